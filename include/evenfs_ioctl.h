@@ -1,0 +1,241 @@
+/*
+ * The ioctls of a mounted evenfs store. Issue them on the mount point or on the file.
+ *
+ * Zero the argument, set header.version to EVENFS_IOCTL_VERSION, and fill the fields marked "in".
+ * A call that fails returns -1, sets errno, and explains itself in header.message. Calls that
+ * change something are for root and the mount's owner; other callers get EPERM from those, and
+ * are shown no paths or messages by the rest. Text ends in a zero byte and need not be UTF-8.
+ * In a set of seats, seat s is bit s - 1. Times are seconds since 1970.
+ */
+#ifndef EVENFS_IOCTL_H
+#define EVENFS_IOCTL_H
+
+#include <stdint.h>
+#include <sys/ioctl.h>
+
+#define EVENFS_IOCTL_VERSION 1
+
+#define EVENFS_BLOCK_SIZE 4096
+#define EVENFS_NODES_MAX 65 /* 64 seats, and the node that is replacing one */
+#define EVENFS_PATH_MAX 4096
+#define EVENFS_RANGES_MAX 512
+#define EVENFS_EVENTS_MAX 16
+
+struct evenfs_header {
+    uint32_t version; /* in */
+    uint32_t reserved;
+    char message[2048];
+};
+
+/* Jobs */
+
+enum evenfs_job_kind {
+    EVENFS_JOB_NONE,
+    EVENFS_JOB_ADD,
+    EVENFS_JOB_REMOVE,
+    EVENFS_JOB_REPLACE,
+    EVENFS_JOB_CATCH_UP,
+    EVENFS_JOB_SCRUB,
+};
+
+enum evenfs_job_state {
+    EVENFS_JOB_RUNNING,
+    EVENFS_JOB_PAUSED,    /* on request, or by itself if `reason` is set */
+    EVENFS_JOB_FINISHING, /* committed or undone, and tidying up: too late to cancel */
+    EVENFS_JOB_DONE,      /* from here on, the job has ended */
+    EVENFS_JOB_CANCELLED,
+    EVENFS_JOB_ROLLED_BACK, /* it could not go on: see `reason` */
+};
+
+#define EVENFS_DRY_RUN 0x1U     /* only report */
+#define EVENFS_UNCODED 0x2U     /* send every extent plain */
+#define EVENFS_ACCEPT_LOSS 0x4U /* give up absent nodes although they hold the last copies */
+
+struct evenfs_job {
+    uint64_t id;
+    uint32_t kind;  /* enum evenfs_job_kind */
+    uint32_t state; /* enum evenfs_job_state */
+    uint32_t flags;
+    uint32_t nodes_before;
+    uint32_t nodes_after;
+    uint32_t optimal_divisor; /* the least possible load is 1 / this; 0 if no bound is known */
+    uint64_t seats;           /* those that join, leave, are replaced or catch up */
+    uint64_t uncleared_seats; /* of those that left, the ones whose directory was not emptied */
+    uint64_t rate;            /* bus bytes a second; 0 for no limit */
+    uint64_t done_bytes;      /* moved so far; for a scrub, checked so far, over all copies */
+    uint64_t total_bytes;
+    uint64_t bus_bytes;       /* payload */
+    uint64_t checksum_bytes;  /* checksums and packet headers, which travel beside the payload */
+    uint64_t plain_extents;   /* sent uncoded because a copy or packet was damaged or absent */
+    uint64_t damaged_blocks;  /* bad copies of blocks that have a good copy */
+    uint64_t repaired_blocks; /* how many of those were mended */
+    uint64_t lost_blocks;     /* blocks with no good copy, or no majority */
+    uint64_t milliseconds;
+    uint64_t reindex_milliseconds; /* the part spent dropping and renaming copies */
+    int64_t ended_at;
+    char reason[512];
+};
+
+/* Reports. */
+
+enum evenfs_health {
+    EVENFS_HEALTH_OK,
+    EVENFS_HEALTH_DEGRADED, /* a copy is absent, stale or known to be damaged */
+    EVENFS_HEALTH_LOST,     /* some bytes cannot be read */
+};
+
+#define EVENFS_STORE_READ_ONLY 0x1U
+#define EVENFS_STORE_MINORITY 0x2U  /* opened without a majority: the bytes may be old */
+#define EVENFS_STORE_NO_QUORUM 0x4U /* under half of the nodes are left: writes fail */
+#define EVENFS_STORE_UNCLEAN 0x8U   /* writes were in flight at a crash, and await recovery */
+
+struct evenfs_status {
+    struct evenfs_header header;
+    uint8_t store_id[16];
+    char name[256];
+    uint64_t size;
+    uint64_t written_bytes;     /* the size without the holes */
+    uint64_t free_bytes;        /* what can still be written */
+    uint64_t lost_bytes;        /* found to have no good copy */
+    uint64_t unreachable_bytes; /* whose every current copy is on an absent node */
+    uint64_t damaged_blocks;    /* bad copies that were found and not mended */
+    uint64_t seats;             /* the occupied seats by which extents are placed now */
+    uint32_t founders;
+    uint32_t replicas;
+    uint32_t extent_size;
+    uint32_t health; /* enum evenfs_health */
+    uint32_t flags;
+    uint32_t node_count;     /* with those that a job is adding or removing */
+    struct evenfs_job job;   /* the open job; its kind is NONE if there is none */
+    struct evenfs_job last;  /* the last addition, removal or replacement that ended */
+    struct evenfs_job scrub; /* the last scrub that ran to its end */
+};
+
+enum evenfs_node_state {
+    EVENFS_NODE_OK,
+    EVENFS_NODE_STALE,   /* present, and has writes to catch up on */
+    EVENFS_NODE_MISSING, /* not found at its path */
+    EVENFS_NODE_FAILED,  /* gave an error, and is no longer written to */
+    EVENFS_NODE_JOINING,
+    EVENFS_NODE_LEAVING,
+};
+
+struct evenfs_node {
+    struct evenfs_header header;
+    uint32_t index; /* in: below node_count; nodes come in order of seat */
+    uint32_t seat;
+    uint32_t state; /* enum evenfs_node_state */
+    uint32_t reserved;
+    uint8_t node_id[16];
+    uint64_t extents; /* its share of the file */
+    uint64_t bytes;
+    uint64_t stale_bytes;
+    uint64_t free_bytes; /* on its filesystem; 0 if it is absent */
+    uint64_t read_errors;
+    uint64_t write_errors;
+    uint64_t checksum_errors;
+    char cause[256]; /* why it is missing, failed or stale */
+    char path[EVENFS_PATH_MAX];
+};
+
+enum evenfs_range_kind {
+    EVENFS_RANGES_EXTENTS, /* extent numbers, each extent with `value` written blocks */
+    EVENFS_RANGES_LOST,    /* bytes that give EIO: the lost and the unreachable */
+};
+
+struct evenfs_range {
+    uint64_t start;
+    uint64_t end; /* exclusive */
+    uint64_t value;
+};
+
+/* One page of a list. Ask again from the last range's end, until `count` is 0. */
+struct evenfs_ranges {
+    struct evenfs_header header;
+    uint32_t kind; /* in: enum evenfs_range_kind */
+    uint32_t count;
+    uint64_t from; /* in */
+    struct evenfs_range ranges[EVENFS_RANGES_MAX];
+};
+
+/* The latest lines logged since the store was mounted, oldest first. */
+struct evenfs_events {
+    struct evenfs_header header;
+    uint32_t count;
+    uint32_t reserved;
+    struct evenfs_event {
+        int64_t time;
+        uint32_t priority; /* as in syslog(3) */
+        char text[500];
+    } events[EVENFS_EVENTS_MAX];
+};
+
+/* Requests. */
+
+/* What a change costs one node, in bytes. */
+struct evenfs_traffic {
+    uint32_t seat;
+    uint32_t joins; /* 1 for a new directory */
+    uint64_t sends;
+    uint64_t receives;
+    uint64_t drops;
+    uint64_t needs; /* free space required on its filesystem, by all the nodes that share it */
+    uint64_t free_bytes;
+};
+
+/*
+ * Starts an addition, removal or replacement, and returns once the job is recorded durably. A
+ * job that does not fit fails with ENOSPC, but its dry run succeeds with `fits` at 0. On success
+ * header.message may hold a warning.
+ */
+struct evenfs_change {
+    struct evenfs_header header;
+    uint32_t kind;       /* in: ADD, REMOVE or REPLACE */
+    uint32_t flags;      /* in */
+    uint64_t rate;       /* in */
+    uint64_t seats;      /* in: the seats to remove, or the one to replace */
+    uint32_t path_count; /* in: new directories */
+    uint32_t fits;
+    char paths[9216];      /* in: absolute, with no symbolic links, each ending in a zero byte */
+    struct evenfs_job job; /* total_bytes will move */
+    uint64_t coded_bus_bytes;
+    uint64_t uncoded_bus_bytes;
+    uint32_t traffic_count;
+    uint32_t reserved;
+    struct evenfs_traffic traffic[EVENFS_NODES_MAX];
+};
+
+enum evenfs_action {
+    EVENFS_ACTION_PAUSE = 1,
+    EVENFS_ACTION_RESUME,
+    EVENFS_ACTION_CANCEL,
+    EVENFS_ACTION_SCRUB, /* starts one; takes EVENFS_DRY_RUN */
+};
+
+/* Acts on the open job, or fails with ESRCH, and returns the job as it then is. */
+struct evenfs_control {
+    struct evenfs_header header;
+    uint32_t action; /* in: enum evenfs_action */
+    uint32_t flags;  /* in */
+    struct evenfs_job job;
+};
+
+/*
+ * Cheap enough to poll. With id 0: the open job, else the last addition, removal or replacement,
+ * else kind NONE. With the id of a job that a later one of its sort has displaced: ESRCH.
+ */
+struct evenfs_progress {
+    struct evenfs_header header;
+    uint64_t id; /* in */
+    struct evenfs_job job;
+};
+
+#define EVENFS_IOC_STATUS _IOWR(0xEF, 1, struct evenfs_status)
+#define EVENFS_IOC_NODE _IOWR(0xEF, 2, struct evenfs_node)
+#define EVENFS_IOC_RANGES _IOWR(0xEF, 3, struct evenfs_ranges)
+#define EVENFS_IOC_EVENTS _IOWR(0xEF, 4, struct evenfs_events)
+#define EVENFS_IOC_PROGRESS _IOWR(0xEF, 5, struct evenfs_progress)
+#define EVENFS_IOC_CHANGE _IOWR(0xEF, 6, struct evenfs_change)
+#define EVENFS_IOC_CONTROL _IOWR(0xEF, 7, struct evenfs_control)
+
+#endif

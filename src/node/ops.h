@@ -1,0 +1,82 @@
+/*
+ * The table of node operations: all that evenfs ever asks of a node's directory. directory.c
+ * implements it on POSIX, and the tests on a simulated disk.
+ *
+ * Every call may come from any thread, and returns 0 or a negative errno. Names are relative to
+ * the directory: ".", "state", "subfiles", "subfiles/W_2.000000001". Nothing is durable before
+ * the sync that covers it: contents and length by sync() on the file, names by sync_names() on
+ * the directory that holds them, or both by sync_all().
+ */
+#ifndef EVENFS_NODE_OPS_H
+#define EVENFS_NODE_OPS_H
+
+#include <limits.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <sys/types.h>
+
+struct node_facts {
+    uint64_t device; /* with the inode, tells one directory from another */
+    uint64_t inode;
+    uint64_t free_bytes;
+};
+
+enum node_lock {
+    NODE_LOCK_SHARED,
+    NODE_LOCK_EXCLUSIVE,
+    NODE_LOCK_FINISHING, /* keeps the lock, but has others wait for it instead of failing */
+};
+
+enum node_open {
+    NODE_OPEN_READ,
+    NODE_OPEN_WRITE,        /* and read */
+    NODE_OPEN_CREATE,       /* an empty private file, whether or not the name exists */
+    NODE_OPEN_CREATE_RECORD /* the same, but public, and overwritten in place if that can be had */
+};
+
+enum node_hint {
+    NODE_HINT_WILL_READ,
+    NODE_HINT_WRITE_BACK,
+};
+
+/* Returns 0 to go on. May remove or rename the entry that it is given. */
+typedef int node_entry_fn(void *context, const char *name);
+
+struct node_ops {
+    /* `host` is the table's own context. The canonical path is absolute and free of links. */
+    int (*resolve)(void *host, const char *path, char canonical[PATH_MAX]);
+    int (*attach)(void *host, const char *path, void **directory);
+    void (*detach)(void *directory);
+
+    /* -ENOENT if the path that was attached no longer leads to this directory. */
+    int (*describe)(void *directory, struct node_facts *facts);
+    /* Lasts until detach(). -EBUSY if another holder is in the way and is not finishing. */
+    int (*lock)(void *directory, enum node_lock kind);
+
+    int (*list)(void *directory, const char *name, node_entry_fn *each, void *context);
+    int (*make_directory)(void *directory, const char *name);
+    int (*remove)(void *directory, const char *name);                 /* or an empty directory */
+    int (*rename)(void *directory, const char *from, const char *to); /* -EEXIST if `to` does */
+    int (*sync_names)(void *directory, const char *name);
+    int (*sync_all)(void *directory); /* -ENOTSUP where that cannot be trusted */
+
+    int (*open)(void *directory, const char *name, enum node_open mode, void **file);
+    void (*close)(void *file);
+    /* Returns the bytes read, which fall short only at the end of the file. */
+    ssize_t (*read)(void *file, void *buffer, size_t length, uint64_t offset);
+    /* All of it, or an error after any part of it. */
+    int (*write)(void *file, const void *buffer, size_t length, uint64_t offset);
+    /* The range reads as zeros, and takes no space if the filesystem has holes. */
+    int (*punch)(void *file, uint64_t offset, uint64_t length);
+    /* Writes to the first `length` bytes will not run out of space. The file's length stays. */
+    int (*reserve)(void *file, uint64_t length);
+    int (*resize)(void *file, uint64_t length);
+    /* -ENOENT if the file has lost its name, so that what was written to it is gone. */
+    int (*sync)(void *file);
+    void (*hint)(void *file, enum node_hint hint, uint64_t offset, uint64_t length);
+};
+
+/* Real directories. Its `host` is unused. */
+extern const struct node_ops node_directory_ops;
+
+#endif

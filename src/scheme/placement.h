@@ -1,0 +1,59 @@
+/* Where each extent lives. Everything here is a pure function of its arguments. */
+#ifndef EVENFS_SCHEME_PLACEMENT_H
+#define EVENFS_SCHEME_PLACEMENT_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#define SEAT_MAX 64
+#define EXTENT_LIMIT (UINT32_C(1) << 28)
+
+/* Seat s, counted from 1, is bit s - 1. */
+typedef uint64_t seat_set;
+
+static inline seat_set seat_bit(unsigned seat)
+{
+    return (seat_set)1 << (seat - 1);
+}
+
+static inline unsigned seat_count(seat_set seats)
+{
+    return (unsigned)__builtin_popcountll(seats);
+}
+
+/* The lowest seat of the set, or 0 if it is empty. */
+static inline unsigned seat_first(seat_set seats)
+{
+    return (unsigned)__builtin_ffsll((long long)seats);
+}
+
+/* The lowest seat of the set that lies above `seat`, or 0. */
+static inline unsigned seat_next(seat_set seats, unsigned seat)
+{
+    return seat < SEAT_MAX ? seat_first(seats >> seat << seat) : 0;
+}
+
+#define SEAT_FOREACH(seat, seats)                                                                  \
+    for (unsigned seat = seat_first(seats); (seat) != 0; (seat) = seat_next(seats, seat))
+
+/* The paper's C(r,[K]): `replicas` copies over the occupied `seats`. */
+struct layout {
+    unsigned founders; /* K when the store was created */
+    unsigned replicas;
+    seat_set seats;
+};
+
+/* One extent in one layout. */
+struct place {
+    seat_set holders;
+    unsigned replicas;
+    unsigned count;          /* K */
+    uint8_t order[SEAT_MAX]; /* the r holders, then the K - r seats of the subfile's index */
+};
+
+/* Ranks seats 1 to `seats` for the extent; `seats` is at least `founders`. */
+void placement_rank(uint32_t extent, unsigned founders, unsigned seats, uint8_t *ranking);
+
+void placement_find(const struct layout *layout, uint32_t extent, struct place *place);
+
+#endif

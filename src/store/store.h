@@ -1,0 +1,129 @@
+/*
+ * The replicated file. Between store_open() and store_close(), any call may come from any thread.
+ */
+#ifndef EVENFS_STORE_STORE_H
+#define EVENFS_STORE_STORE_H
+
+#include <stdbool.h>
+#include <time.h>
+
+#include "evenfs_ioctl.h"
+#include "node/ops.h"
+#include "scheme/placement.h"
+#include "util/error.h"
+
+struct store;
+
+/* What a store runs on. */
+struct store_host {
+    const struct node_ops *ops;
+    void *ops_context;
+    /* One raw line for each failure, repair, job and warning, at a syslog(3) priority. It is
+     * called with locks held, so it must not call the store. May be NULL. */
+    void (*log)(void *context, int priority, const char *line);
+    void *log_context;
+};
+
+struct store_recipe {
+    unsigned replicas;    /* 0: three, or two on two directories */
+    uint64_t extent_size; /* 0: chosen from the size */
+    uint64_t size;
+    const char *name; /* NULL: "data" */
+    uint32_t uid;
+    uint32_t gid;
+};
+
+/* Makes a store, durably, seating the directories in order. A failure leaves them as they were. */
+int store_create(const struct store_host *host, const struct store_recipe *recipe,
+                 const char *const *paths, unsigned count, struct error *error);
+
+enum store_access {
+    STORE_READ_WRITE,
+    STORE_READ_ONLY, /* writes nothing, and shares the store with other readers only */
+    STORE_INSPECT,   /* as read-only, but takes no lock: good for the reports alone */
+};
+
+struct store_options {
+    enum store_access access;
+    bool degraded;           /* write without a majority, or with r nodes missing */
+    seat_set discard;        /* disbelieve these nodes, and resync them from the rest */
+    const char *mount_point; /* canonical, or NULL: no node may lie under it or around it */
+    unsigned threads;        /* helpers for parallel I/O; with 0 the caller does it all, in order */
+    unsigned descriptors;    /* how many backing files may be kept open; 0 for a modest number */
+};
+
+/*
+ * Finds the nodes from any of `paths`, and recovers from a crash. Fails with -EBUSY if the store
+ * is in use. Warnings go to the log. Threads start here, so fork first.
+ */
+int store_open(struct store **result, const struct store_host *host,
+               const struct store_options *options, const char *const *paths, unsigned count,
+               struct error *error);
+
+/* Says that store_close() is coming, so that the next store_open() waits instead of failing. */
+void store_announce_close(struct store *store);
+
+/* Makes everything durable and clean, and frees the store even if that fails. */
+int store_close(struct store *store);
+
+/* The file. Changes fail with -EROFS without a quorum, and with -EFBIG past the last extent. */
+
+/* Returns the bytes read, which fall short only at the end of the file. All are verified. */
+ssize_t store_read(struct store *store, void *buffer, size_t length, uint64_t offset);
+/* After a failure each block of the range is old or new, and the same on every copy. */
+int store_write(struct store *store, const void *buffer, size_t length, uint64_t offset);
+int store_truncate(struct store *store, uint64_t size);
+/* Truncates only if that makes the file longer. */
+int store_extend(struct store *store, uint64_t size);
+/* The range reads as zeros, and its whole blocks become holes. The size stays. */
+int store_punch(struct store *store, uint64_t offset, uint64_t length);
+/* As lseek(2) with SEEK_DATA or SEEK_HOLE. What cannot be read counts as data. */
+int64_t store_seek(struct store *store, uint64_t offset, int whence);
+/* Returns once every change that finished before the call is durable on every current holder. */
+int store_sync(struct store *store);
+
+struct store_attributes {
+    uint32_t mode; /* permission bits */
+    uint32_t uid;
+    uint32_t gid;
+    struct timespec atime;
+    struct timespec mtime;
+    struct timespec ctime;
+};
+
+struct store_stat {
+    struct store_attributes attributes;
+    uint64_t size;
+    uint64_t written_bytes;
+};
+
+enum store_attribute {
+    STORE_SET_MODE = 1,
+    STORE_SET_UID = 2,
+    STORE_SET_GID = 4,
+    STORE_SET_ATIME = 8,
+    STORE_SET_MTIME = 16,
+};
+
+const char *store_file_name(const struct store *store);
+void store_stat(struct store *store, struct store_stat *stat);
+/* Sets the attributes that `which` names, and the change time. */
+int store_set_attributes(struct store *store, const struct store_attributes *attributes,
+                         unsigned which);
+/* How many more bytes can be written before the first disk fills. */
+uint64_t store_free_bytes(struct store *store);
+
+/*
+ * Upkeep, to be called about once a second by one thread; it counts calls, not time. It syncs
+ * what has waited, clears in-flight bits, and notices nodes that have vanished or come back.
+ */
+void store_tick(struct store *store);
+
+/* Reports. They leave the header alone. The status shows no catching up or scrub in progress. */
+
+void store_report_status(struct store *store, struct evenfs_status *status);
+int store_report_node(struct store *store, struct evenfs_node *node);
+int store_report_ranges(struct store *store, struct evenfs_ranges *ranges);
+void store_report_events(struct store *store, struct evenfs_events *events);
+
+#endif
