@@ -1,0 +1,45 @@
+# One Makefile builds the whole tree. Each folder's local.mk appends to the variables below.
+
+AM_CPPFLAGS = -include $(top_builddir)/config.h -I$(top_srcdir)/include -I$(top_srcdir)/src
+AM_CFLAGS = -std=gnu11 $(WARNING_CFLAGS) $(SANITIZER_FLAGS) $(CORE_CFLAGS)
+AM_LDFLAGS = $(SANITIZER_FLAGS)
+ARFLAGS = cr
+
+bin_PROGRAMS =
+noinst_PROGRAMS =
+check_PROGRAMS =
+EXTRA_PROGRAMS =
+noinst_LIBRARIES =
+check_LIBRARIES =
+include_HEADERS = include/evenfs_ioctl.h
+noinst_HEADERS =
+man_MANS =
+dist_man_MANS =
+dist_doc_DATA = README.md
+EXTRA_DIST = README .clang-format
+CLEANFILES =
+
+TESTS =
+# Those of TESTS that run threads against each other, and so are worth running under TSan.
+CONCURRENT_TESTS =
+TEST_EXTENSIONS = .sh
+SH_LOG_COMPILER = bash
+AM_TESTS_ENVIRONMENT = \
+	export PATH='$(abs_top_builddir)':"$$PATH" SANITIZER='$(SANITIZER)' \
+		abs_top_srcdir='$(abs_top_srcdir)' abs_top_builddir='$(abs_top_builddir)';
+
+.PHONY: check-concurrent
+check-concurrent:
+	$(MAKE) $(AM_MAKEFLAGS) check TESTS='$(CONCURRENT_TESTS)'
+
+include src/local.mk
+include src/ctl/local.mk
+include fuse/local.mk
+include man/local.mk
+include docs/local.mk
+include tests/unit/local.mk
+include tests/ctl/local.mk
+include tests/shell/local.mk
+include tests/sim/local.mk
+include tests/fuzz/local.mk
+include tests/bench/local.mk

@@ -1,0 +1,10 @@
+noinst_LIBRARIES += libevenfs.a
+libevenfs_a_SOURCES = \
+	src/scheme/placement.h \
+	src/scheme/plan.h \
+	src/scheme/subfile.h \
+	src/scheme/xor.h \
+	src/util/error.c \
+	src/util/error.h \
+	src/util/text.c \
+	src/util/text.h
