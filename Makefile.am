@@ -16,7 +16,7 @@ noinst_HEADERS =
 man_MANS =
 dist_man_MANS =
 dist_doc_DATA = README.md
-EXTRA_DIST = README .clang-format
+EXTRA_DIST = README .clang-format .clang-tidy
 CLEANFILES =
 
 TESTS =

@@ -1,0 +1,116 @@
+/*
+ * An extent's number is read in the factorial base, one digit a seat, and the digit says where
+ * that seat is inserted among the lower ones. So a new seat never reorders the old ones, and S!
+ * consecutive extents meet every ranking of S seats. Each digit is offset by a hash of the digits
+ * below it, which keeps that property and spreads short files as well.
+ */
+#include "scheme/placement.h"
+
+#include <assert.h>
+#include <string.h>
+
+#define LIST_ROOM (2 * SEAT_MAX)
+
+/* A number whose digits are being read, lowest first. */
+struct digits {
+    uint32_t rest;   /* the digits still to come */
+    uint32_t low;    /* the value of those already read */
+    uint64_t weight; /* of the next digit; no longer kept once `rest` is zero */
+};
+
+static unsigned next_digit(struct digits *digits, unsigned base)
+{
+    if (digits->rest == 0)
+        return 0;
+    unsigned digit = digits->rest % base;
+    digits->rest /= base;
+    digits->low += (uint32_t)(digit * digits->weight);
+    digits->weight *= base;
+    return digit;
+}
+
+/* One step of splitmix64 on the pair, reduced to a position among `seat` seats. */
+static unsigned scatter(uint32_t low, unsigned seat)
+{
+    uint64_t x = (uint64_t)low * SEAT_MAX + seat + 0x9e3779b97f4a7c15U;
+
+    x = (x ^ x >> 30) * 0xbf58476d1ce4e5b9U;
+    x = (x ^ x >> 27) * 0x94d049bb133111ebU;
+    return (unsigned)((x ^ x >> 31) % seat);
+}
+
+/* (a + b) mod `modulus`, for a sum under twice the modulus. */
+static unsigned add_wrapping(unsigned a, unsigned b, unsigned modulus)
+{
+    return a + b < modulus ? a + b : a + b - modulus;
+}
+
+/* A move of one fixed length has no branch to mispredict, but needs LIST_ROOM bytes. */
+static void insert(uint8_t *list, unsigned position, unsigned seat)
+{
+    uint8_t moved[SEAT_MAX];
+
+    memcpy(moved, list + position, sizeof moved);
+    memcpy(list + position + 1, moved, sizeof moved);
+    list[position] = (uint8_t)seat;
+}
+
+/*
+ * The lowest digit rotates one ordering through all the founders, so that every aligned run of
+ * `founders` extents is spread exactly evenly.
+ */
+static void rank_founders(uint32_t extent, unsigned founders, uint8_t *ranking)
+{
+    struct digits digits = {.rest = extent / founders, .weight = 1};
+    unsigned turn = extent % founders;
+
+    ranking[0] = (uint8_t)founders;
+    for (unsigned seat = 1; seat < founders; seat++) {
+        unsigned offset = scatter(digits.low, seat);
+        insert(ranking + 1, add_wrapping(next_digit(&digits, seat), offset, seat), seat);
+    }
+    for (unsigned i = 0; i < founders; i++)
+        ranking[i] = (uint8_t)(add_wrapping(ranking[i], turn, founders) + 1);
+}
+
+static void rank_newcomers(uint32_t extent, unsigned founders, unsigned seats, uint8_t *ranking)
+{
+    struct digits digits = {.rest = extent, .weight = 1};
+
+    for (unsigned seat = 2; seat <= founders && digits.rest != 0; seat++)
+        next_digit(&digits, seat);
+    for (unsigned seat = founders + 1; seat <= seats; seat++) {
+        unsigned offset = add_wrapping(digits.low % seat, scatter(digits.low / seat, seat), seat);
+        insert(ranking, add_wrapping(next_digit(&digits, seat), offset, seat), seat);
+    }
+}
+
+void placement_rank(uint32_t extent, unsigned founders, unsigned seats, uint8_t *ranking)
+{
+    assert(founders >= 1 && founders <= seats && seats <= SEAT_MAX);
+    uint8_t list[LIST_ROOM] = {0};
+
+    rank_founders(extent, founders, list);
+    if (seats > founders)
+        rank_newcomers(extent, founders, seats, list);
+    memcpy(ranking, list, seats);
+}
+
+void placement_find(const struct layout *layout, uint32_t extent, struct place *place)
+{
+    assert(layout->replicas >= 1 && layout->replicas <= seat_count(layout->seats));
+    unsigned highest = SEAT_MAX - (unsigned)__builtin_clzll(layout->seats);
+    unsigned ranked = highest > layout->founders ? highest : layout->founders;
+    unsigned count = 0;
+
+    placement_rank(extent, layout->founders, ranked, place->order);
+    for (unsigned i = 0; i < ranked; i++) {
+        place->order[count] = place->order[i];
+        count += (layout->seats & seat_bit(place->order[i])) != 0;
+    }
+    place->count = count;
+    place->replicas = layout->replicas;
+    place->holders = 0;
+    for (unsigned i = 0; i < layout->replicas; i++)
+        place->holders |= seat_bit(place->order[i]);
+}
