@@ -1,0 +1,27 @@
+#!/bin/bash
+# trial.sh SECTION SYSTEM DIR: one round of one section on one system, in the namespaces that
+# run.sh made for it. It leaves DIR/figures, or else DIR/reason and a status that is not 0.
+#
+# sections/SECTION.sh defines `measure`. systems/SYSTEM.sh defines:
+#   system_check    skips the trial if the system is not installed
+#   system_start    starts it, and sets `files` to the paths that fio is to use
+#   system_remove   takes a node away, and records how long that took and what it did
+#   system_add      likewise; a system with no nodes to change defines neither
+#   system_stop
+set -Eeuo pipefail
+shopt -s inherit_errexit
+
+if [[ $PPID != 1 || -n $(ip -o link show up) ]]; then
+    echo "trial.sh needs fresh namespaces; use run.sh" >&2
+    exit 2
+fi
+
+here=$(dirname "$(realpath "$0")")
+# shellcheck source=/dev/null
+for part in lib "systems/$2" "sections/$1"; do source "$here/$part.sh"; done
+
+cd "$3"
+trap 'fail "${FUNCNAME[0]-trial} stopped at: $BASH_COMMAND"' ERR
+mkdir mnt
+system_check
+measure
