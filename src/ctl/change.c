@@ -1,0 +1,150 @@
+/* The commands add, remove and replace. */
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "ctl/command.h"
+#include "ctl/daemon.h"
+#include "ctl/follow.h"
+#include "ctl/forecast.h"
+#include "ctl/interrupt.h"
+#include "ctl/job.h"
+#include "ctl/output.h"
+#include "ctl/record.h"
+#include "ctl/seat.h"
+
+static int take_old(struct evenfs_change *change, const struct view *view, const char *word,
+                    struct error *error)
+{
+    int seat = seat_resolve(view, word, error);
+
+    if (seat < 0)
+        return seat;
+    if (change->seats & seat_bit((unsigned)seat))
+        return error_set(error, -EINVAL, "node %d is given twice", seat);
+    change->seats |= seat_bit((unsigned)seat);
+    return 0;
+}
+
+static int take_new(struct evenfs_change *change, const char *word, struct error *error)
+{
+    char path[PATH_MAX];
+    size_t used = 0;
+
+    if (!realpath(word, path)) {
+        int code = -errno;
+        return error_set(error, code, "%s%s", error_describe(code),
+                         code == -ENOENT ? "; make the directory first" : "");
+    }
+    for (unsigned i = 0; i < change->path_count; i++)
+        used += strlen(change->paths + used) + 1;
+    if (used + strlen(path) >= sizeof change->paths)
+        return error_set(error, -E2BIG,
+                         "the paths of one job may take %zu bytes; give fewer at a time",
+                         sizeof change->paths);
+    memcpy(change->paths + used, path, strlen(path) + 1);
+    change->path_count++;
+    return 0;
+}
+
+/* The first `old_count` operands after the mount point name nodes, and the rest new directories. */
+static int take_operands(struct evenfs_change *change, const struct request *request,
+                         const struct view *view, unsigned old_count, struct error *error)
+{
+    for (unsigned i = 1; i < request->operand_count; i++) {
+        const char *word = request->operands[i];
+        bool old = i <= old_count;
+        int code = old ? take_old(change, view, word, error) : take_new(change, word, error);
+
+        if (code < 0)
+            return error_wrap(error, code, "cannot %s %s", old ? request->command->name : "add",
+                              word);
+    }
+    return 0;
+}
+
+static int see_through(const struct request *request, struct view *view, struct evenfs_job *job,
+                       struct error *error)
+{
+    const char *mount = request->operands[0];
+    bool waits = !request_has(request, OPTION_NO_WAIT);
+    int code = waits ? follow_job(mount, job, error) : 0;
+
+    if (code < 0)
+        return code;
+    if (waits)
+        code = follow_verdict(mount, job, error);
+    if (request_has(request, OPTION_JSON)) {
+        record_print(job_record(job));
+    } else if (code == 0) {
+        job_print(job, view);
+        if (job_is_open(job))
+            follow_hint(stdout, mount);
+    }
+    return code;
+}
+
+/* Shows the new directory of a replacement beside the old, as the daemon does once it runs. */
+static void note_successor(struct view *view, const struct evenfs_change *change)
+{
+    if (change->kind != EVENFS_JOB_REPLACE || view->status.node_count == EVENFS_NODES_MAX)
+        return;
+    struct evenfs_node *node = &view->nodes[view->status.node_count++];
+    *node = (struct evenfs_node){.seat = seat_first(change->seats), .state = EVENFS_NODE_JOINING};
+    memcpy(node->path, change->paths, sizeof node->path - 1);
+}
+
+static int submit(const struct request *request, struct view *view, struct evenfs_change *change,
+                  struct error *error)
+{
+    bool dry = request_has(request, OPTION_DRY_RUN);
+
+    if (!dry)
+        interrupt_defer();
+    int code = daemon_ask(request->operands[0], EVENFS_IOC_CHANGE, &change->header, error);
+    if (code < 0)
+        return code;
+    if (*change->header.message)
+        output_complain("warning: %s", change->header.message);
+    if (dry)
+        return forecast_report(change, view, request_has(request, OPTION_JSON), error);
+    note_successor(view, change);
+    return see_through(request, view, &change->job, error);
+}
+
+static int run_change(const struct request *request, enum evenfs_job_kind kind, unsigned old_count,
+                      struct error *error)
+{
+    struct view *view = NULL;
+    struct evenfs_change change = {
+        .kind = kind,
+        .rate = request->rate,
+        .flags = (request_has(request, OPTION_DRY_RUN) ? EVENFS_DRY_RUN : 0) |
+                 (request_has(request, OPTION_UNCODED) ? EVENFS_UNCODED : 0) |
+                 (request_has(request, OPTION_ACCEPT_LOSS) ? EVENFS_ACCEPT_LOSS : 0),
+    };
+    int code = view_open_mount(&view, request->operands[0], error);
+
+    if (code < 0)
+        return code;
+    code = take_operands(&change, request, view, old_count, error);
+    if (code == 0)
+        code = submit(request, view, &change, error);
+    view_close(view);
+    return code;
+}
+
+int command_add(const struct request *request, struct error *error)
+{
+    return run_change(request, EVENFS_JOB_ADD, 0, error);
+}
+
+int command_remove(const struct request *request, struct error *error)
+{
+    return run_change(request, EVENFS_JOB_REMOVE, request->operand_count - 1, error);
+}
+
+int command_replace(const struct request *request, struct error *error)
+{
+    return run_change(request, EVENFS_JOB_REPLACE, 1, error);
+}

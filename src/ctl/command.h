@@ -1,0 +1,100 @@
+/* The commands and options of evenfsctl, as rows of two tables. */
+#ifndef EVENFS_CTL_COMMAND_H
+#define EVENFS_CTL_COMMAND_H
+
+#include <stdbool.h>
+#include <stdio.h>
+
+#include "scheme/placement.h"
+#include "util/error.h"
+
+enum exit_status {
+    STATUS_OK,
+    STATUS_FAILED,
+    STATUS_USAGE,
+    STATUS_DEGRADED,
+    STATUS_LOST,
+};
+
+enum option_flag {
+    OPTION_REPLICAS = 1 << 0,
+    OPTION_SIZE = 1 << 1,
+    OPTION_EXTENT_SIZE = 1 << 2,
+    OPTION_NAME = 1 << 3,
+    OPTION_DRY_RUN = 1 << 4,
+    OPTION_RATE = 1 << 5,
+    OPTION_NO_WAIT = 1 << 6,
+    OPTION_UNCODED = 1 << 7,
+    OPTION_ACCEPT_LOSS = 1 << 8,
+    OPTION_FORCE = 1 << 9,
+    OPTION_DISCARD = 1 << 10,
+    OPTION_JSON = 1 << 11,
+    OPTION_HELP = 1 << 12,
+    OPTION_VERSION = 1 << 13,
+};
+
+#define OPTIONS_COMMON (OPTION_JSON | OPTION_HELP)
+
+struct command_option {
+    enum option_flag flag;
+    char letter; /* or 0 */
+    const char *name;
+    const char *value; /* what its value is called, or NULL if it takes none */
+    const char *help;
+};
+
+/* One command line. Values whose option was not given are 0 or NULL. */
+struct request {
+    const struct command *command; /* NULL only with --help or --version */
+    const char *const *operands;
+    unsigned operand_count;
+    unsigned options;
+    unsigned replicas;
+    uint64_t size;
+    uint64_t extent_size;
+    uint64_t rate;
+    const char *name;
+    seat_set discard;
+};
+
+/* Returns an exit status, or a negative errno. That and STATUS_USAGE come with an error. */
+typedef int command_fn(const struct request *request, struct error *error);
+
+#define COMMAND_GUESSES_MAX 4
+
+struct command {
+    const char *name;
+    command_fn *run;
+    const char *operands;
+    unsigned operands_min;
+    bool repeats;     /* it takes any number of operands beyond the least */
+    unsigned options; /* beside OPTIONS_COMMON */
+    const char *summary;
+    const char *details;
+    const char *example;
+    const char *guesses[COMMAND_GUESSES_MAX]; /* what other tools call it */
+};
+
+/* Each ends with a row that has no name. */
+extern const struct command command_table[];
+extern const struct command_option command_options[];
+
+command_fn command_create, command_status, command_add, command_remove, command_replace,
+    command_wait, command_pause, command_resume, command_cancel, command_scrub, command_subfiles,
+    command_locate, command_export;
+
+/*
+ * Reads the words after the program's name, and reorders them: the request points into `words`.
+ * After a failure, request->command is set if the command was known.
+ */
+int request_parse(struct request *request, const char **words, unsigned count, struct error *error);
+
+static inline bool request_has(const struct request *request, enum option_flag flag)
+{
+    return (request->options & flag) != 0;
+}
+
+void help_overview(FILE *stream);
+void help_command(FILE *stream, const struct command *command);
+
+#endif

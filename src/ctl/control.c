@@ -1,0 +1,131 @@
+/* The commands wait, pause, resume and cancel. */
+#include <errno.h>
+
+#include "ctl/command.h"
+#include "ctl/daemon.h"
+#include "ctl/follow.h"
+#include "ctl/interrupt.h"
+#include "ctl/job.h"
+#include "ctl/output.h"
+#include "ctl/record.h"
+
+static void report(const struct request *request, const struct evenfs_job *job)
+{
+    if (request_has(request, OPTION_JSON))
+        record_print(job_record(job));
+    else
+        job_print(job, NULL);
+}
+
+static void report_last(const struct request *request, const struct evenfs_status *status)
+{
+    struct evenfs_job job = status->last;
+
+    if (job.kind == EVENFS_JOB_NONE)
+        job.nodes_before = job.nodes_after = seat_count(status->seats);
+    if (request_has(request, OPTION_JSON)) {
+        record_print(job_record(&job));
+    } else if (job.kind == EVENFS_JOB_NONE) {
+        output_say(stdout, "No job is open.");
+    } else {
+        output_say(stdout,
+                   "No job is open. The last one ended at %s:", phrase_time(job.ended_at).text);
+        job_print(&job, NULL);
+    }
+}
+
+/*
+ * One job may make way for the next, as when a node catches up and a removal then goes on.
+ * `result` becomes the one that failed, or else the one that says most.
+ */
+static int follow_all(const struct request *request, struct view *view, struct evenfs_job *result,
+                      struct error *error)
+{
+    int code = 0;
+
+    interrupt_defer();
+    while (code == 0 && job_is_open(&view->status.job)) {
+        struct evenfs_job job = view->status.job;
+
+        code = follow_job(view->mount_point, &job, error);
+        if (code == 0) {
+            code = follow_verdict(view->mount_point, &job, error);
+            if (code < 0 || job_changes_nodes(&job) || !job_changes_nodes(result))
+                *result = job;
+            if (code == 0 && !request_has(request, OPTION_JSON))
+                job_print(&job, view);
+        } else if (code == -ESRCH && job.kind == EVENFS_JOB_CATCH_UP) {
+            code = 0;
+        }
+        if (code == 0)
+            code = view_refresh(view, error);
+    }
+    return code;
+}
+
+int command_wait(const struct request *request, struct error *error)
+{
+    struct evenfs_job result = {0};
+    struct view *view = NULL;
+    int code = view_open_mount(&view, request->operands[0], error);
+
+    if (code < 0)
+        return code;
+    if (job_is_open(&view->status.job) && view->status.flags & EVENFS_STORE_READ_ONLY)
+        code = error_set(error, -EROFS,
+                         "the %s cannot go on while %s is mounted read-only; mount it read-write",
+                         job_title(&view->status.job).text, view->mount_point);
+    else
+        code = follow_all(request, view, &result, error);
+
+    if (result.kind != EVENFS_JOB_NONE && request_has(request, OPTION_JSON))
+        record_print(job_record(&result));
+    else if (result.kind == EVENFS_JOB_NONE && code == 0)
+        report_last(request, &view->status);
+    view_close(view);
+    return code;
+}
+
+static int act(const struct request *request, enum evenfs_action action, const char *purpose,
+               const char *next, struct error *error)
+{
+    struct evenfs_control control = {.action = action};
+    int code = daemon_ask(request->operands[0], EVENFS_IOC_CONTROL, &control.header, error);
+
+    if (code < 0)
+        return code;
+    report(request, &control.job);
+    if (!request_has(request, OPTION_JSON))
+        output_line(stdout, "To %s:  evenfsctl %s %s", purpose, next,
+                    phrase_quote(request->operands[0]).text);
+    return 0;
+}
+
+int command_pause(const struct request *request, struct error *error)
+{
+    return act(request, EVENFS_ACTION_PAUSE, "let it go on", "resume", error);
+}
+
+int command_resume(const struct request *request, struct error *error)
+{
+    return act(request, EVENFS_ACTION_RESUME, "wait for it", "wait", error);
+}
+
+int command_cancel(const struct request *request, struct error *error)
+{
+    const char *mount = request->operands[0];
+    struct evenfs_control control = {.action = EVENFS_ACTION_CANCEL};
+    int code = daemon_ask(mount, EVENFS_IOC_CONTROL, &control.header, error);
+
+    if (code == 0)
+        code = follow_job(mount, &control.job, error);
+    if (code < 0)
+        return code;
+    if (job_is_open(&control.job))
+        return follow_verdict(mount, &control.job, error);
+    if (control.job.state == EVENFS_JOB_DONE)
+        return error_set(error, -EALREADY, "the %s was done before it could be cancelled",
+                         job_title(&control.job).text);
+    report(request, &control.job);
+    return 0;
+}

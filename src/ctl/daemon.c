@@ -1,0 +1,131 @@
+#include "ctl/daemon.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
+#include <unistd.h>
+
+#include "ctl/phrase.h"
+#include "util/text.h"
+
+/* Asking for no field is answered by the kernel, even for a dead daemon or another user's. */
+static int find_device(int directory, const char *path, dev_t *device)
+{
+    struct statx facts;
+
+    if (statx(directory, path, AT_STATX_DONT_SYNC | AT_EMPTY_PATH, 0, &facts) < 0)
+        return -errno;
+    *device = makedev(facts.stx_dev_major, facts.stx_dev_minor);
+    return 0;
+}
+
+static int explain(const char *path, int code, struct error *error)
+{
+    switch (code) {
+    case -ENOTCONN:
+    case -ECONNABORTED:
+        return error_set(error, -ENOTCONN,
+                         "the daemon of %s has died; unmount it with 'fusermount3 -u', and mount "
+                         "the store again",
+                         path);
+    case -EACCES:
+    case -EPERM:
+        return error_set(error, code,
+                         "cannot reach %s: %s; run this as the user who mounted the store", path,
+                         error_describe(code));
+    default:
+        return error_system(error, code, "cannot reach %s", path);
+    }
+}
+
+static int refuse_unmounted(const char *path, struct error *error)
+{
+    char manifest[PATH_MAX];
+
+    text_format(manifest, sizeof manifest, "%s/manifest", path);
+    if (access(manifest, F_OK) == 0)
+        return error_set(error, -ENODEV,
+                         "%s is not an evenfs mount, but looks like a node; give the store's mount "
+                         "point, or mount it first with 'evenfs %s MOUNTPOINT'",
+                         path, phrase_quote(path).text);
+    return error_set(error, -ENODEV,
+                     "%s is not an evenfs mount; 'findmnt -t fuse.evenfs' lists those that are",
+                     path);
+}
+
+int daemon_find(const char *path, struct mount_entry *mount, struct error *error)
+{
+    dev_t device = 0;
+    bool found = false;
+    int code = find_device(AT_FDCWD, path, &device);
+
+    if (code < 0)
+        return explain(path, code, error);
+    FILE *table = fopen(MOUNTS_TABLE, "re");
+    if (!table)
+        return error_system(error, -errno, "cannot look for %s in " MOUNTS_TABLE, path);
+    while (!found && mounts_next(table, mount))
+        found = mount->device == device;
+    (void)fclose(table);
+    return found ? 0 : refuse_unmounted(path, error);
+}
+
+static int issue(int descriptor, dev_t expected, unsigned long request, void *argument)
+{
+    dev_t device = 0;
+    int code = find_device(descriptor, "", &device);
+
+    if (code < 0)
+        return code;
+    if (device != expected)
+        return -ENODEV;
+    return ioctl(descriptor, request, argument) < 0 ? -errno : 0;
+}
+
+int daemon_ask(const char *path, unsigned long request, struct evenfs_header *header,
+               struct error *error)
+{
+    struct mount_entry mount = {0};
+    int code = daemon_find(path, &mount, error);
+
+    if (code < 0)
+        return code;
+    int descriptor = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+    if (descriptor < 0)
+        return explain(path, -errno, error);
+    *header = (struct evenfs_header){.version = EVENFS_IOCTL_VERSION};
+    code = issue(descriptor, mount.device, request, header);
+    (void)close(descriptor);
+
+    if (code == 0)
+        return 0;
+    if (*header->message)
+        return error_set(error, code, "%s", header->message);
+    if (code == -ENOTTY)
+        return error_set(error, code,
+                         "the daemon of %s is of another version than evenfsctl; mount the store "
+                         "again",
+                         path);
+    return code == -ENODEV ? refuse_unmounted(path, error) : explain(path, code, error);
+}
+
+bool daemon_find_store(const uint8_t store_id[16], bool read_only, struct mount_entry *mount)
+{
+    FILE *table = fopen(MOUNTS_TABLE, "re");
+    bool found = false;
+
+    if (!table)
+        return false;
+    while (!found && mounts_next(table, mount)) {
+        struct evenfs_status status = {0};
+        struct error ignored;
+
+        found = (mount->read_only || !read_only) &&
+                daemon_ask(mount->path, EVENFS_IOC_STATUS, &status.header, &ignored) == 0 &&
+                memcmp(status.store_id, store_id, sizeof status.store_id) == 0;
+    }
+    (void)fclose(table);
+    return found;
+}

@@ -1,0 +1,25 @@
+/*
+ * Talking to a mounted store. The mount is held open for one call at a time, so that a command
+ * that waits does not stand in the way of unmounting.
+ */
+#ifndef EVENFS_CTL_DAEMON_H
+#define EVENFS_CTL_DAEMON_H
+
+#include "ctl/mounts.h"
+#include "evenfs_ioctl.h"
+#include "util/error.h"
+
+/* Finds the mount whose mount point or file is `path`, without its daemon; -ENODEV if none is. */
+int daemon_find(const char *path, struct mount_entry *mount, struct error *error);
+
+/* Finds a mount of the store with this id, among all or among the read-only ones. */
+bool daemon_find_store(const uint8_t store_id[16], bool read_only, struct mount_entry *mount);
+
+/*
+ * Issues one EVENFS_IOC_* request, whose argument starts with `header`. Fails with -ENODEV if
+ * `path` is no evenfs mount, and with -ENOTCONN if the daemon has died.
+ */
+int daemon_ask(const char *path, unsigned long request, struct evenfs_header *header,
+               struct error *error);
+
+#endif

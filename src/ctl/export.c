@@ -1,0 +1,257 @@
+/* The command export. */
+#include <errno.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/param.h>
+#include <unistd.h>
+
+#include "ctl/command.h"
+#include "ctl/interrupt.h"
+#include "ctl/output.h"
+#include "ctl/path.h"
+#include "ctl/phrase.h"
+#include "ctl/progress.h"
+#include "ctl/record.h"
+#include "ctl/sink.h"
+#include "ctl/status.h"
+#include "util/text.h"
+
+#define CHUNK_SIZE (UINT64_C(1) << 20)
+
+struct export_run {
+    struct view *view;
+    struct sink sink;
+    struct progress progress;
+    struct range_list lost;
+    uint64_t done_bytes; /* of those that are not holes, the lost ones too */
+    uint64_t errors;     /* the bad copies that it met */
+    char *buffer;
+};
+
+static uint64_t count_errors(const struct view *view)
+{
+    uint64_t errors = 0;
+
+    for (unsigned i = 0; i < view->status.node_count; i++)
+        errors += view->nodes[i].read_errors + view->nodes[i].checksum_errors;
+    return errors;
+}
+
+/* Returns 1, with nothing written, if some of it has no good copy. */
+static int copy_whole(struct export_run *run, uint64_t offset, size_t length, struct error *error)
+{
+    ssize_t got = store_read(run->view->store, run->buffer, length, offset);
+
+    if (got == -EIO)
+        return 1;
+    if (got != (ssize_t)length)
+        return error_system(error, got < 0 ? (int)got : -ENODATA, "cannot read byte %" PRIu64,
+                            offset);
+    return sink_write(&run->sink, run->buffer, length, error);
+}
+
+static int copy_blocks(struct export_run *run, uint64_t offset, uint64_t end, struct error *error)
+{
+    int code = 0;
+
+    for (uint64_t next = 0; offset < end && code == 0; offset = next) {
+        next = MIN(end, offset - offset % EVENFS_BLOCK_SIZE + EVENFS_BLOCK_SIZE);
+        code = copy_whole(run, offset, (size_t)(next - offset), error);
+        if (code <= 0)
+            continue;
+        code = ranges_add(&run->lost, (struct evenfs_range){offset, next, 0}, error);
+        if (code == 0)
+            code = sink_skip(&run->sink, next - offset, error);
+    }
+    return code;
+}
+
+static void leave_if_interrupted(const struct export_run *run)
+{
+    int interrupt = interrupt_sleep(0);
+
+    if (interrupt) {
+        output_complain("interrupted, so %s is incomplete", run->sink.name);
+        interrupt_die(interrupt);
+    }
+}
+
+static int copy_data(struct export_run *run, uint64_t offset, uint64_t end, struct error *error)
+{
+    const struct evenfs_status *status = &run->view->status;
+    uint64_t total = MIN(status->written_bytes, status->size);
+    int code = 0;
+
+    for (uint64_t next = 0; offset < end && code == 0; offset = next) {
+        next = MIN(end, offset - offset % CHUNK_SIZE + CHUNK_SIZE);
+        leave_if_interrupted(run);
+        progress_update(&run->progress, run->done_bytes, MAX(total, run->done_bytes), NULL);
+        code = copy_whole(run, offset, (size_t)(next - offset), error);
+        if (code > 0)
+            code = copy_blocks(run, offset, next, error);
+        run->done_bytes += next - offset;
+    }
+    return code;
+}
+
+/* Moves `offset` on to the next data or hole, or to the end of the file. */
+static int seek(const struct view *view, uint64_t *offset, int whence, struct error *error)
+{
+    int64_t found = store_seek(view->store, *offset, whence);
+
+    if (found < 0 && found != -ENXIO)
+        return error_system(error, (int)found, "cannot look for holes from byte %" PRIu64, *offset);
+    *offset = found < 0 ? view->status.size : (uint64_t)found;
+    return 0;
+}
+
+static int copy_file(struct export_run *run, struct error *error)
+{
+    int code = 0;
+
+    for (uint64_t offset = 0; offset < run->view->status.size && code == 0;) {
+        uint64_t data = offset;
+
+        code = seek(run->view, &data, SEEK_DATA, error);
+        if (code == 0)
+            code = sink_skip(&run->sink, data - offset, error);
+        offset = data;
+        if (code == 0)
+            code = seek(run->view, &offset, SEEK_HOLE, error);
+        if (code == 0)
+            code = copy_data(run, data, offset, error);
+    }
+    if (code < 0)
+        return code;
+    progress_update(&run->progress, run->done_bytes, run->done_bytes, "syncing");
+    return sink_finish(&run->sink, error);
+}
+
+static void print_json(const struct export_run *run, int status)
+{
+    json_t *report = json_object();
+
+    record_text(report, "health",
+                status == STATUS_OK ? "ok" : (status == STATUS_LOST ? "lost" : "degraded"));
+    record_set(report, "minority", json_boolean(run->view->status.flags & EVENFS_STORE_MINORITY));
+    record_count(report, "size", run->view->status.size);
+    record_count(report, "copied_bytes", run->done_bytes - run->lost.total);
+    ranges_record_lost(report, &run->lost);
+    record_ratio(report, "seconds", progress_elapsed(&run->progress), 1000);
+    record_print(report);
+}
+
+static void print_text(const struct export_run *run, int status)
+{
+    FILE *stream = run->sink.path ? stdout : stderr;
+    uint64_t size = run->view->status.size;
+    struct phrase holes = {""};
+
+    if (size > run->done_bytes)
+        text_format(holes.text, sizeof holes.text, ", %s of it holes,",
+                    text_size(size - run->done_bytes).text);
+    output_say(stream, "Exported %s%s to %s in %s.", text_size(size).text, holes.text,
+               run->sink.name, phrase_duration(progress_elapsed(&run->progress)).text);
+    if (status == STATUS_LOST) {
+        output_say(stream,
+                   "%s had no good copy, and came out as zeros:", text_size(run->lost.total).text);
+        ranges_print_lost(stream, &run->lost, SIZE_MAX, 2);
+    } else if (status == STATUS_DEGRADED) {
+        output_say(stream, "%s, but every byte had a good copy.",
+                   run->errors ? "Some copies are damaged" : "The store is degraded");
+    }
+}
+
+static int export_and_report(struct export_run *run, bool json, struct error *error)
+{
+    uint64_t errors_before = count_errors(run->view);
+
+    /* A write to a pipe may block for ever, and there Ctrl-C must work at once. */
+    if (run->sink.sparse)
+        interrupt_defer();
+    progress_start(&run->progress, "exporting", 0);
+    int code = copy_file(run, error);
+    output_erase();
+    if (code < 0)
+        return error_wrap(error, code, "the export is incomplete");
+    code = view_refresh(run->view, error);
+    if (code < 0)
+        return code;
+    run->errors = count_errors(run->view) - errors_before;
+
+    /* Every byte was tried, so what was read counts for more than what the store remembers. */
+    bool degraded = run->errors || run->view->status.health != EVENFS_HEALTH_OK;
+    int status = run->lost.count ? STATUS_LOST : (degraded ? STATUS_DEGRADED : STATUS_OK);
+    if (json)
+        print_json(run, status);
+    else
+        print_text(run, status);
+    return status;
+}
+
+static int check_outside(const struct view *view, const char *outfile, struct error *error)
+{
+    char resolved[PATH_MAX];
+    bool standard = sink_is_stdout(outfile);
+    int code = path_resolve(standard ? "/proc/self/fd/1" : outfile, resolved);
+
+    if (code < 0)
+        return error_system(error, code, "cannot write %s", outfile);
+    for (unsigned i = 0; i < view->status.node_count; i++) {
+        const struct evenfs_node *node = &view->nodes[i];
+
+        if (path_same(resolved, node->path))
+            return error_set(error, -EINVAL,
+                             "%s is node %u of the store; the last operand is the file to write",
+                             outfile, node->seat);
+        if (path_within(resolved, node->path))
+            return error_set(error, -EINVAL,
+                             "%s is inside node %u, %s; write it outside the store's directories",
+                             standard ? resolved : outfile, node->seat, node->path);
+    }
+    return 0;
+}
+
+static int export_view(const struct request *request, struct view *view, const char *outfile,
+                       struct error *error)
+{
+    struct export_run run = {.view = view, .buffer = malloc(CHUNK_SIZE)};
+    struct store_stat stat;
+    int code = run.buffer ? check_outside(view, outfile, error)
+                          : error_set(error, -ENOMEM, "out of memory");
+
+    /* The copy is no more public than the file. */
+    store_stat(view->store, &stat);
+    if (code == 0)
+        code = sink_open(&run.sink, outfile, (stat.attributes.mode & 0666) | 0600,
+                         request_has(request, OPTION_FORCE), error);
+    if (code == 0) {
+        code = export_and_report(&run, request_has(request, OPTION_JSON), error);
+        sink_close(&run.sink);
+    }
+    ranges_free(&run.lost);
+    free(run.buffer);
+    return code;
+}
+
+int command_export(const struct request *request, struct error *error)
+{
+    const struct store_host host = {.ops = &node_directory_ops, .log = output_log};
+    const struct store_options options = {.access = STORE_READ_ONLY, .discard = request->discard};
+    unsigned count = request->operand_count - 1;
+    const char *outfile = request->operands[count];
+    struct view *view = NULL;
+
+    if (sink_is_stdout(outfile) && request_has(request, OPTION_JSON))
+        return error_set(error, STATUS_USAGE,
+                         "--json and the file cannot both go to standard output");
+    int code = view_open_store(&view, &host, &options, request->operands, count, error);
+    if (code == -EBUSY)
+        return error_wrap(error, code, "cannot export (while it is mounted, cp can copy the file)");
+    if (code < 0)
+        return code;
+    code = export_view(request, view, outfile, error);
+    view_close(view);
+    return code;
+}

@@ -1,0 +1,66 @@
+#include "ctl/ranges.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "ctl/output.h"
+#include "ctl/phrase.h"
+#include "ctl/record.h"
+#include "util/text.h"
+
+int ranges_add(struct range_list *list, struct evenfs_range range, struct error *error)
+{
+    struct evenfs_range *last = list->count ? &list->ranges[list->count - 1] : NULL;
+
+    list->total += range.end - range.start;
+    if (last && last->end == range.start && last->value == range.value) {
+        last->end = range.end;
+        return 0;
+    }
+    if (list->count == list->capacity) {
+        size_t capacity = 2 * list->capacity + 64;
+        struct evenfs_range *ranges = reallocarray(list->ranges, capacity, sizeof *ranges);
+
+        if (!ranges)
+            return error_set(error, -ENOMEM, "out of memory for %zu ranges", capacity);
+        list->ranges = ranges;
+        list->capacity = capacity;
+    }
+    list->ranges[list->count++] = range;
+    return 0;
+}
+
+void ranges_free(struct range_list *list)
+{
+    free(list->ranges);
+    *list = (struct range_list){0};
+}
+
+void ranges_print_lost(FILE *stream, const struct range_list *list, size_t most, unsigned indent)
+{
+    for (size_t i = 0; i < list->count && i < most; i++) {
+        const struct evenfs_range *range = &list->ranges[i];
+
+        output_line(stream, "%*sbytes %" PRIu64 " to %" PRIu64 " (%s)", (int)indent, "",
+                    range->start, range->end - 1, text_size(range->end - range->start).text);
+    }
+    if (list->count > most)
+        output_line(stream, "%*sand %s, which --json lists", (int)indent, "",
+                    phrase_count(list->count - most, "more range").text);
+}
+
+void ranges_record_lost(json_t *report, const struct range_list *list)
+{
+    json_t *ranges = json_array();
+
+    for (size_t i = 0; i < list->count; i++) {
+        json_t *range = json_object();
+
+        record_count(range, "offset", list->ranges[i].start);
+        record_count(range, "length", list->ranges[i].end - list->ranges[i].start);
+        record_append(ranges, range);
+    }
+    record_count(report, "lost_bytes", list->total);
+    record_set(report, "lost_ranges", ranges);
+}

@@ -1,0 +1,121 @@
+#include "ctl/record.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "ctl/command.h"
+#include "ctl/output.h"
+#include "scheme/subfile.h"
+#include "util/text.h"
+
+#define REPLACEMENT "\xef\xbf\xbd"
+
+static _Noreturn void give_up(void)
+{
+    output_complain("out of memory for the report");
+    _exit(STATUS_FAILED);
+}
+
+static char *allocate(size_t size)
+{
+    char *memory = calloc(1, size);
+
+    if (!memory)
+        give_up();
+    return memory;
+}
+
+void record_set(json_t *object, const char *key, json_t *value)
+{
+    if (json_object_set_new(object, key, value) < 0)
+        give_up();
+}
+
+void record_append(json_t *array, json_t *value)
+{
+    if (json_array_append_new(array, value) < 0)
+        give_up();
+}
+
+void record_count(json_t *object, const char *key, uint64_t count)
+{
+    record_set(object, key, json_integer((json_int_t)count));
+}
+
+void record_ratio(json_t *object, const char *key, uint64_t part, uint64_t whole)
+{
+    record_set(object, key, whole ? json_real((double)part / (double)whole) : json_null());
+}
+
+void record_seats(json_t *object, const char *key, seat_set seats)
+{
+    json_t *array = json_array();
+
+    SEAT_FOREACH (seat, seats)
+        record_append(array, json_integer(seat));
+    record_set(object, key, array);
+}
+
+static void record_hex(json_t *object, const char *key, const char *text)
+{
+    char hex_key[64];
+    size_t length = strlen(text);
+    char *hex = allocate(2 * length + 1);
+
+    for (size_t i = 0; i < length; i++)
+        text_format(hex + 2 * i, 3, "%02x", (unsigned char)text[i]);
+    text_format(hex_key, sizeof hex_key, "%s_hex", key);
+    record_set(object, hex_key, json_string(hex));
+    free(hex);
+}
+
+void record_text(json_t *object, const char *key, const char *text)
+{
+    if (!text || !*text) {
+        record_set(object, key, json_null());
+        return;
+    }
+    char *valid = allocate(strlen(REPLACEMENT) * strlen(text) + 1);
+    char *end = valid;
+    for (const char *at = text; *at;) {
+        size_t length = text_character_length(at);
+        end = length ? mempcpy(end, at, length) : stpcpy(end, REPLACEMENT);
+        at += length ? length : 1;
+    }
+    record_set(object, key, json_string(valid));
+    if (strcmp(valid, text) != 0)
+        record_hex(object, key, text);
+    free(valid);
+}
+
+void record_place(json_t *object, const struct place *place)
+{
+    char name[SUBFILE_NAME_MAX];
+    json_t *index = json_array();
+
+    subfile_name(place, name);
+    for (unsigned i = place->replicas; i < place->count; i++)
+        record_append(index, json_integer(place->order[i]));
+    record_text(object, "subfile", name);
+    record_set(object, "index", index);
+    record_seats(object, "holders", place->holders);
+}
+
+/* DEL is the one control character that jansson leaves as it is. */
+static int print_piece(const char *text, size_t length, void *stream)
+{
+    for (size_t i = 0; i < length; i++)
+        (void)(text[i] == 0x7f ? fputs("\\u007f", stream) : fputc(text[i], stream));
+    return 0;
+}
+
+void record_print(json_t *report)
+{
+    size_t flags = JSON_INDENT(2) | JSON_ENSURE_ASCII | JSON_REAL_PRECISION(15);
+
+    if (json_dump_callback(report, print_piece, stdout, flags) < 0)
+        give_up();
+    output_gap(stdout);
+    json_decref(report);
+}

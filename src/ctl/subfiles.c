@@ -1,0 +1,136 @@
+/* The command subfiles. */
+#include <errno.h>
+#include <inttypes.h>
+#include <search.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "ctl/command.h"
+#include "ctl/phrase.h"
+#include "ctl/record.h"
+#include "ctl/table.h"
+#include "ctl/view.h"
+#include "scheme/subfile.h"
+#include "util/text.h"
+
+struct subfile {
+    struct place place; /* of any one of its extents */
+    uint64_t extents;
+    uint64_t bytes;
+};
+
+/* Only the subfiles that hold data: there may be more of the others than could ever be counted. */
+struct census {
+    void *tree; /* owns them */
+    const struct subfile **sorted;
+    size_t count;
+};
+
+static int compare_indices(const void *a, const void *b)
+{
+    const struct place *one = &((const struct subfile *)a)->place;
+    const struct place *other = &((const struct subfile *)b)->place;
+
+    return memcmp(one->order + one->replicas, other->order + one->replicas,
+                  one->count - one->replicas);
+}
+
+static int count_extent(struct census *census, const struct layout *layout, uint32_t extent,
+                        uint64_t blocks)
+{
+    struct subfile *fresh = calloc(1, sizeof *fresh);
+
+    if (!fresh)
+        return -ENOMEM;
+    placement_find(layout, extent, &fresh->place);
+    struct subfile **found = tsearch(fresh, &census->tree, compare_indices);
+    if (found && *found == fresh)
+        census->count++;
+    else
+        free(fresh);
+    if (!found)
+        return -ENOMEM;
+    (*found)->extents++;
+    (*found)->bytes += blocks * EVENFS_BLOCK_SIZE;
+    return 0;
+}
+
+static void collect(const void *entry, VISIT visit, void *context)
+{
+    const struct subfile ***next = context;
+
+    if (visit == postorder || visit == leaf)
+        *(*next)++ = *(const struct subfile *const *)entry;
+}
+
+static int take_census(struct census *census, const struct layout *layout,
+                       const struct range_list *extents)
+{
+    for (size_t i = 0; i < extents->count; i++) {
+        const struct evenfs_range *range = &extents->ranges[i];
+
+        for (uint64_t extent = range->start; extent < range->end; extent++)
+            if (count_extent(census, layout, (uint32_t)extent, range->value) < 0)
+                return -ENOMEM;
+    }
+    const struct subfile **next = calloc(census->count + 1, sizeof(const struct subfile *));
+    if (!next)
+        return -ENOMEM;
+    census->sorted = next;
+    twalk_r(census->tree, collect, &next);
+    return 0;
+}
+
+static void print_census_json(const struct census *census)
+{
+    json_t *report = json_object();
+    json_t *records = json_array();
+
+    for (size_t i = 0; i < census->count; i++) {
+        json_t *record = json_object();
+
+        record_place(record, &census->sorted[i]->place);
+        record_count(record, "extents", census->sorted[i]->extents);
+        record_count(record, "bytes", census->sorted[i]->bytes);
+        record_append(records, record);
+    }
+    record_set(report, "subfiles", records);
+    record_print(report);
+}
+
+static void fill_subfile(const void *context, size_t index, struct table_row *row)
+{
+    const struct subfile *subfile = ((const struct census *)context)->sorted[index];
+    char name[SUBFILE_NAME_MAX];
+
+    subfile_name(&subfile->place, name);
+    table_add(row, COLOUR_NONE, "%s", name);
+    table_add(row, COLOUR_NONE, "%s", phrase_seats(subfile->place.holders).text);
+    table_add(row, COLOUR_NONE, "%" PRIu64, subfile->extents);
+    table_add(row, COLOUR_NONE, "%s", text_size(subfile->bytes).text);
+}
+
+int command_subfiles(const struct request *request, struct error *error)
+{
+    static const char *const headings[] = {"SUBFILE", "HOLDERS", ">EXTENTS", ">BYTES", NULL};
+    struct view *view = NULL;
+    struct range_list extents = {0};
+    struct census census = {0};
+    int code = view_open(&view, request->operands, 1, error);
+
+    if (code < 0)
+        return code;
+    struct layout layout = view_layout(view);
+    code = view_list(view, EVENFS_RANGES_EXTENTS, &extents, error);
+    view_close(view);
+    if (code == 0 && take_census(&census, &layout, &extents) < 0)
+        code = error_set(error, -ENOMEM, "out of memory after %zu subfiles", census.count);
+    if (code == 0 && request_has(request, OPTION_JSON))
+        print_census_json(&census);
+    else if (code == 0)
+        table_print(headings, census.count, fill_subfile, &census);
+    tdestroy(census.tree, free);
+    free(census.sorted);
+    ranges_free(&extents);
+    return code;
+}
