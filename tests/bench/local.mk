@@ -1,0 +1,30 @@
+# make bench [BENCH='ARGUMENTS'] runs the benchmark; make plot redraws the planner's plot.
+
+check_PROGRAMS += tests/bench/balance
+tests_bench_balance_SOURCES = tests/bench/balance.c
+tests_bench_balance_LDADD = libevenfs.a $(CORE_LIBS)
+
+TESTS += tests/bench/report-test.sh
+
+EXTRA_DIST += \
+	tests/bench/balance.gnuplot \
+	tests/bench/lib.sh \
+	tests/bench/markdown.jq \
+	tests/bench/report-test.sh \
+	tests/bench/report.jq \
+	tests/bench/run.sh \
+	tests/bench/samples.jq \
+	tests/bench/sections \
+	tests/bench/systems \
+	tests/bench/trial.sh
+
+CLEANFILES += tests/bench/balance.tsv
+
+.PHONY: bench plot
+bench: $(bin_PROGRAMS)
+	@PATH='$(abs_top_builddir)':"$$PATH" $(top_srcdir)/tests/bench/run.sh $(BENCH)
+
+plot: tests/bench/balance$(EXEEXT)
+	tests/bench/balance >tests/bench/balance.tsv
+	gnuplot -c $(top_srcdir)/tests/bench/balance.gnuplot tests/bench/balance.tsv \
+		$(top_srcdir)/docs/balance.png

@@ -61,7 +61,7 @@ def main_changes:
      | [system_names[$change.system] + " " + $change.did,
         median($change.name + (".moved", ".bus"))]]
     | select(length > 0)
-    | table(["what each really did", "copies written (MiB)", "on the bus (MiB)"]; .[]);
+    | table(["what each really did", "written to nodes (MiB)", "on the bus (MiB)"]; .[]);
 
 def coding:
     table(["r", "bus", "coded (s)", "uncoded (s)", "coded load", "target", "ratio", ""];
