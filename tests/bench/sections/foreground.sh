@@ -6,21 +6,22 @@
 under_load() {
     local options load
     read -ra options <<<"$1"
-    rm -f ready fio.pid
+    rm -f ready
     cold
+    # Being stopped makes fio's status say failure, so fio_result looks for errors instead.
     fio_run --bs=4k --direct=1 --time_based --runtime=3600 --thread "${options[@]}" \
-        --write_lat_log=requests --log_unix_epoch=1 --exec_prerun='touch ready' &
+        --write_lat_log=requests --log_unix_epoch=1 --exec_prerun='touch ready' || true &
     load=$!
     await 30 test -e ready
     began=$((${EPOCHREALTIME/./} / 1000))
     "${@:2}"
     kill -TERM "$(pgrep --parent "$load" --exact fio)" || fail "fio ended before the job did"
-    wait "$load" || true # being stopped makes its status say failure; fio_result checks for errors
+    wait "$load"
 }
 
 # iops_within SECONDS: counts only the requests that ended that soon after `began`.
 iops_within() {
-    fio_result .error >&2
+    fio_result .error >/dev/null
     awk -F, -v began="$began" -v seconds="$1" '
         $1 >= began && $1 < began + seconds * 1000 {requests++}
         END {print requests / seconds}' requests_lat.1.log
