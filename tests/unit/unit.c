@@ -1,0 +1,62 @@
+#include "unit.h"
+
+#include <errno.h>
+#include <stdlib.h>
+
+void unit_fail(const char *file, int line, const char *condition)
+{
+    ck_abort_msg("%s:%d: '%s' does not hold", file, line, condition);
+    abort();
+}
+
+uint64_t random_next(struct random *random)
+{
+    uint64_t x = random->state += 0x9e3779b97f4a7c15U;
+
+    x = (x ^ x >> 32) * 0xd6e8feb86659fd93U;
+    x = (x ^ x >> 32) * 0xd6e8feb86659fd93U;
+    return x ^ x >> 32;
+}
+
+uint32_t random_between(struct random *random, uint32_t low, uint32_t high)
+{
+    return low + (uint32_t)(random_next(random) % ((uint64_t)high - low + 1));
+}
+
+void random_fill(struct random *random, void *buffer, size_t length)
+{
+    for (size_t i = 0; i < length; i++)
+        ((uint8_t *)buffer)[i] = (uint8_t)random_next(random);
+}
+
+unsigned random_seat(struct random *random, seat_set seats)
+{
+    for (unsigned skipped = random_between(random, 1, seat_count(seats)); skipped > 1; skipped--)
+        seats &= seats - 1;
+    return seat_first(seats);
+}
+
+struct layout unit_layout(unsigned nodes, unsigned replicas)
+{
+    return (struct layout){
+        .founders = nodes,
+        .replicas = replicas,
+        .seats = UINT64_MAX >> (SEAT_MAX - nodes),
+    };
+}
+
+int main(void)
+{
+    Suite *suite = suite_create(program_invocation_short_name);
+    TCase *tests = tcase_create("unit");
+
+    tcase_set_timeout(tests, 120); /* against a hang, with room for a sanitizer */
+    unit_add_tests(tests);
+    suite_add_tcase(suite, tests);
+
+    SRunner *runner = srunner_create(suite);
+    srunner_run_all(runner, CK_ENV);
+    bool passed = srunner_ntests_run(runner) > 0 && srunner_ntests_failed(runner) == 0;
+    srunner_free(runner);
+    return passed ? EXIT_SUCCESS : EXIT_FAILURE;
+}
