@@ -16,7 +16,15 @@ noinst_HEADERS =
 man_MANS =
 dist_man_MANS =
 dist_doc_DATA = README.md
-EXTRA_DIST = README .clang-format .clang-tidy
+EXTRA_DIST = \
+	README \
+	bootstrap \
+	contrib/demo.sh \
+	debian/changelog \
+	debian/control \
+	debian/copyright \
+	debian/rules \
+	debian/source/format
 CLEANFILES =
 
 TESTS =
@@ -37,6 +45,7 @@ include src/ctl/local.mk
 include fuse/local.mk
 include man/local.mk
 include docs/local.mk
+include contrib/systemd/local.mk
 include tests/unit/local.mk
 include tests/ctl/local.mk
 include tests/shell/local.mk
