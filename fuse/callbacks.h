@@ -1,0 +1,77 @@
+/* The answers to the kernel's requests. Each may run on any thread, and replies exactly once. */
+#ifndef EVENFS_FUSE_CALLBACKS_H
+#define EVENFS_FUSE_CALLBACKS_H
+
+#include "filesystem.h"
+
+#define FILE_INODE (FUSE_ROOT_ID + 1)
+
+/* The longest read or write. */
+#define REQUEST_MAX ((size_t)1 << 20)
+
+/* How long the kernel may keep names and attributes. They change only through it. */
+#define CACHE_SECONDS 3600.0
+
+static inline struct filesystem *filesystem_of(fuse_req_t request)
+{
+    return fuse_req_userdata(request);
+}
+
+static inline struct store *filesystem_store(fuse_req_t request)
+{
+    return filesystem_of(request)->store;
+}
+
+/* The calling thread's own REQUEST_MAX bytes, aligned to a block; NULL if memory is short. */
+void *filesystem_buffer(fuse_req_t request);
+
+/* names.c */
+
+void names_lookup(fuse_req_t request, fuse_ino_t parent, const char *name);
+void names_list(fuse_req_t request, fuse_ino_t inode, size_t size, off_t offset,
+                struct fuse_file_info *file);
+
+/* These all fail with EPERM. The kernel falls back on mknod to create a file. */
+void names_mknod(fuse_req_t request, fuse_ino_t parent, const char *name, mode_t mode,
+                 dev_t device);
+void names_mkdir(fuse_req_t request, fuse_ino_t parent, const char *name, mode_t mode);
+void names_symlink(fuse_req_t request, const char *target, fuse_ino_t parent, const char *name);
+void names_link(fuse_req_t request, fuse_ino_t inode, fuse_ino_t parent, const char *name);
+void names_unlink(fuse_req_t request, fuse_ino_t parent, const char *name);
+void names_rename(fuse_req_t request, fuse_ino_t parent, const char *name, fuse_ino_t new_parent,
+                  const char *new_name, unsigned flags);
+
+/* attributes.c */
+
+struct stat attributes_of(const struct filesystem *filesystem, fuse_ino_t inode);
+void attributes_get(fuse_req_t request, fuse_ino_t inode, struct fuse_file_info *file);
+/* Truncates too, also for O_TRUNC. The kernel has checked the caller's right to do so. */
+void attributes_set(fuse_req_t request, fuse_ino_t inode, struct stat *wanted, int which,
+                    struct fuse_file_info *file);
+/* Counts in bytes of the file, not of its copies. */
+void attributes_statfs(fuse_req_t request, fuse_ino_t inode);
+
+/* data.c */
+
+void data_open(fuse_req_t request, fuse_ino_t inode, struct fuse_file_info *file);
+/* All the bytes or an error: the kernel takes a short answer for the end of the file. */
+void data_read(fuse_req_t request, fuse_ino_t inode, size_t size, off_t offset,
+               struct fuse_file_info *file);
+void data_write(fuse_req_t request, fuse_ino_t inode, const char *bytes, size_t size, off_t offset,
+                struct fuse_file_info *file);
+/* Never answers ENOSYS, after which the kernel would pass every fsync without asking. */
+void data_sync(fuse_req_t request, fuse_ino_t inode, int data_only, struct fuse_file_info *file);
+/* Reserves nothing: a plain allocation only checks that the range would fit now. */
+void data_allocate(fuse_req_t request, fuse_ino_t inode, int mode, off_t offset, off_t length,
+                   struct fuse_file_info *file);
+void data_seek(fuse_req_t request, fuse_ino_t inode, off_t offset, int whence,
+               struct fuse_file_info *file);
+
+/* ioctl.c */
+
+/* The calls of evenfs_ioctl.h, on the directory or the file. */
+void ioctl_answer(fuse_req_t request, fuse_ino_t inode, unsigned command, void *address,
+                  struct fuse_file_info *file, unsigned flags, const void *input, size_t input_size,
+                  size_t output_size);
+
+#endif

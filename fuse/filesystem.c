@@ -1,0 +1,83 @@
+#include "callbacks.h"
+
+#include <stdlib.h>
+#include <unistd.h>
+
+/* Read-ahead and asynchronous direct I/O that the kernel may have outstanding. */
+#define BACKGROUND_REQUESTS 64
+
+int filesystem_init(struct filesystem *filesystem, struct store *store,
+                    struct rebalancer *rebalancer)
+{
+    *filesystem = (struct filesystem){
+        .store = store,
+        .rebalancer = rebalancer,
+        .owner = getuid(),
+        .group = getgid(),
+    };
+    clock_gettime(CLOCK_REALTIME, &filesystem->mounted_at);
+    return -pthread_key_create(&filesystem->buffer_key, free);
+}
+
+void filesystem_destroy(struct filesystem *filesystem)
+{
+    pthread_key_delete(filesystem->buffer_key);
+}
+
+void *filesystem_buffer(fuse_req_t request)
+{
+    pthread_key_t key = filesystem_of(request)->buffer_key;
+    void *buffer = pthread_getspecific(key);
+
+    if (buffer)
+        return buffer;
+    buffer = aligned_alloc(EVENFS_BLOCK_SIZE, REQUEST_MAX);
+    if (pthread_setspecific(key, buffer) != 0) {
+        free(buffer);
+        return NULL;
+    }
+    return buffer;
+}
+
+static void negotiate(void *filesystem, struct fuse_conn_info *connection)
+{
+    (void)filesystem;
+
+    /* Under a writeback cache SEEK_DATA misses fresh writes, and a sparse copy loses them. */
+    connection->want &= ~(unsigned)FUSE_CAP_WRITEBACK_CACHE;
+    /* This would drop every cached page after each write, on seeing the new mtime. */
+    connection->want &= ~(unsigned)FUSE_CAP_AUTO_INVAL_DATA;
+    /* Have O_TRUNC and the clearing of set-id bits arrive as ordinary changes of attributes. */
+    connection->want &= ~(unsigned)(FUSE_CAP_ATOMIC_O_TRUNC | FUSE_CAP_HANDLE_KILLPRIV);
+    connection->want |= connection->capable & FUSE_CAP_IOCTL_DIR;
+
+    connection->max_write = REQUEST_MAX;
+    connection->max_background = BACKGROUND_REQUESTS;
+}
+
+const struct fuse_lowlevel_ops filesystem_operations = {
+    .init = negotiate,
+
+    .lookup = names_lookup,
+    .readdir = names_list,
+    .mknod = names_mknod,
+    .mkdir = names_mkdir,
+    .symlink = names_symlink,
+    .link = names_link,
+    .unlink = names_unlink,
+    .rename = names_rename,
+
+    .getattr = attributes_get,
+    .setattr = attributes_set,
+    .statfs = attributes_statfs,
+
+    .open = data_open,
+    .read = data_read,
+    .write = data_write,
+    .fsync = data_sync,
+    .fsyncdir = data_sync,
+    .fallocate = data_allocate,
+    .lseek = data_seek,
+
+    .ioctl = ioctl_answer,
+};

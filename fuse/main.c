@@ -1,0 +1,147 @@
+/* evenfs: opens a store, serves it at a mount point, and closes it again. */
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "log.h"
+#include "mount_point.h"
+#include "process.h"
+#include "session.h"
+
+#define EXIT_USAGE 2
+
+#define STORE_THREADS 8
+#define REBALANCER_THREADS 4
+
+#define RETRY_MILLISECONDS 10
+#define SHORT_GRACE_MILLISECONDS 300
+#define LONG_GRACE_MILLISECONDS 3000
+
+struct daemon {
+    struct options options;
+    struct process process;
+    struct store_host host;
+    char mount_point[PATH_MAX];
+};
+
+/*
+ * umount(8) returns before the daemon hears of it, so a store may look busy for a moment after.
+ * With no store in the mount table that is the likely cause, and worth a longer wait.
+ */
+static int open_store(struct store **store, const struct daemon *daemon, struct error *error)
+{
+    const struct options *options = &daemon->options;
+    const struct store_options store_options = {
+        .access = options->read_only ? STORE_READ_ONLY : STORE_READ_WRITE,
+        .degraded = options->degraded,
+        .discard = options->discard,
+        .mount_point = daemon->mount_point,
+        .threads = STORE_THREADS,
+        .descriptors = daemon->process.descriptors,
+    };
+    int grace = mount_point_has_store(NULL) ? SHORT_GRACE_MILLISECONDS : LONG_GRACE_MILLISECONDS;
+
+    for (;; grace -= RETRY_MILLISECONDS) {
+        int result = store_open(store, &daemon->host, &store_options, options->nodes,
+                                options->node_count, error);
+        if (result != -EBUSY || grace <= 0)
+            return result;
+        usleep(RETRY_MILLISECONDS * 1000);
+    }
+}
+
+static int serve_filesystem(struct daemon *daemon, struct filesystem *filesystem,
+                            struct error *error)
+{
+    struct fuse_session *session;
+    int result = session_open(&session, filesystem, &daemon->options, daemon->mount_point, error);
+
+    if (result < 0)
+        return result;
+    result = process_detach(&daemon->process, error);
+    if (result == 0)
+        result = session_serve(session, error);
+    /* Before the mount goes, so that whoever sees it gone finds the store about to be free. */
+    store_announce_close(filesystem->store);
+    session_close(session);
+    return result;
+}
+
+static int serve_store(struct daemon *daemon, struct store *store, struct error *error)
+{
+    const struct rebalancer_options options = {.threads = REBALANCER_THREADS};
+    struct rebalancer *rebalancer;
+    struct filesystem filesystem;
+
+    int result = rebalancer_start(&rebalancer, store, &options);
+    if (result < 0)
+        return error_system(error, result, "cannot start the rebalancer");
+    result = filesystem_init(&filesystem, store, rebalancer);
+    if (result < 0) {
+        error_system(error, result, "cannot set up the filesystem");
+    } else {
+        result = serve_filesystem(daemon, &filesystem, error);
+        filesystem_destroy(&filesystem);
+    }
+    rebalancer_stop(rebalancer);
+    return result;
+}
+
+static int report_failure(const struct daemon *daemon, const struct error *error)
+{
+    daemon->host.log(NULL, LOG_ERR, error->text);
+    return EXIT_FAILURE;
+}
+
+/* Returns the exit status. */
+static int run(struct daemon *daemon)
+{
+    const struct options *options = &daemon->options;
+    struct store *store;
+    struct error error;
+
+    daemon->host.ops = &node_directory_ops;
+    daemon->host.log = log_open(options->foreground);
+    if (mount_point_check(options->mount_point, daemon->mount_point, &error) < 0 ||
+        process_start(&daemon->process, options->foreground, &error) < 0 ||
+        open_store(&store, daemon, &error) < 0)
+        return report_failure(daemon, &error);
+
+    int status =
+        serve_store(daemon, store, &error) < 0 ? report_failure(daemon, &error) : EXIT_SUCCESS;
+    int result = store_close(store);
+    if (result < 0) {
+        error_system(&error, result,
+                     "the store on %s did not close cleanly, and writes since the last fsync may "
+                     "be lost",
+                     daemon->mount_point);
+        return report_failure(daemon, &error);
+    }
+    return status;
+}
+
+static int print(const char *text)
+{
+    if (fputs(text, stdout) != EOF && fflush(stdout) == 0)
+        return EXIT_SUCCESS;
+    perror("evenfs: cannot write to standard output");
+    return EXIT_FAILURE;
+}
+
+int main(int argc, char **argv)
+{
+    struct daemon daemon = {0};
+    struct error error;
+
+    if (options_parse(&daemon.options, argc, argv, &error) < 0) {
+        log_to_stderr(NULL, LOG_ERR, error.text);
+        (void)fputs("Try 'evenfs --help'.\n", stderr);
+        return EXIT_USAGE;
+    }
+    if (daemon.options.action == OPTIONS_HELP)
+        return print(options_help);
+    if (daemon.options.action == OPTIONS_VERSION)
+        return print("evenfs " PACKAGE_VERSION "\n");
+    return run(&daemon);
+}

@@ -1,0 +1,90 @@
+#include "mount_point.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <mntent.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <sys/statfs.h>
+#include <unistd.h>
+
+#include "util/text.h"
+
+#define READ_AHEAD_KIB 4096
+
+bool mount_point_has_store(const char *path)
+{
+    FILE *table = setmntent("/proc/self/mounts", "re");
+    char line[8 * PATH_MAX];
+    struct mntent entry;
+    bool found = false;
+
+    if (!table)
+        return false;
+    while (!found && getmntent_r(table, &entry, line, sizeof line)) {
+        found = strcmp(entry.mnt_type, "fuse.evenfs") == 0 &&
+                (!path || strcmp(entry.mnt_dir, path) == 0);
+    }
+    endmntent(table);
+    return found;
+}
+
+static int inspect(const char *path, char canonical[PATH_MAX])
+{
+    struct statfs totals;
+    struct stat status;
+
+    /* stat() alone could be answered from the cache of a mount whose daemon has died. */
+    if (statfs(path, &totals) != 0 || !realpath(path, canonical))
+        return -errno;
+    if (mount_point_has_store(canonical))
+        return -EBUSY;
+    if (stat(canonical, &status) != 0)
+        return -errno;
+    return S_ISDIR(status.st_mode) ? 0 : -ENOTDIR;
+}
+
+int mount_point_check(const char *path, char canonical[PATH_MAX], struct error *error)
+{
+    int result = inspect(path, canonical);
+
+    switch (result) {
+    case 0:
+        return 0;
+    case -ENOENT:
+        error_set(error, result, "it does not exist; make the directory first");
+        break;
+    case -ENOTDIR:
+        error_set(error, result, "it is not a directory; the store's file appears inside one");
+        break;
+    case -EBUSY:
+        error_set(error, result, "a store is already mounted there; unmount it first");
+        break;
+    case -ENOTCONN:
+    case -ECONNABORTED:
+        error_set(error, result, "it holds a mount whose daemon has died; run 'fusermount3 -uz %s'",
+                  path);
+        break;
+    default:
+        error_set(error, result, "%s", error_describe(result));
+    }
+    return error_wrap(error, result, "cannot mount on %s", path);
+}
+
+void mount_point_raise_read_ahead(const char *path)
+{
+    struct statx status;
+    char setting[64];
+
+    if (statx(AT_FDCWD, path, AT_STATX_DONT_SYNC, 0, &status) != 0)
+        return;
+    text_format(setting, sizeof setting, "/sys/class/bdi/%u:%u/read_ahead_kb", status.stx_dev_major,
+                status.stx_dev_minor);
+    int file = open(setting, O_WRONLY | O_CLOEXEC);
+    if (file >= 0) {
+        (void)dprintf(file, "%d\n", READ_AHEAD_KIB);
+        close(file);
+    }
+}

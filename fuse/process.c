@@ -1,0 +1,130 @@
+#include "process.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "log.h"
+
+/* Left for FUSE, and for the directories, locks and records of 65 nodes. */
+#define DESCRIPTORS_RESERVED 320
+#define DESCRIPTORS_MIN 64
+#define DESCRIPTORS_MAX 8192
+
+/* If one were left closed, a node's file could take its number and be written over by the log. */
+static int open_standard_streams(void)
+{
+    int null;
+
+    do
+        null = open("/dev/null", O_RDWR);
+    while (null >= 0 && null <= STDERR_FILENO);
+    return null < 0 ? -errno : close(null);
+}
+
+static unsigned raise_descriptor_limit(void)
+{
+    struct rlimit limit = {0};
+
+    getrlimit(RLIMIT_NOFILE, &limit);
+    struct rlimit raised = {limit.rlim_max, limit.rlim_max};
+    rlim_t allowed = setrlimit(RLIMIT_NOFILE, &raised) == 0 ? raised.rlim_cur : limit.rlim_cur;
+
+    if (allowed < DESCRIPTORS_RESERVED + DESCRIPTORS_MIN)
+        return DESCRIPTORS_MIN;
+    if (allowed > DESCRIPTORS_RESERVED + DESCRIPTORS_MAX)
+        return DESCRIPTORS_MAX;
+    return (unsigned)allowed - DESCRIPTORS_RESERVED;
+}
+
+/* Returns the parent's exit status. A child that fails has given its own reason. */
+static int await_child(pid_t child, int pipe)
+{
+    char ready;
+    int status = 0;
+
+    if (TEMP_FAILURE_RETRY(read(pipe, &ready, 1)) == 1)
+        return EXIT_SUCCESS;
+    if (waitpid(child, &status, 0) == child && WIFSIGNALED(status)) {
+        struct error error;
+        error_set(&error, -EINTR, "the daemon was killed by signal %d before the mount was ready",
+                  WTERMSIG(status));
+        log_to_stderr(NULL, LOG_ERR, error.text);
+    }
+    return EXIT_FAILURE;
+}
+
+static int fork_daemon(struct process *process)
+{
+    int ends[2];
+
+    /* A caller may be waiting for the other end of something that we inherited to close. */
+    closefrom(STDERR_FILENO + 1);
+    if (pipe2(ends, O_CLOEXEC) != 0)
+        return -errno;
+    pid_t child = fork();
+    if (child < 0)
+        return -errno;
+    if (child > 0) {
+        close(ends[1]);
+        _exit(await_child(child, ends[0]));
+    }
+    close(ends[0]);
+    process->parent = ends[1];
+    setsid();
+    return 0;
+}
+
+int process_start(struct process *process, bool foreground, struct error *error)
+{
+    *process = (struct process){.parent = -1, .descriptors = raise_descriptor_limit()};
+
+    int result = open_standard_streams();
+    if (result < 0)
+        return error_system(error, result, "cannot open /dev/null");
+    result = foreground ? 0 : fork_daemon(process);
+    if (result < 0)
+        return error_system(error, result, "cannot start the daemon");
+
+    (void)signal(SIGPIPE, SIG_IGN);
+    (void)signal(SIGXFSZ, SIG_IGN);
+    process_accept_stop_signals(false);
+    /* Under a loop device, reclaiming memory could mean waiting for ourselves. Only root may ask
+     * to be spared that, and only root can set up a loop device. */
+    (void)prctl(PR_SET_IO_FLUSHER, 1, 0, 0, 0);
+    return 0;
+}
+
+int process_detach(struct process *process, struct error *error)
+{
+    if (process->parent < 0)
+        return 0;
+
+    int null = chdir("/") == 0 ? open("/dev/null", O_RDWR) : -1;
+    if (null < 0)
+        return error_system(error, -errno, "cannot go into the background");
+    for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++)
+        dup2(null, stream);
+    close(null);
+
+    bool heard = write(process->parent, "", 1) == 1;
+    close(process->parent);
+    process->parent = -1;
+    return heard ? 0 : error_set(error, -EINTR, "interrupted before the mount was ready");
+}
+
+void process_accept_stop_signals(bool accept)
+{
+    sigset_t signals;
+
+    sigemptyset(&signals);
+    sigaddset(&signals, SIGTERM);
+    sigaddset(&signals, SIGINT);
+    sigaddset(&signals, SIGHUP);
+    pthread_sigmask(accept ? SIG_UNBLOCK : SIG_BLOCK, &signals, NULL);
+}

@@ -1,0 +1,122 @@
+#include "session.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "mount_point.h"
+#include "process.h"
+#include "util/text.h"
+
+/* Each holds up to two buffers of the longest request. */
+#define WORKERS_MAX 16
+
+/*
+ * The mount's source is the first directory, spelled as mount(8) spells it, so that `mount -a`
+ * recognises its own work. That directory may be gone, if other nodes were named too.
+ */
+static void name_source(char *option, size_t size, const char *node)
+{
+    char path[PATH_MAX];
+
+    if (realpath(node, path))
+        text_format(option, size, "fsname=%s", path);
+    else if (node[0] != '/' && getcwd(path, sizeof path))
+        text_format(option, size, "fsname=%s/%s", path, node);
+    else
+        text_format(option, size, "fsname=%s", node);
+}
+
+static struct fuse_session *create(struct filesystem *filesystem, const struct options *options)
+{
+    struct fuse_args arguments = FUSE_ARGS_INIT(0, NULL);
+    struct fuse_session *session = NULL;
+    char flags[OPTIONS_FLAGS_MAX];
+    char source[PATH_MAX];
+    char *list = NULL;
+
+    options_format_flags(options, flags);
+    name_source(source, sizeof source, options->nodes[0]);
+    if (fuse_opt_add_opt(&list, "-osubtype=evenfs,default_permissions") == 0 &&
+        fuse_opt_add_opt(&list, flags) == 0 && fuse_opt_add_opt_escaped(&list, source) == 0 &&
+        fuse_opt_add_arg(&arguments, "evenfs") == 0 && fuse_opt_add_arg(&arguments, list) == 0)
+        session = fuse_session_new(&arguments, &filesystem_operations, sizeof filesystem_operations,
+                                   filesystem);
+    fuse_opt_free_args(&arguments);
+    free(list);
+    return session;
+}
+
+/* The first request is always INIT. Answering it here tells us when the mount has come alive. */
+static bool greet(struct fuse_session *session)
+{
+    struct fuse_buf request = {0};
+    bool received = fuse_session_receive_buf(session, &request) > 0;
+
+    if (received)
+        fuse_session_process_buf(session, &request);
+    free(request.mem);
+    return received && !fuse_session_exited(session);
+}
+
+/* libfuse and fusermount3 print their reasons, but return none. */
+static const char *mounting_advice(void)
+{
+    if (access("/dev/fuse", F_OK) != 0)
+        return "there is no /dev/fuse; run 'modprobe fuse', or give the container that device";
+    if (access("/dev/fuse", R_OK | W_OK) != 0)
+        return "this user may not open /dev/fuse; mount as root, or have its mode set to 0666";
+    return "FUSE refused, for the reason above";
+}
+
+int session_open(struct fuse_session **result, struct filesystem *filesystem,
+                 const struct options *options, const char *mount_point, struct error *error)
+{
+    struct fuse_session *session = create(filesystem, options);
+
+    if (!session)
+        return error_system(error, -ENOMEM, "cannot mount on %s", mount_point);
+    if (fuse_session_mount(session, mount_point) != 0) {
+        fuse_session_destroy(session);
+        return error_set(error, -EIO, "cannot mount on %s: %s", mount_point, mounting_advice());
+    }
+    if (!greet(session)) {
+        session_close(session);
+        return error_set(error, -EPROTO, "cannot mount on %s: the kernel ended the connection",
+                         mount_point);
+    }
+    mount_point_raise_read_ahead(mount_point);
+    *result = session;
+    return 0;
+}
+
+static int loop_until_stopped(struct fuse_session *session, struct fuse_loop_config *config)
+{
+    if (fuse_set_signal_handlers(session) != 0)
+        return -errno;
+    process_accept_stop_signals(true);
+    int result = fuse_session_loop_mt(session, config);
+    /* A second signal must not cut the shutdown short. */
+    process_accept_stop_signals(false);
+    fuse_remove_signal_handlers(session);
+    return result; /* above 0, the signal that stopped it */
+}
+
+int session_serve(struct fuse_session *session, struct error *error)
+{
+    struct fuse_loop_config *config = fuse_loop_cfg_create();
+    int result = -ENOMEM;
+
+    if (config) {
+        fuse_loop_cfg_set_max_threads(config, WORKERS_MAX);
+        result = loop_until_stopped(session, config);
+        fuse_loop_cfg_destroy(config);
+    }
+    return result < 0 ? error_system(error, result, "cannot serve the kernel's requests") : 0;
+}
+
+void session_close(struct fuse_session *session)
+{
+    fuse_session_unmount(session);
+    fuse_session_destroy(session);
+}
