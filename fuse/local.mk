@@ -1,0 +1,22 @@
+bin_PROGRAMS += evenfs
+evenfs_SOURCES = \
+	fuse/attributes.c \
+	fuse/callbacks.h \
+	fuse/data.c \
+	fuse/filesystem.c \
+	fuse/filesystem.h \
+	fuse/ioctl.c \
+	fuse/log.c \
+	fuse/log.h \
+	fuse/main.c \
+	fuse/mount_point.c \
+	fuse/mount_point.h \
+	fuse/names.c \
+	fuse/options.c \
+	fuse/options.h \
+	fuse/process.c \
+	fuse/process.h \
+	fuse/session.c \
+	fuse/session.h
+evenfs_CPPFLAGS = $(AM_CPPFLAGS) $(FUSE_CFLAGS) -DFUSE_USE_VERSION=312
+evenfs_LDADD = libevenfs.a $(CORE_LIBS) $(FUSE_LIBS)
