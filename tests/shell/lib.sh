@@ -115,10 +115,27 @@ assert_data() {
         fail "${2:-mnt/data} differs from $1"
 }
 
+# edit COMMAND...: runs the same xfs_io commands on ./original and on mnt/data.
+edit() {
+    local file
+    for file in original mnt/data; do
+        xfs_io -f "${@/#/-c}" "$file"
+    done
+}
+
 # snapshot PATH...: prints every name, and every file's inode and checksum, to compare later.
 snapshot() {
     find "$@" -printf '%p %y %i\n' | sort
     find "$@" -type f -exec cksum {} + | sort
+}
+
+# refuses STATUS PATTERN COMMAND...: as `expect`, and nothing under ./d* changes. A mounted store
+# must be at rest, as it is after remount_store.
+refuses() {
+    local before
+    before=$(snapshot d*)
+    expect "$@"
+    diff <(echo "$before") <(snapshot d*) || fail "'${*:3}' was refused, but changed something"
 }
 
 # Stores
@@ -141,6 +158,14 @@ fill_store() {
     dd if=original of=mnt/data bs=1M conv=fsync status=none
 }
 
+# idle_store K [REPLICAS]: creates, mounts and fills a small store, and leaves it at rest.
+idle_store() {
+    create_store "$@"
+    mount_store d1
+    fill_store 1M
+    remount_store d1
+}
+
 # check_layout ORIGINAL [NODE...]: the nodes hold that file as placement says, and nothing else.
 # A NODE is SEAT=DIR, or N for N=dN; by default they are the founders.
 check_layout() {
@@ -154,6 +179,14 @@ check_layout() {
     verify-layout "${arguments[@]}" || fail "the layout is wrong"
     [[ -z ${EVENFS_LAYOUT_CHECKER-} ]] || "$EVENFS_LAYOUT_CHECKER" "${arguments[@]}" ||
         fail "$EVENFS_LAYOUT_CHECKER rejects the layout"
+}
+
+# count_copies DIR...: prints how many copies each node holds, as in "72 72 72".
+count_copies() {
+    local node
+    for node; do
+        find "$node/subfiles" -type f | wc -l
+    done | paste -sd ' '
 }
 
 # Daemons. These helpers act on the mount point $mnt and the process $daemon. For a second mount,
@@ -249,6 +282,14 @@ attach_loop() {
     device=$(losetup --find --show "$@") || return
     cat "/sys/block/${device#/dev/}/diskseq" >"$sandbox/loops/${device#/dev/}"
     echo "$device"
+}
+
+# Lets mount(8) find evenfs, in this test's namespace only. It ignores $PATH.
+install_for_mount() {
+    requires mount.fuse3
+    mount -t tmpfs -o mode=755 tmpfs /usr/local/sbin
+    ln -s "$build_tree/evenfs" /usr/local/sbin
+    [[ ! -d /run/mount ]] || mount -t tmpfs tmpfs /run/mount
 }
 
 # Ordinary users

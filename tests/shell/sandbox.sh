@@ -98,6 +98,8 @@ sandbox=$EVENFS_SANDBOX
 unset EVENFS_SANDBOX
 cd "$sandbox/work" || exit
 umask 022
+# Keep the tests out of the machine's log.
+[[ ${unprivileged-} || ! -e /dev/log ]] || mount --bind /dev/null /dev/log
 set -o errtrace
 trap 'echo "FAIL: ${BASH_SOURCE[0]##*/}:$LINENO: status $? from: $BASH_COMMAND" >&2' ERR
 trap leave_sandbox EXIT

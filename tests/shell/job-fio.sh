@@ -1,0 +1,52 @@
+#!/bin/bash
+# fio verifies what it writes from several threads while nodes leave and join.
+# shellcheck source=tests/shell/lib.sh
+source "$(dirname "$0")/lib.sh"
+
+requires fio
+create_store 5 3 64K --size 16M
+mount_store
+mkdir d6
+
+cat >verify.fio <<'END'
+[global]
+filename=mnt/data
+thread
+size=4m
+rw=randwrite
+verify=crc32c
+verify_fatal=1
+verify_state_save=0
+
+[buffered]
+bsrange=512-64k
+fsync=64
+
+[direct]
+offset=4m
+ioengine=libaio
+iodepth=8
+direct=1
+bsrange=4k-128k
+
+[mapped]
+offset=8m
+ioengine=mmap
+bs=16k
+
+[large]
+offset=12m
+rw=write
+bs=1m
+END
+
+fio verify.fio
+for job in "remove mnt d5" "add mnt d6"; do
+    read -ra words <<<"$job"
+    evenfsctl "${words[@]}" --no-wait --rate 8M
+    fio verify.fio
+    evenfsctl wait mnt
+    remount_store
+    fio --verify_only verify.fio
+done
+check_layout mnt/data 1 2 3 4 5=d6

@@ -1,0 +1,29 @@
+#!/bin/bash
+# SIGTERM, SIGINT and SIGHUP unmount and close the store cleanly, even when it is busy.
+# shellcheck source=tests/shell/lib.sh
+source "$(dirname "$0")/lib.sh"
+
+create_store 5
+set -m # or the shell has its background commands ignore SIGINT
+
+seed=0
+for signal in TERM INT HUP; do
+    mount_background d1
+    make_data original 2M $((++seed))
+    cp original mnt/data
+    exec 3<mnt/data
+    kill -s "$signal" "$daemon"
+    wait_daemon 0
+    exec 3<&-
+    not is_mounted
+    check_layout original
+done
+
+mount_store
+evenfsctl remove --no-wait --rate 256K mnt d5
+kill -TERM "$daemon"
+wait_daemon 0
+mount_store
+evenfsctl wait mnt
+assert_data original
+check_layout original 1 2 3 4

@@ -1,0 +1,14 @@
+#!/bin/bash
+# A store that is mounted cannot be mounted again, and the caller is not kept waiting.
+# shellcheck source=tests/shell/lib.sh
+source "$(dirname "$0")/lib.sh"
+
+idle_store 3
+mkdir other
+
+refuses 1 'already mounted' timeout 20 evenfs d1 other
+refuses 1 'already mounted' timeout 20 evenfs -f d3 other
+refuses 1 'already mounted' timeout 20 evenfs -o ro d2 other
+refuses 1 'already mounted' timeout 20 evenfs d1 mnt
+assert_equal "$(findmnt --noheadings --types fuse.evenfs --output TARGET | grep -F "$PWD")" "$PWD/mnt"
+assert_data original
