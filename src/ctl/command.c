@@ -48,7 +48,7 @@ const struct command command_table[] = {
         .details = "For a store that is not mounted, give any of its directories. When something "
                    "is wrong, the report names the command that mends it. The exit status is 0 if "
                    "the store is healthy, 3 if it is degraded, and 4 if data is lost.",
-        .example = "/mnt/even",
+        .example = "/mnt/store",
         .guesses = {"info", "show", "list", "health"},
     },
     {
@@ -61,7 +61,7 @@ const struct command command_table[] = {
         .summary = "Add nodes, and give them their share",
         .details = "The directories must be empty, and join in one job. The file stays in use. "
                    "Ctrl-C leaves the job running.",
-        .example = "/mnt/even /srv/d5",
+        .example = "/mnt/store /srv/d5",
         .guesses = {"grow", "attach", "join"},
     },
     {
@@ -74,7 +74,7 @@ const struct command command_table[] = {
         .summary = "Remove nodes, alive or dead",
         .details = "The nodes that stay make up the copies among themselves, in one job. The file "
                    "stays in use. Ctrl-C leaves the job running. " SEAT_HELP,
-        .example = "--rate 50M /mnt/even /srv/d2",
+        .example = "--rate 50M /mnt/store /srv/d2",
         .guesses = {"rm", "delete", "detach", "shrink"},
     },
     {
@@ -87,7 +87,7 @@ const struct command command_table[] = {
         .details = "NEWDIR must be empty, and receives the share of the old node, alive or dead. "
                    "No other data moves. After swapping a disk, NEWDIR may be the old node's path. "
                    "Ctrl-C leaves the job running. " SEAT_HELP,
-        .example = "/mnt/even 2 /srv/new",
+        .example = "/mnt/store 2 /srv/new",
         .guesses = {"swap", "move"},
     },
     {
@@ -99,7 +99,7 @@ const struct command command_table[] = {
         .details = "A scrub and a node's catching up count as jobs. With none open, it reports the "
                    "last addition, removal or replacement. The exit status is 1 if the job that it "
                    "waits for is cancelled, rolls back or pauses by itself.",
-        .example = "/mnt/even",
+        .example = "/mnt/store",
         .guesses = {"watch", "progress"},
     },
     {
@@ -109,7 +109,7 @@ const struct command command_table[] = {
         .operands_min = 1,
         .summary = "Pause the open job",
         .details = "The file stays in use, and the job keeps what it has done.",
-        .example = "/mnt/even",
+        .example = "/mnt/store",
         .guesses = {"suspend"},
     },
     {
@@ -119,7 +119,7 @@ const struct command command_table[] = {
         .operands_min = 1,
         .summary = "Let a paused job go on",
         .details = "It returns at once; 'evenfsctl wait' follows the job to its end.",
-        .example = "/mnt/even",
+        .example = "/mnt/store",
         .guesses = {"continue", "unpause"},
     },
     {
@@ -130,7 +130,7 @@ const struct command command_table[] = {
         .summary = "Undo the open job",
         .details = "It returns when the store is as it was before the job, plus the writes made "
                    "meanwhile. A job that has committed can no longer be cancelled.",
-        .example = "/mnt/even",
+        .example = "/mnt/store",
         .guesses = {"abort", "stop", "undo"},
     },
     {
@@ -143,7 +143,7 @@ const struct command command_table[] = {
         .details = "The file stays in use. Byte ranges with no good copy are listed. The exit "
                    "status is 3 if damage was found or the store is degraded, and 4 if data is "
                    "lost. Ctrl-C leaves the scrub running.",
-        .example = "/mnt/even",
+        .example = "/mnt/store",
         .guesses = {"check", "fsck", "verify", "repair"},
     },
     {
@@ -154,7 +154,7 @@ const struct command command_table[] = {
         .summary = "List the subfiles that hold data",
         .details = "A subfile is all the extents with one index: the seats that do not hold them, "
                    "in the order in which they would take over.",
-        .example = "/mnt/even",
+        .example = "/mnt/store",
     },
     {
         .name = "locate",
@@ -164,7 +164,7 @@ const struct command command_table[] = {
         .summary = "Show where one byte is kept",
         .details = "It names the byte's extent, its subfile and its backing files. OFFSET counts "
                    "from 0, and is written like a SIZE.",
-        .example = "/mnt/even 42M",
+        .example = "/mnt/store 42M",
         .guesses = {"find", "where", "map"},
     },
     {

@@ -36,6 +36,9 @@ int command_create(const struct request *request, struct error *error)
         .uid = geteuid(),
         .gid = getegid(),
     };
+
+    if (request->operand_count < 2)
+        return error_set(error, STATUS_USAGE, "a store needs at least two directories");
     int code = store_create(&host, &recipe, request->operands, request->operand_count, error);
 
     if (code < 0)

@@ -110,17 +110,17 @@ static int copy_file(struct export_run *run, struct error *error)
 {
     int code = 0;
 
-    for (uint64_t offset = 0; offset < run->view->status.size && code == 0;) {
-        uint64_t data = offset;
+    for (uint64_t end = 0; end < run->view->status.size && code == 0;) {
+        uint64_t start = end;
 
-        code = seek(run->view, &data, SEEK_DATA, error);
+        code = seek(run->view, &start, SEEK_DATA, error);
         if (code == 0)
-            code = sink_skip(&run->sink, data - offset, error);
-        offset = data;
+            code = sink_skip(&run->sink, start - end, error);
+        end = start;
         if (code == 0)
-            code = seek(run->view, &offset, SEEK_HOLE, error);
+            code = seek(run->view, &end, SEEK_HOLE, error);
         if (code == 0)
-            code = copy_data(run, data, offset, error);
+            code = copy_data(run, start, end, error);
     }
     if (code < 0)
         return code;

@@ -40,8 +40,8 @@ void help_overview(FILE *stream)
     print_options(stream, OPTIONS_COMMON | OPTION_VERSION);
     output_line(stream, "Example:");
     output_line(stream, "  evenfsctl create /srv/d1 /srv/d2 /srv/d3 /srv/d4");
-    output_line(stream, "  evenfs /srv/d1 /mnt/even");
-    output_line(stream, "  evenfsctl status /mnt/even");
+    output_line(stream, "  evenfs /srv/d1 /mnt/store");
+    output_line(stream, "  evenfsctl status /mnt/store");
     output_gap(stream);
     print_paragraph(stream, "Exit status: 0 done or healthy, 1 failed, 2 wrong usage, 3 degraded "
                             "or damage found with no data lost, 4 data lost.");

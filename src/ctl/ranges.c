@@ -11,12 +11,14 @@
 
 int ranges_add(struct range_list *list, struct evenfs_range range, struct error *error)
 {
-    struct evenfs_range *last = list->count ? &list->ranges[list->count - 1] : NULL;
-
     list->total += range.end - range.start;
-    if (last && last->end == range.start && last->value == range.value) {
-        last->end = range.end;
-        return 0;
+    if (list->count > 0) {
+        struct evenfs_range *last = &list->ranges[list->count - 1];
+
+        if (last->end == range.start && last->value == range.value) {
+            last->end = range.end;
+            return 0;
+        }
     }
     if (list->count == list->capacity) {
         size_t capacity = 2 * list->capacity + 64;

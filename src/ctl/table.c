@@ -7,7 +7,7 @@
 #define GUTTER 2
 
 struct shape {
-    const char *const *headings;
+    bool right[TABLE_COLUMNS_MAX];
     unsigned widths[TABLE_COLUMNS_MAX];
     bool folded; /* the last column goes under the others */
 };
@@ -39,7 +39,7 @@ static void print_row(const struct shape *shape, const struct table_row *row, un
     for (unsigned i = 0; i < count; i++) {
         const struct table_cell *cell = &row->cells[i];
         unsigned slack = shape->widths[i] - output_columns(cell->text);
-        bool right = shape->headings[i][0] == '>';
+        bool right = shape->right[i];
 
         if (shape->folded && i + 1 == row->count) {
             output_gap(stdout);
@@ -55,12 +55,14 @@ static void print_row(const struct shape *shape, const struct table_row *row, un
 
 void table_print(const char *const *headings, size_t rows, table_fill_fn *fill, const void *context)
 {
-    struct shape shape = {.headings = headings};
+    struct shape shape = {0};
     struct table_row top = {0};
     struct table_row row;
 
-    for (; *headings; headings++)
-        table_add(&top, COLOUR_NONE, "%s", *headings + (**headings == '>'));
+    for (unsigned i = 0; headings[i]; i++) {
+        shape.right[i] = headings[i][0] == '>';
+        table_add(&top, COLOUR_NONE, "%s", headings[i] + shape.right[i]);
+    }
     widen(&shape, &top);
     for (size_t i = 0; i < rows; i++) {
         row.count = 0;
