@@ -1,0 +1,4 @@
+dist_man_MANS += \
+	man/evenfs-ioctl.7 \
+	man/evenfs.8 \
+	man/evenfsctl.8
