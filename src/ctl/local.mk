@@ -55,3 +55,6 @@ libevenfsctl_a_SOURCES = \
 bin_PROGRAMS += evenfsctl
 evenfsctl_SOURCES = src/ctl/main.c
 evenfsctl_LDADD = libevenfsctl.a libevenfs.a $(JANSSON_LIBS) $(CORE_LIBS)
+
+bashcompletiondir = $(datadir)/bash-completion/completions
+dist_bashcompletion_DATA = contrib/completion/evenfs contrib/completion/evenfsctl
