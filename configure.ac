@@ -17,6 +17,7 @@ PKG_CHECK_MODULES([CORE], [libxxhash >= 0.8 uuid])
 CORE_CFLAGS="$CORE_CFLAGS -pthread"
 CORE_LIBS="$CORE_LIBS -pthread"
 PKG_CHECK_MODULES([FUSE], [fuse3 >= 3.12])
+AC_DEFINE([FUSE_USE_VERSION], [312], [The libfuse API that the daemon is written to.])
 PKG_CHECK_MODULES([JANSSON], [jansson])
 PKG_CHECK_MODULES([CHECK], [check >= 0.13], [have_check=yes], [
     have_check=no
