@@ -18,5 +18,5 @@ evenfs_SOURCES = \
 	fuse/process.h \
 	fuse/session.c \
 	fuse/session.h
-evenfs_CPPFLAGS = $(AM_CPPFLAGS) $(FUSE_CFLAGS) -DFUSE_USE_VERSION=312
+evenfs_CPPFLAGS = $(AM_CPPFLAGS) $(FUSE_CFLAGS)
 evenfs_LDADD = libevenfs.a $(CORE_LIBS) $(FUSE_LIBS)
