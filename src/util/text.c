@@ -12,8 +12,10 @@ struct size_text text_size(uint64_t bytes)
     double value = (double)bytes;
     unsigned unit = 0;
 
-    for (; value >= 1023.95; value /= 1024)
+    while (value >= 1023.95) {
+        value /= 1024;
         unit++;
+    }
     unsigned tenths = (unsigned)(value * 10 + 0.5);
     if (tenths % 10 == 0)
         text_format(result.text, sizeof result.text, "%u %s", tenths / 10, units[unit]);

@@ -14,6 +14,11 @@ struct size_text {
 /* "512 B", "72 MiB", "1.5 TiB". Returned by value, so text_size(n).text can be an argument. */
 struct size_text text_size(uint64_t bytes);
 
+static inline const char *text_plural(uint64_t count)
+{
+    return count == 1 ? "" : "s";
+}
+
 /* The length of the well-formed UTF-8 character at the start of `text`, or 0. */
 size_t text_character_length(const char *text);
 
