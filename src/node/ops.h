@@ -11,6 +11,7 @@
 #define EVENFS_NODE_OPS_H
 
 #include <limits.h>
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 #include <sys/types.h>
@@ -37,6 +38,7 @@ enum node_open {
 enum node_hint {
     NODE_HINT_WILL_READ,
     NODE_HINT_WRITE_BACK,
+    NODE_HINT_FORGET, /* so that the next read comes from the disk */
 };
 
 /* Returns 0 to go on. May remove or rename the entry that it is given. */
@@ -62,6 +64,10 @@ struct node_ops {
 
     int (*open)(void *directory, const char *name, enum node_open mode, void **file);
     void (*close)(void *file);
+    /* Whether the open file has not been deleted. */
+    bool (*has_name)(void *file);
+    /* The file is a hole from `offset` to the result. Answering `offset` is always right. */
+    uint64_t (*skip_hole)(void *file, uint64_t offset);
     /* Returns the bytes read, which fall short only at the end of the file. */
     ssize_t (*read)(void *file, void *buffer, size_t length, uint64_t offset);
     /* All of it, or an error after any part of it. */
@@ -71,7 +77,6 @@ struct node_ops {
     /* Writes to the first `length` bytes will not run out of space. The file's length stays. */
     int (*reserve)(void *file, uint64_t length);
     int (*resize)(void *file, uint64_t length);
-    /* -ENOENT if the file has lost its name, so that what was written to it is gone. */
     int (*sync)(void *file);
     void (*hint)(void *file, enum node_hint hint, uint64_t offset, uint64_t length);
 };

@@ -1,0 +1,102 @@
+#include "node/node.h"
+
+#include <errno.h>
+#include <stdlib.h>
+
+#include "node/copy.h"
+#include "util/memory.h"
+
+int node_attach(struct node **result, const struct node_ops *ops, void *host, const char *path)
+{
+    struct node_facts facts;
+    void *directory = NULL;
+    int code = ops->attach(host, path, &directory);
+
+    if (code < 0)
+        return code;
+    code = ops->describe(directory, &facts);
+    if (code < 0) {
+        ops->detach(directory);
+        return code;
+    }
+
+    struct node *node = memory_new(1, sizeof *node);
+    node->ops = ops;
+    node->directory = directory;
+    node->path = memory_copy_text(path);
+    node->facts = facts;
+    atomic_init(&node->references, 1);
+    pthread_mutex_init(&node->cache_mutex, NULL);
+    *result = node;
+    return 0;
+}
+
+struct node *node_hold(struct node *node)
+{
+    atomic_fetch_add(&node->references, 1);
+    return node;
+}
+
+static void close_files(struct node *node)
+{
+    copy_forget_all(node);
+    if (node->state_file)
+        node->ops->close(node->state_file);
+    node->state_file = NULL;
+}
+
+void node_release(struct node *node)
+{
+    if (!node || atomic_fetch_sub(&node->references, 1) > 1)
+        return;
+    close_files(node);
+    node->ops->detach(node->directory);
+    pthread_mutex_destroy(&node->cache_mutex);
+    free(node->cache);
+    free(node->path);
+    free(node);
+}
+
+bool node_is_same_directory(const struct node *a, const struct node *b)
+{
+    return a->facts.device == b->facts.device && a->facts.inode == b->facts.inode;
+}
+
+int node_check_presence(struct node *node)
+{
+    struct node_facts facts;
+    int code = node->ops->describe(node->directory, &facts);
+
+    if (code == 0 && node->state_file && !node->ops->has_name(node->state_file))
+        return -ENOENT;
+    return code;
+}
+
+bool node_error_is_full(int code)
+{
+    return code == -ENOSPC || code == -EDQUOT;
+}
+
+bool node_error_is_passing(int code)
+{
+    return code == -EMFILE || code == -ENFILE || code == -ENOMEM;
+}
+
+static int remove_copy(void *node, const char *name, uint32_t extent)
+{
+    return copy_remove(node, extent, name);
+}
+
+int node_wipe(struct node *node)
+{
+    static const char *const names[] = {NODE_SUBFILES, NODE_STATE, NODE_MANIFEST};
+    int code = copy_list(node, remove_copy, node);
+
+    close_files(node);
+    for (size_t i = 0; i < sizeof names / sizeof *names && (code == 0 || code == -ENOENT); i++) {
+        code = node->ops->remove(node->directory, names[i]);
+        if (code == 0 || code == -ENOENT)
+            code = node->ops->sync_names(node->directory, ".");
+    }
+    return code;
+}
