@@ -5,9 +5,9 @@
 #define EVENFS_STORE_STORE_H
 
 #include <stdbool.h>
-#include <time.h>
 
 #include "evenfs_ioctl.h"
+#include "node/attributes.h"
 #include "node/ops.h"
 #include "scheme/placement.h"
 #include "util/error.h"
@@ -81,15 +81,6 @@ int store_punch(struct store *store, uint64_t offset, uint64_t length);
 int64_t store_seek(struct store *store, uint64_t offset, int whence);
 /* Returns once every change that finished before the call is durable on every current holder. */
 int store_sync(struct store *store);
-
-struct store_attributes {
-    uint32_t mode; /* permission bits */
-    uint32_t uid;
-    uint32_t gid;
-    struct timespec atime;
-    struct timespec mtime;
-    struct timespec ctime;
-};
 
 struct store_stat {
     struct store_attributes attributes;

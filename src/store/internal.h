@@ -1,0 +1,174 @@
+/*
+ * The inside of a store, for src/store and src/rebalance.
+ *
+ * Locks, in the order in which they are taken:
+ *
+ *   sync_mutex    one sync at a time. Whoever owns the gate takes this first, so that readers
+ *                 never queue behind an owner that waits for a sync.
+ *   gate          shared by all I/O; owned while nodes are attached or detached, the layout
+ *                 changes or the file shrinks. Owners go first, so never share it twice.
+ *   extent_locks  shared to read an extent's copies, exclusive to change them or their names.
+ *   save_mutex    one writer of manifests and states at a time.
+ *   mutex         the fields marked below. Never held across I/O.
+ *
+ * The layout, the phase, the set of members and their nodes change only under sync_mutex, the
+ * owned gate and `mutex` together, so any one of them is enough to read those. A function whose
+ * name ends in _locked is called with `mutex`.
+ */
+#ifndef EVENFS_STORE_INTERNAL_H
+#define EVENFS_STORE_INTERNAL_H
+
+#include <errno.h>
+#include <inttypes.h>
+#include <string.h>
+#include <sys/param.h>
+
+#include "node/copy.h"
+#include "node/state.h"
+#include "store/extent_lock.h"
+#include "store/journal.h"
+#include "util/crew.h"
+#include "util/memory.h"
+#include "util/text.h"
+
+/* Extents that wait for a sync. Those that it has begun on are kept apart from later ones. */
+struct unsynced {
+    struct runmap waiting;
+    struct runmap syncing;
+};
+
+/* What is known of a member beyond its record in the state. */
+struct member {
+    struct node *node; /* never NULL unless the member is absent */
+
+    /* Under `mutex`. */
+    int failure;     /* why it is absent: -ENOENT if it is missing, else the error that it gave */
+    char cause[256]; /* the same in words, or why it is stale */
+    bool excused;    /* absent since a mount without a majority, and not counted for a quorum */
+    bool names_dirty;
+    struct unsynced dirty;
+    struct unsynced delivered; /* copies that it lacked; they count once they are synced */
+    uint64_t extents;          /* its share */
+    uint64_t blocks;
+    unsigned absences; /* since it was last healthy for long; each doubles the wait for a probe */
+    uint64_t probe_tick;
+};
+
+/* How far the present members are with stamping the changes that they make together. */
+enum stamp {
+    STAMP_DUE,
+    STAMP_ANNOUNCED,
+    STAMP_CONFIRMED
+};
+
+struct store {
+    struct store_host host;
+    struct store_options options;
+    struct geometry geometry;
+    struct crew *crew;
+    struct journal journal;
+    bool minority;
+
+    pthread_mutex_t sync_mutex;
+    pthread_rwlock_t gate;
+    struct extent_locks extent_locks;
+    pthread_mutex_t save_mutex;
+    pthread_mutex_t mutex;
+
+    /* Under `mutex`. */
+    struct state state; /* as it will be saved, except that its map includes `fresh` */
+    struct member members[MEMBER_LIMIT];
+    uint64_t size; /* becomes the state's once the data is synced */
+    uint64_t syncing_size;
+    uint64_t blocks;
+    struct unsynced fresh; /* extents whose files are not durable yet */
+    struct runmap torn;    /* extents whose copies may differ, until they are recovered */
+    struct runmap touched; /* regions written since in-flight bits were last cleared */
+    bool changed;          /* the file, since the last sync began */
+    bool writes_lost;      /* a sync cannot cover some write, as all its holders have failed */
+    uint64_t events;       /* counts whatever may give the rebalancer new work */
+    uint64_t ticks;
+
+    /* Under `mutex`, for save.c. */
+    uint64_t saves_wanted; /* nothing is acknowledged while this is ahead of `saves_done` */
+    uint64_t saves_done;
+    bool untold; /* the state has changed in ways that can wait, such as a time */
+    bool manifests_due;
+    enum stamp stamp;
+    uint64_t stamp_save;
+    struct version version;
+    bool version_has_quorum;
+
+    _Atomic uint64_t requests;    /* counts reads and writes */
+    _Atomic uint64_t read_end;    /* where the last read ended */
+    _Atomic uint64_t ahead_until; /* how far the file has been read ahead */
+
+    /* For the thread that ticks. */
+    uint64_t events_at_tick;
+    uint64_t requests_at_tick;
+};
+
+/* Keeps out all I/O and all syncs. */
+#define LOCK_STORE(store)                                                                          \
+    ON_EXIT(scope_unlock) pthread_mutex_t *scope_sync = scope_lock(&(store)->sync_mutex);          \
+    LOCK_EXCLUSIVE(&(store)->gate)
+
+static inline bool store_is_writable(const struct store *store)
+{
+    return store->options.access == STORE_READ_WRITE;
+}
+
+static inline uint64_t store_size_limit(const struct store *store)
+{
+    return (uint64_t)EXTENT_LIMIT * store->geometry.extent_size;
+}
+
+static inline uint32_t store_extent_at(const struct store *store, uint64_t offset)
+{
+    return (uint32_t)(offset / store->geometry.extent_size);
+}
+
+static inline uint64_t store_block_of(const struct store *store, uint64_t extent, unsigned block)
+{
+    return extent * store->geometry.extent_blocks + block;
+}
+
+/* The longest span from `first` on. */
+static inline struct span store_span_from(const struct store *store, unsigned first)
+{
+    return (struct span){first, MIN(SPAN_BLOCKS_MAX, store->geometry.extent_blocks - first)};
+}
+
+/* The blocks that a range of bytes touches. It must lie within one piece. */
+static inline struct span store_span_of(const struct store *store, uint64_t offset, size_t length)
+{
+    return (struct span){(unsigned)(offset % store->geometry.extent_size / BLOCK_BYTES),
+                         (unsigned)howmany(offset % BLOCK_BYTES + length, BLOCK_BYTES)};
+}
+
+/* How much of a range is done in one piece: as much as lies in one extent, and fits a span. */
+static inline size_t store_piece_length(const struct store *store, uint64_t offset, uint64_t length)
+{
+    uint64_t piece = MIN(store->geometry.extent_size, SPAN_BLOCKS_MAX * BLOCK_BYTES);
+
+    return (size_t)MIN(length, piece - offset % piece);
+}
+
+static inline void unsynced_remove(struct unsynced *set, uint64_t start, uint64_t end)
+{
+    runmap_set(&set->waiting, start, end, 0);
+    runmap_set(&set->syncing, start, end, 0);
+}
+
+static inline bool unsynced_has(const struct unsynced *set, uint64_t extent)
+{
+    return runmap_get(&set->waiting, extent) || runmap_get(&set->syncing, extent);
+}
+
+static inline void unsynced_clear(struct unsynced *set)
+{
+    runmap_clear(&set->waiting);
+    runmap_clear(&set->syncing);
+}
+
+#endif

@@ -1,0 +1,195 @@
+#include "store/members.h"
+
+#include "store/names.h"
+#include "store/save.h"
+
+#define DESCRIPTORS_DEFAULT 256
+#define BACKOFF_DOUBLINGS_MAX 9
+#define HEALTHY_TICKS 600
+
+struct member_name members_name(const struct store *store, unsigned member)
+{
+    struct member_name name;
+
+    text_format(name.text, sizeof name.text, "node %u (%s)", state_seat_of(&store->state, member),
+                store->state.members[member].path);
+    return name;
+}
+
+bool members_is_needed_locked(const struct store *store, unsigned member)
+{
+    return store->state.phase != PHASE_CLEANING || state_is_seated(&store->state, member);
+}
+
+int members_margin_among_locked(const struct store *store, bool other)
+{
+    int margin = 0;
+
+    SEAT_FOREACH (seat, other ? store->state.other_seats : store->state.layout.seats) {
+        unsigned member = other ? state_other_member(&store->state, seat) : seat;
+        if (!store->state.members[member].absent)
+            margin++;
+        else if (!store->members[member].excused)
+            margin--;
+    }
+    return margin;
+}
+
+int members_margin_locked(const struct store *store)
+{
+    int margin = members_margin_among_locked(store, false);
+
+    if (store->state.phase != PHASE_COMMITTED)
+        return margin;
+    int before = members_margin_among_locked(store, true);
+    return MIN(margin, before);
+}
+
+bool members_have_quorum_locked(const struct store *store)
+{
+    SEAT_FOREACH (seat, store->state.layout.seats) {
+        if (!store->state.members[seat].absent)
+            return members_margin_locked(store) >= 0;
+    }
+    return false;
+}
+
+void members_attach_locked(struct store *store, unsigned member, struct node *node)
+{
+    struct member_record *record = &store->state.members[member];
+    unsigned budget = store->options.descriptors ? store->options.descriptors : DESCRIPTORS_DEFAULT;
+    unsigned count = 0;
+
+    free(record->path);
+    record->path = memory_copy_text(node->path);
+    store->members[member].node = node;
+    MEMBER_FOREACH (other, &store->state)
+        count++;
+    MEMBER_FOREACH (other, &store->state) {
+        if (store->members[other].node)
+            copy_configure(store->members[other].node, &store->geometry, store_is_writable(store),
+                           MAX(budget / count, 1));
+    }
+}
+
+struct node *members_detach_locked(struct store *store, unsigned member)
+{
+    struct node *node = store->members[member].node;
+
+    store->members[member].node = NULL;
+    return node;
+}
+
+void members_forget_locked(struct store *store, unsigned member)
+{
+    struct member *self = &store->members[member];
+
+    node_release(self->node);
+    unsynced_clear(&self->dirty);
+    unsynced_clear(&self->delivered);
+    *self = (struct member){0};
+    state_drop_member(&store->state, member);
+}
+
+static void give_up_unsynced(struct store *store, unsigned member, const struct runmap *extents)
+{
+    struct copies copies;
+
+    KEY_FOREACH (extent, extents, 0, EXTENT_LIMIT) {
+        copies_locate_locked(store, (uint32_t)extent, &copies);
+        if (!copies_give_up_locked(store, &copies, member)) {
+            copies_mark_torn_locked(store, copies.extent);
+            store->writes_lost = true;
+        }
+    }
+}
+
+static void note_change(struct store *store)
+{
+    store->stamp = STAMP_DUE;
+    store->manifests_due = true;
+    store->events++;
+    save_request_locked(store);
+}
+
+void members_drop_locked(struct store *store, unsigned member, int failure, const char *cause)
+{
+    struct member_record *record = &store->state.members[member];
+    struct member *self = &store->members[member];
+    bool news = strncmp(self->cause, cause, sizeof self->cause - 1) != 0;
+
+    record->absent = true;
+    record->untidy = true;
+    self->failure = failure;
+    text_format(self->cause, sizeof self->cause, "%s", cause);
+    if (news)
+        journal_write(&store->journal, LOG_ERR, "%s %s: %s", members_name(store, member).text,
+                      failure == -ENOENT ? "is missing" : "has failed", cause);
+
+    give_up_unsynced(store, member, &self->dirty.syncing);
+    give_up_unsynced(store, member, &self->dirty.waiting);
+    unsynced_clear(&self->dirty);
+    unsynced_clear(&self->delivered);
+
+    if (failure == -ENOENT || store->ticks > self->probe_tick + HEALTHY_TICKS)
+        self->absences = 0;
+    self->probe_tick = store->ticks + (UINT64_C(2) << MIN(self->absences, BACKOFF_DOUBLINGS_MAX));
+    self->absences++;
+    note_change(store);
+}
+
+void members_admit_locked(struct store *store, unsigned member)
+{
+    store->state.members[member].absent = false;
+    store->members[member].failure = 0;
+    store->members[member].excused = false;
+    names_note_layouts_locked(store, member);
+    note_change(store);
+}
+
+static void drop(struct store *store, unsigned member, int code, const char *doing)
+{
+    struct error cause;
+    LOCK(&store->mutex);
+
+    if (store->state.members[member].absent)
+        return;
+    if (code == -ENOENT) {
+        error_set(&cause, code, "its directory has vanished or been emptied");
+    } else {
+        error_system(&cause, code, "%s", doing);
+        store->state.members[member].write_errors++;
+    }
+    bool had_quorum = members_have_quorum_locked(store);
+    members_drop_locked(store, member, code, cause.text);
+    if (had_quorum && !members_have_quorum_locked(store))
+        journal_write(&store->journal, LOG_CRIT,
+                      "under half of the nodes are left, so writes fail until more return");
+}
+
+bool members_blame(struct store *store, unsigned member, int code, const char *doing)
+{
+    if (code == 0 || code == -ECANCELED || node_error_is_full(code) || node_error_is_passing(code))
+        return false;
+    drop(store, member, code, doing);
+    return true;
+}
+
+bool members_check_presence(struct store *store, unsigned member)
+{
+    {
+        LOCK(&store->mutex);
+        if (store->state.members[member].absent)
+            return false;
+    }
+    int code = node_check_presence(store->members[member].node);
+    return !members_blame(store, member, code == -ENOTDIR ? -ENOENT : code, "looking for it");
+}
+
+void members_check_all(struct store *store)
+{
+    LOCK_SHARED(&store->gate);
+
+    MEMBER_FOREACH (member, &store->state)
+        (void)members_check_presence(store, member);
+}

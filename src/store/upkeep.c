@@ -1,0 +1,49 @@
+/* What a mounted store does by itself, once a tick. */
+#include "store/copies.h"
+#include "store/members.h"
+#include "store/recover.h"
+#include "store/rejoin.h"
+#include "store/sync.h"
+
+#define CHECKPOINT_TICKS 5
+
+static void close_idle_files(struct store *store)
+{
+    LOCK_SHARED(&store->gate);
+
+    MEMBER_FOREACH (member, &store->state) {
+        if (store->members[member].node)
+            copy_forget_all(store->members[member].node);
+    }
+}
+
+void store_tick(struct store *store)
+{
+    uint64_t requests = atomic_load_explicit(&store->requests, memory_order_relaxed);
+    bool idle = requests == store->requests_at_tick;
+    bool checkpoint = false;
+    bool eventful = false;
+
+    store->requests_at_tick = requests;
+    members_check_all(store);
+    for (unsigned member = 0; member < MEMBER_LIMIT && store_is_writable(store); member++)
+        rejoin_probe(store, member);
+    {
+        LOCK(&store->mutex);
+        checkpoint = ++store->ticks % CHECKPOINT_TICKS == 0;
+        eventful = store->events != store->events_at_tick;
+        store->events_at_tick = store->events;
+    }
+
+    if (eventful)
+        rejoin_release_absent(store);
+    if (store_is_writable(store) && (eventful || checkpoint))
+        (void)recover_all(store);
+    /* A failure here has been logged, and the user's next sync meets it again. */
+    if (store_is_writable(store) && checkpoint)
+        (void)sync_checkpoint(store, false);
+    else if (store_is_writable(store) && (idle || eventful))
+        (void)sync_flush(store);
+    if (idle && checkpoint)
+        close_idle_files(store);
+}

@@ -1,0 +1,268 @@
+/* The calls that change the file: writing, punching, truncating and setting attributes. */
+#include "store/members.h"
+#include "store/mend.h"
+#include "store/put.h"
+#include "store/recover.h"
+#include "store/save.h"
+#include "store/trim.h"
+
+/* Extents that one save frees, and that are locked together meanwhile. */
+#define FREE_BATCH 128
+
+static uint64_t current_size(struct store *store)
+{
+    LOCK(&store->mutex);
+
+    return store->size;
+}
+
+static void note_modified_locked(struct store *store)
+{
+    struct store_attributes *attributes = &store->state.attributes;
+
+    clock_gettime(CLOCK_REALTIME, &attributes->mtime);
+    attributes->ctime = attributes->mtime;
+    store->untold = true;
+    store->changed = true;
+}
+
+/* A member that was dropped on the way must be known as such before the change is acknowledged. */
+static int acknowledge(struct store *store, int code)
+{
+    {
+        LOCK(&store->mutex);
+        note_modified_locked(store);
+    }
+    int saved = save_for_change(store);
+    return code < 0 ? code : saved;
+}
+
+/* The file cannot grow over a tail that may not have been zeroed. */
+static int prepare_growth(struct store *store, uint64_t new_size)
+{
+    struct copies copies;
+    uint32_t extent = 0;
+
+    {
+        LOCK(&store->mutex);
+        extent = store_extent_at(store, store->size);
+        if (new_size <= store->size || !runmap_get(&store->torn, extent))
+            return 0;
+    }
+    LOCK_EXTENT(&store->extent_locks, extent, true);
+    return recover_locate(store, extent, &copies);
+}
+
+static int write_piece(struct store *store, const uint8_t *bytes, size_t length, uint64_t offset)
+{
+    uint32_t extent = store_extent_at(store, offset);
+    struct copies copies;
+    LOCK_EXTENT(&store->extent_locks, extent, true);
+    int code = recover_locate(store, extent, &copies);
+
+    if (code < 0)
+        return code;
+    uint64_t size = current_size(store);
+    code = put_bytes(store, &copies, offset, length, bytes);
+    if (code == 0 || offset + length <= size || copies.torn ||
+        size <= offset - offset % BLOCK_BYTES)
+        return code;
+
+    /* Part of a failed append may have landed in the last block. If another writer has extended
+     * the file meanwhile, that part is simply there. */
+    (void)trim_past_end(store, &copies);
+    return code;
+}
+
+int store_write(struct store *store, const void *buffer, size_t length, uint64_t offset)
+{
+    if (length == 0)
+        return 0;
+    if (offset > store_size_limit(store) || length > store_size_limit(store) - offset)
+        return -EFBIG;
+
+    LOCK_SHARED(&store->gate);
+    int code = save_in_flight(store, store_extent_at(store, offset),
+                              store_extent_at(store, offset + length - 1) + 1);
+    if (code == 0)
+        code = prepare_growth(store, offset + length);
+    if (code < 0)
+        return code;
+
+    atomic_fetch_add_explicit(&store->requests, 1, memory_order_relaxed);
+    for (size_t done = 0, piece = 0; done < length && code == 0; done += piece) {
+        piece = store_piece_length(store, offset + done, length - done);
+        code = write_piece(store, (const uint8_t *)buffer + done, piece, offset + done);
+    }
+    return acknowledge(store, code);
+}
+
+static uint64_t next_allocated(struct store *store, uint64_t extent)
+{
+    LOCK(&store->mutex);
+
+    return runmap_next(&store->state.map, extent);
+}
+
+static int punch_within_extent(struct store *store, uint64_t offset, uint64_t end)
+{
+    uint32_t extent = store_extent_at(store, offset);
+    struct copies copies;
+
+    if (offset >= end || next_allocated(store, extent) != extent)
+        return 0;
+    int code = save_in_flight(store, extent, extent + 1);
+    if (code < 0)
+        return code;
+
+    LOCK_EXTENT(&store->extent_locks, extent, true);
+    code = recover_locate(store, extent, &copies);
+    return code < 0 || copies.blocks == 0 ? code : trim_zero(store, &copies, offset, end);
+}
+
+static int punch_extents(struct store *store, uint32_t start, uint32_t end)
+{
+    struct extent_hold holds[FREE_BATCH];
+    int code = 0;
+
+    for (uint64_t next = next_allocated(store, start); next < end && code == 0;) {
+        uint32_t first = (uint32_t)next;
+        uint32_t count = MIN(end - first, FREE_BATCH);
+
+        code = save_in_flight(store, first, first + count);
+        for (uint32_t i = 0; i < count; i++)
+            extent_lock(&store->extent_locks, &holds[i], first + i, true);
+        if (code == 0)
+            code = trim_free(store, first, first + count);
+        for (uint32_t i = 0; i < count; i++)
+            extent_unlock(&holds[i]);
+        next = next_allocated(store, first + count);
+    }
+    return code;
+}
+
+int store_punch(struct store *store, uint64_t offset, uint64_t length)
+{
+    const uint64_t extent_size = store->geometry.extent_size;
+    LOCK_SHARED(&store->gate);
+    uint64_t size = current_size(store);
+    int code = save_for_change(store);
+
+    if (code < 0 || offset >= size || length == 0)
+        return code;
+    uint64_t end = offset + MIN(length, store_size_limit(store) - offset);
+    uint64_t whole_start = MIN(roundup(offset, extent_size), end);
+    uint64_t whole_end = MAX(end - end % extent_size, whole_start);
+
+    code = punch_within_extent(store, offset, whole_start);
+    if (code == 0)
+        code = punch_extents(store, store_extent_at(store, whole_start),
+                             store_extent_at(store, whole_end));
+    if (code == 0)
+        code = punch_within_extent(store, whole_end, end);
+    return acknowledge(store, code);
+}
+
+/* Cutting an extent needs a current copy of it. Cutting a block that cannot be read gives it up
+ * for lost, which must wait while an absent node may have it. */
+static int check_cut(struct store *store, struct copies *copies, uint64_t size)
+{
+    uint8_t block[BLOCK_BYTES];
+
+    if (copies_count(copies, ROLE(CURRENT)) == 0)
+        return -EIO;
+    if (size % BLOCK_BYTES == 0 || copies_count(copies, ROLE(AWAY)) == 0)
+        return 0;
+    return mend_read(store, copies, store_span_of(store, size, 1), block);
+}
+
+static int shrink(struct store *store, uint64_t size)
+{
+    const uint32_t tail = store_extent_at(store, size);
+    const uint32_t kept = (uint32_t)howmany(size, store->geometry.extent_size);
+    const uint32_t end = store_extent_at(store, current_size(store) - 1) + 1;
+    struct copies copies = {0};
+    int code = save_in_flight(store, tail, end);
+
+    if (code == 0 && kept > tail)
+        code = recover_locate(store, tail, &copies);
+    if (code == 0 && copies.blocks > 0)
+        code = check_cut(store, &copies, size);
+    if (code < 0)
+        return code;
+
+    /* The size and the map go into the same save, since nothing else can start one now. */
+    {
+        LOCK(&store->mutex);
+        store->size = size;
+        store->state.size = MIN(store->state.size, size);
+        note_modified_locked(store);
+        save_request_locked(store);
+    }
+    code = trim_free(store, kept, EXTENT_LIMIT);
+    if (copies.blocks == 0)
+        return code;
+    if (code == 0)
+        return trim_past_end(store, &copies);
+    LOCK(&store->mutex);
+    copies_mark_torn_locked(store, tail);
+    return code;
+}
+
+static int grow(struct store *store, uint64_t size)
+{
+    int code = size > store_size_limit(store) ? -EFBIG : save_for_change(store);
+
+    if (code == 0)
+        code = prepare_growth(store, size);
+    if (code < 0)
+        return code;
+
+    LOCK(&store->mutex);
+    store->size = MAX(store->size, size);
+    note_modified_locked(store);
+    return 0;
+}
+
+int store_extend(struct store *store, uint64_t size)
+{
+    LOCK_SHARED(&store->gate);
+
+    return size > current_size(store) ? grow(store, size) : 0;
+}
+
+int store_truncate(struct store *store, uint64_t size)
+{
+    {
+        LOCK_SHARED(&store->gate);
+        if (size >= current_size(store))
+            return grow(store, size);
+    }
+    LOCK_STORE(store);
+    if (size >= current_size(store))
+        return grow(store, size);
+    int code = shrink(store, size);
+    return code < 0 ? code : save_for_change(store);
+}
+
+int store_set_attributes(struct store *store, const struct store_attributes *attributes,
+                         unsigned which)
+{
+    struct store_attributes *own = &store->state.attributes;
+    LOCK_SHARED(&store->gate);
+    int code = save_for_change(store);
+
+    if (code < 0)
+        return code;
+
+    LOCK(&store->mutex);
+    own->mode = which & STORE_SET_MODE ? attributes->mode & 07777 : own->mode;
+    own->uid = which & STORE_SET_UID ? attributes->uid : own->uid;
+    own->gid = which & STORE_SET_GID ? attributes->gid : own->gid;
+    own->atime = which & STORE_SET_ATIME ? attributes->atime : own->atime;
+    own->mtime = which & STORE_SET_MTIME ? attributes->mtime : own->mtime;
+    clock_gettime(CLOCK_REALTIME, &own->ctime);
+    store->changed = true;
+    save_request_locked(store);
+    return 0;
+}
