@@ -1,5 +1,41 @@
 noinst_LIBRARIES += libevenfs.a
 libevenfs_a_SOURCES = \
+	src/node/attributes.h \
+	src/node/copy.c \
+	src/node/copy.h \
+	src/node/directory.c \
+	src/node/manifest.c \
+	src/node/manifest.h \
+	src/node/node.c \
+	src/node/node.h \
+	src/node/ops.h \
+	src/node/records.c \
+	src/node/records.h \
+	src/node/state.c \
+	src/node/state.h \
+	src/node/state_codec.c \
+	src/node/trailer.c \
+	src/node/trailer.h \
+	src/rebalance/bus.c \
+	src/rebalance/bus.h \
+	src/rebalance/change.c \
+	src/rebalance/change.h \
+	src/rebalance/exchange.c \
+	src/rebalance/exchange.h \
+	src/rebalance/forecast.c \
+	src/rebalance/forecast.h \
+	src/rebalance/internal.h \
+	src/rebalance/ioctl.c \
+	src/rebalance/job.c \
+	src/rebalance/job.h \
+	src/rebalance/packet.c \
+	src/rebalance/packet.h \
+	src/rebalance/rebalancer.c \
+	src/rebalance/rebalancer.h \
+	src/rebalance/scrubbing.c \
+	src/rebalance/survey.c \
+	src/rebalance/survey.h \
+	src/rebalance/task.c \
 	src/scheme/placement.c \
 	src/scheme/placement.h \
 	src/scheme/plan.c \
@@ -9,7 +45,61 @@ libevenfs_a_SOURCES = \
 	src/scheme/subfile.h \
 	src/scheme/xor.c \
 	src/scheme/xor.h \
+	src/store/ballot.c \
+	src/store/ballot.h \
+	src/store/copies.c \
+	src/store/copies.h \
+	src/store/create.c \
+	src/store/discover.c \
+	src/store/discover.h \
+	src/store/extent_lock.c \
+	src/store/extent_lock.h \
+	src/store/internal.h \
+	src/store/journal.c \
+	src/store/journal.h \
+	src/store/lineage.c \
+	src/store/lineage.h \
+	src/store/members.c \
+	src/store/members.h \
+	src/store/mend.c \
+	src/store/mend.h \
+	src/store/names.c \
+	src/store/names.h \
+	src/store/open.c \
+	src/store/put.c \
+	src/store/put.h \
+	src/store/read.c \
+	src/store/recover.c \
+	src/store/recover.h \
+	src/store/rejoin.c \
+	src/store/rejoin.h \
+	src/store/report.c \
+	src/store/save.c \
+	src/store/save.h \
+	src/store/scrub.c \
+	src/store/scrub.h \
+	src/store/space.c \
+	src/store/space.h \
+	src/store/store.h \
+	src/store/sync.c \
+	src/store/sync.h \
+	src/store/trim.c \
+	src/store/trim.h \
+	src/store/upkeep.c \
+	src/store/vet.c \
+	src/store/vet.h \
+	src/store/write.c \
+	src/util/clock.h \
+	src/util/codec.c \
+	src/util/codec.h \
+	src/util/crew.c \
+	src/util/crew.h \
 	src/util/error.c \
 	src/util/error.h \
+	src/util/memory.c \
+	src/util/memory.h \
+	src/util/runmap.c \
+	src/util/runmap.h \
+	src/util/scope.h \
 	src/util/text.c \
 	src/util/text.h

@@ -25,11 +25,14 @@ struct group {
     uint32_t longest; /* of all its demands, dealt or not */
 };
 
-/* The first of `seats` in the extent's ranking, which spreads the sending evenly; or 0. */
-static uint8_t first_holder_among(const struct place *place, seat_set seats)
+uint8_t plan_choose_source(const struct place *place, seat_set keepers, seat_set givers,
+                           bool givers_stay)
 {
+    seat_set sources = (givers_stay && givers) || !keepers ? givers : keepers;
+
+    /* The highest in rank, which spreads the sending evenly. */
     for (unsigned i = 0; i < place->replicas; i++) {
-        if (seats & seat_bit(place->order[i]))
+        if (sources & seat_bit(place->order[i]))
             return place->order[i];
     }
     return 0;
@@ -47,15 +50,13 @@ bool plan_demand(const struct layout *before, const struct layout *after, uint32
         return false;
 
     seat_set keepers = from.holders & to.holders;
-    seat_set sources = from.holders & ~to.holders & after->seats;
-    if (sources == 0)
-        sources = keepers ? keepers : from.holders;
+    seat_set givers = from.holders & ~to.holders;
     *demand = (struct demand){
         .extent = extent,
         .blocks = blocks,
         .receivers = to.holders & ~from.holders,
         .keepers = keepers,
-        .source = first_holder_among(&from, sources),
+        .source = plan_choose_source(&from, keepers, givers, givers & after->seats),
     };
     return true;
 }

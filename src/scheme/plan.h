@@ -25,9 +25,13 @@ struct demand {
 };
 
 /*
- * What a change of layout demands for one extent; false if its holders stay the same. The source
- * is the holder that hands its copy to a new seat, or else a keeper, or else a leaving holder.
+ * Who sends an extent that travels uncoded. Givers are the holders that drop it: one of those if
+ * they stay in the store, as in the paper's addition, and otherwise only if there is no keeper.
  */
+uint8_t plan_choose_source(const struct place *place, seat_set keepers, seat_set givers,
+                           bool givers_stay);
+
+/* What a change of layout demands for one extent; false if its holders stay the same. */
 bool plan_demand(const struct layout *before, const struct layout *after, uint32_t extent,
                  uint32_t blocks, struct demand *demand);
 

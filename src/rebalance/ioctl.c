@@ -1,0 +1,286 @@
+/* Answering the ioctls of include/evenfs_ioctl.h. */
+#include "rebalance/change.h"
+#include "rebalance/internal.h"
+#include "rebalance/job.h"
+#include "store/members.h"
+#include "store/save.h"
+#include "store/sync.h"
+
+struct call {
+    struct rebalancer *rebalancer;
+    struct store *store;
+    void *argument;
+    bool privileged;
+    struct error error;
+};
+
+/* The open job that users most want to hear of, or NULL. */
+static struct task *open_task_locked(struct rebalancer *rebalancer)
+{
+    task_notice_stale_locked(rebalancer);
+    if (rebalancer->store->state.phase != PHASE_NONE)
+        return &rebalancer->change;
+    if (job_is_open(&rebalancer->scrub_report))
+        return &rebalancer->scrub;
+    return job_is_open(&rebalancer->catch_up_report) ? &rebalancer->catch_up : NULL;
+}
+
+static struct evenfs_job report_of_locked(const struct rebalancer *rebalancer,
+                                          const struct task *task)
+{
+    if (task == &rebalancer->change)
+        return state_open_job(&rebalancer->store->state);
+    return task ? *task->report : (struct evenfs_job){0};
+}
+
+static void withhold(const struct call *call, char *text, size_t size)
+{
+    if (!call->privileged)
+        memset(text, 0, size);
+}
+
+static int answer_status(struct call *call)
+{
+    struct evenfs_status *status = call->argument;
+
+    store_report_status(call->store, status);
+    withhold(call, status->last.reason, sizeof status->last.reason);
+
+    LOCK(&call->store->mutex);
+    if (status->job.kind == EVENFS_JOB_NONE)
+        status->job = report_of_locked(call->rebalancer, open_task_locked(call->rebalancer));
+    withhold(call, status->job.reason, sizeof status->job.reason);
+    return 0;
+}
+
+static int answer_node(struct call *call)
+{
+    struct evenfs_node *node = call->argument;
+    int code = store_report_node(call->store, node);
+
+    withhold(call, node->path, sizeof node->path);
+    withhold(call, node->cause, sizeof node->cause);
+    return code < 0 ? error_set(&call->error, code, "no node has index %" PRIu32, node->index) : 0;
+}
+
+static int answer_ranges(struct call *call)
+{
+    int code = store_report_ranges(call->store, call->argument);
+
+    return code < 0 ? error_set(&call->error, code, "there is no such kind of range") : 0;
+}
+
+static int answer_events(struct call *call)
+{
+    struct evenfs_events *events = call->argument;
+
+    events->count = 0;
+    if (call->privileged)
+        store_report_events(call->store, events);
+    return 0;
+}
+
+static int answer_progress(struct call *call)
+{
+    struct evenfs_progress *progress = call->argument;
+    struct rebalancer *rebalancer = call->rebalancer;
+    const struct state *state = &call->store->state;
+    /* With the gate, a job is not seen to have ended until that has been saved. */
+    LOCK_SHARED(&call->store->gate);
+    LOCK(&call->store->mutex);
+    const struct evenfs_job known[] = {
+        report_of_locked(rebalancer, open_task_locked(rebalancer)),
+        state->last_job,
+        rebalancer->scrub_report,
+        state->last_scrub,
+        rebalancer->catch_up_report,
+        rebalancer->last_catch_up,
+    };
+
+    for (size_t i = 0; i < sizeof known / sizeof *known; i++) {
+        if (progress->id == 0 ? i > 0 || known[i].kind != EVENFS_JOB_NONE
+                              : progress->id == known[i].id) {
+            progress->job = known[i];
+            withhold(call, progress->job.reason, sizeof progress->job.reason);
+            return 0;
+        }
+    }
+    return error_set(&call->error, -ESRCH, "job %" PRIu64 " is no longer on record", progress->id);
+}
+
+/* Catching up stands in nothing's way: it goes first, by itself. */
+static int refuse_second_job(struct call *call)
+{
+    LOCK(&call->store->mutex);
+    const struct task *task = open_task_locked(call->rebalancer);
+
+    if (!task || task == &call->rebalancer->catch_up)
+        return 0;
+    return error_set(
+        &call->error, -EBUSY,
+        "another job is open, the %s; use 'evenfsctl wait' or 'evenfsctl cancel' first",
+        job_name(task->report).text);
+}
+
+/* Asks before the turn, which a job that is finishing may keep for long, and again with it. */
+static int in_turn(struct call *call, int (*check)(struct call *), int (*act)(struct call *))
+{
+    int code = check(call);
+
+    if (code < 0)
+        return code;
+    rebalancer_take_turn(call->rebalancer);
+    code = check(call);
+    if (code == 0)
+        code = act(call);
+    rebalancer_end_turn(call->rebalancer);
+    return code;
+}
+
+static int start_change(struct call *call)
+{
+    task_begin(&call->rebalancer->change);
+    return change_start(call->store, call->argument, &call->error);
+}
+
+static int answer_change(struct call *call)
+{
+    return in_turn(call, refuse_second_job, start_change);
+}
+
+static int start_scrub(struct call *call)
+{
+    struct evenfs_control *control = call->argument;
+
+    if (!store_is_writable(call->store) && !(control->flags & EVENFS_DRY_RUN))
+        return error_set(
+            &call->error, -EROFS,
+            "the store is mounted read-only, so nothing can be repaired; use --dry-run");
+    members_check_all(call->store);
+
+    LOCK(&call->store->mutex);
+    scrubbing_begin_locked(call->rebalancer, control->flags);
+    control->job = call->rebalancer->scrub_report;
+    return 0;
+}
+
+static int check_steering(struct call *call)
+{
+    const struct evenfs_control *control = call->argument;
+    LOCK(&call->store->mutex);
+    const struct task *task = open_task_locked(call->rebalancer);
+
+    if (!task)
+        return error_set(&call->error, -ESRCH, "no job is open");
+    if (task == &call->rebalancer->change && !store_is_writable(call->store))
+        return error_set(&call->error, -EROFS, "the store is mounted read-only");
+    if (task == &call->rebalancer->change && call->store->state.phase != PHASE_STAGING)
+        return error_set(&call->error, -EALREADY,
+                         "too late: the %s is decided, and is only tidying up",
+                         job_name(task->report).text);
+    if (task == &call->rebalancer->catch_up && control->action == EVENFS_ACTION_CANCEL)
+        return error_set(&call->error, -EINVAL,
+                         "a catch-up cannot be cancelled; pause it, or remove the node");
+    return 0;
+}
+
+static void steer_locked(struct call *call, struct task *task, uint32_t action)
+{
+    const char *verb = "cancelled";
+
+    if (action == EVENFS_ACTION_PAUSE) {
+        verb = task->report->state == EVENFS_JOB_PAUSED ? NULL : "paused";
+        task_pause_locked(call->store, task, "");
+    } else if (action == EVENFS_ACTION_RESUME) {
+        verb = task->report->state == EVENFS_JOB_RUNNING ? NULL : "resumed";
+        task_resume_locked(task);
+    } else {
+        task->report->state = EVENFS_JOB_CANCELLED;
+        task->report->ended_at = time(NULL);
+    }
+    if (verb)
+        journal_write(&call->store->journal, LOG_NOTICE, "%s %s", job_name(task->report).text,
+                      verb);
+    if (task == &call->rebalancer->change)
+        save_request_locked(call->store);
+}
+
+static int steer(struct call *call)
+{
+    struct evenfs_control *control = call->argument;
+    struct store *store = call->store;
+    struct task *task = NULL;
+    int code = 0;
+
+    {
+        LOCK(&store->mutex);
+        task = open_task_locked(call->rebalancer);
+        if (task != &call->rebalancer->change || control->action != EVENFS_ACTION_CANCEL)
+            steer_locked(call, task, control->action);
+    }
+    if (task == &call->rebalancer->change)
+        code = control->action == EVENFS_ACTION_CANCEL ? job_undo(store, EVENFS_JOB_CANCELLED, "")
+                                                       : sync_flush(store);
+
+    LOCK(&store->mutex);
+    control->job = report_of_locked(call->rebalancer, task);
+    if (code == -EROFS)
+        return error_set(&call->error, code,
+                         "cannot record that: under half of the nodes are left");
+    return code < 0 ? error_system(&call->error, code, "cannot record that") : 0;
+}
+
+static int answer_control(struct call *call)
+{
+    const struct evenfs_control *control = call->argument;
+
+    if (control->action == EVENFS_ACTION_SCRUB && !(control->flags & ~EVENFS_DRY_RUN))
+        return in_turn(call, refuse_second_job, start_scrub);
+    if (control->action >= EVENFS_ACTION_PAUSE && control->action <= EVENFS_ACTION_CANCEL &&
+        control->flags == 0)
+        return in_turn(call, check_steering, steer);
+    return error_set(&call->error, -EINVAL, "this evenfs does not know that action or its flags");
+}
+
+static const struct request {
+    unsigned number;
+    bool changes;
+    int (*answer)(struct call *call);
+} requests[] = {
+    {EVENFS_IOC_STATUS, false, answer_status},     {EVENFS_IOC_NODE, false, answer_node},
+    {EVENFS_IOC_RANGES, false, answer_ranges},     {EVENFS_IOC_EVENTS, false, answer_events},
+    {EVENFS_IOC_PROGRESS, false, answer_progress}, {EVENFS_IOC_CHANGE, true, answer_change},
+    {EVENFS_IOC_CONTROL, true, answer_control},
+};
+
+static int answer(struct call *call, const struct request *request)
+{
+    const struct evenfs_header *header = call->argument;
+
+    if (header->version != EVENFS_IOCTL_VERSION)
+        return error_set(&call->error, -EPROTONOSUPPORT,
+                         "the request has version %" PRIu32 ", and this evenfs speaks version %d",
+                         header->version, EVENFS_IOCTL_VERSION);
+    if (request->changes && !call->privileged)
+        return error_set(&call->error, -EPERM,
+                         "only root or the user who mounted the store may do that");
+    return request->answer(call);
+}
+
+int rebalancer_ioctl(struct rebalancer *rebalancer, unsigned request, void *argument, size_t size,
+                     bool privileged)
+{
+    struct call call = {rebalancer, rebalancer->store, argument, privileged, {""}};
+    struct evenfs_header *header = argument;
+
+    for (size_t i = 0; i < sizeof requests / sizeof *requests; i++) {
+        if (requests[i].number != request)
+            continue;
+        if (size != _IOC_SIZE(request))
+            return -EINVAL;
+        int code = answer(&call, &requests[i]);
+        text_format(header->message, sizeof header->message, "%s", call.error.text);
+        return code;
+    }
+    return -ENOTTY;
+}

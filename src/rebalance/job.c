@@ -1,0 +1,303 @@
+#include "rebalance/job.h"
+
+#include "rebalance/survey.h"
+#include "store/members.h"
+#include "store/names.h"
+#include "store/save.h"
+#include "util/clock.h"
+
+/* A re-index starts over if a node comes or goes meanwhile. After these, it is left for later. */
+#define TIDY_ATTEMPTS 3
+
+struct job_name job_name(const struct evenfs_job *job)
+{
+    static const char *const kinds[] = {
+        [EVENFS_JOB_NONE] = "job",          [EVENFS_JOB_ADD] = "addition",
+        [EVENFS_JOB_REMOVE] = "removal",    [EVENFS_JOB_REPLACE] = "replacement",
+        [EVENFS_JOB_CATCH_UP] = "catch-up", [EVENFS_JOB_SCRUB] = "scrub",
+    };
+    const char *separator = seat_count(job->seats) > 1 ? " of nodes " : " of node ";
+    struct job_name name;
+
+    text_format(name.text, sizeof name.text, "%s", kinds[job->kind]);
+    SEAT_FOREACH (seat, job->seats) {
+        text_append(name.text, sizeof name.text, "%s%u", separator, seat);
+        separator = ",";
+    }
+    return name;
+}
+
+void job_install(struct state *state, const struct evenfs_job *job, const char *const *paths)
+{
+    state->job = *job;
+    state->phase = PHASE_STAGING;
+    state->other_seats = state->layout.seats ^ (job->kind == EVENFS_JOB_REPLACE ? 0 : job->seats);
+    SEAT_FOREACH (seat, job->kind == EVENFS_JOB_REMOVE ? 0 : job->seats) {
+        struct member_record *record = &state->members[state_other_member(state, seat)];
+
+        uuid_generate_random(record->id);
+        record->path = memory_copy_text(*paths++);
+    }
+}
+
+static void note_phase_locked(struct store *store)
+{
+    MEMBER_FOREACH (member, &store->state) {
+        if (!store->state.members[member].absent)
+            names_note_layouts_locked(store, member);
+    }
+    store->manifests_due = true;
+    store->events++;
+    save_request_locked(store);
+}
+
+static void begin_cleaning_locked(struct store *store)
+{
+    struct state *state = &store->state;
+
+    state->phase = PHASE_CLEANING;
+    MEMBER_FOREACH (member, state) {
+        if (!state_is_seated(state, member))
+            state->job.uncleared_seats |= seat_bit(state_seat_of(state, member));
+    }
+    note_phase_locked(store);
+}
+
+/* After this, each node holds what `layout` gives it, plus surplus, under whatever names. */
+static void end_staging_locked(struct store *store)
+{
+    MEMBER_FOREACH (member, &store->state) {
+        runmap_clear(&store->state.members[member].staged);
+        unsynced_clear(&store->members[member].delivered);
+        store->state.members[member].untidy = true;
+    }
+    copies_recount_locked(store);
+}
+
+static int undo(struct store *store, uint32_t outcome, const char *reason)
+{
+    struct evenfs_job *job = &store->state.job;
+
+    {
+        LOCK(&store->mutex);
+        job->state = outcome;
+        text_format(job->reason, sizeof job->reason, "%s", reason);
+        begin_cleaning_locked(store);
+        end_staging_locked(store);
+    }
+    return save_for_change(store);
+}
+
+int job_undo(struct store *store, uint32_t outcome, const char *reason)
+{
+    LOCK_STORE(store);
+    int code = save_for_change(store);
+
+    return code < 0 ? code : undo(store, outcome, reason);
+}
+
+int job_record(struct store *store, const struct evenfs_job *job, struct node *const *nodes,
+               unsigned count)
+{
+    const char *paths[SEAT_MAX] = {NULL};
+    LOCK_STORE(store);
+    int code = save_for_change(store);
+
+    if (code < 0)
+        return code;
+    for (unsigned i = 0; i < count; i++)
+        paths[i] = nodes[i]->path;
+    {
+        LOCK(&store->mutex);
+        job_install(&store->state, job, paths);
+        SEAT_FOREACH (seat, count > 0 ? job->seats : 0)
+            members_attach_locked(store, state_other_member(&store->state, seat),
+                                  node_hold(*nodes++));
+        store->stamp = STAMP_DUE;
+        note_phase_locked(store);
+    }
+    code = save_state(store);
+    if (code < 0)
+        (void)undo(store, EVENFS_JOB_ROLLED_BACK, "it could not be recorded");
+    return code;
+}
+
+/* A new holder that could not be given its copy catches up later, like any other. */
+static void mark_unstaged(struct store *store, const struct copies *copies, void *context)
+{
+    (void)context;
+    for (unsigned i = 0; i < copies->count; i++) {
+        if (copies->holders[i].joining && !copies->holders[i].staged)
+            runmap_add(&store->state.members[copies->holders[i].member].missed, copies->extent);
+    }
+}
+
+static void swap_layouts_locked(struct store *store)
+{
+    struct state *state = &store->state;
+    seat_set seats = state->layout.seats;
+
+    state->layout.seats = state->other_seats;
+    state->other_seats = seats;
+    if (state->job.kind == EVENFS_JOB_REPLACE) {
+        unsigned seat = seat_first(state->job.seats);
+        struct member_record record = state->members[seat];
+        struct member member = store->members[seat];
+
+        state->members[seat] = state->members[MEMBER_SPARE];
+        store->members[seat] = store->members[MEMBER_SPARE];
+        state->members[MEMBER_SPARE] = record;
+        store->members[MEMBER_SPARE] = member;
+    }
+}
+
+static int check_new_quorum(struct store *store, struct error *error)
+{
+    LOCK(&store->mutex);
+
+    if (members_margin_among_locked(store, true) >= 0)
+        return 0;
+    return error_set(error, -ENODEV, "under half of the nodes that would remain are present");
+}
+
+int job_commit(struct store *store)
+{
+    struct survey survey;
+    struct error error;
+    LOCK_STORE(store);
+
+    MEMBER_FOREACH (member, &store->state)
+        (void)members_check_presence(store, member);
+    int code = save_for_change(store);
+    if (code < 0)
+        return code;
+
+    /* The map as it is now decides, whatever was planned. */
+    survey_take(store, true, &survey);
+    free(survey.demands);
+    if (survey_check_safety(store, &survey, &error) < 0 || check_new_quorum(store, &error) < 0)
+        return undo(store, EVENFS_JOB_ROLLED_BACK, error.text);
+    if (survey.count > 0 || survey.unsynced)
+        return -EAGAIN;
+
+    copies_visit_all(store, mark_unstaged, NULL);
+    {
+        LOCK(&store->mutex);
+        swap_layouts_locked(store);
+        store->state.phase = PHASE_COMMITTED;
+        store->state.job.state = EVENFS_JOB_DONE;
+        store->state.job.lost_blocks += survey.abandoned_blocks;
+        store->state.job.total_bytes = store->state.job.done_bytes;
+        note_phase_locked(store);
+        end_staging_locked(store);
+    }
+    return save_for_change(store);
+}
+
+/* Once the commit is on a quorum of the old members and of the new, the old have no more say. */
+static int settle(struct store *store)
+{
+    LOCK_STORE(store);
+    int code = save_state(store);
+
+    if (code < 0 || store->state.phase != PHASE_COMMITTED)
+        return code;
+    {
+        LOCK(&store->mutex);
+        begin_cleaning_locked(store);
+    }
+    return save_state(store);
+}
+
+/* Takes the nodes that have no seat out of the store. `nodes` gets those that are present. */
+static int let_go(struct store *store, struct node **nodes)
+{
+    struct state *state = &store->state;
+    LOCK_STORE(store);
+
+    MEMBER_FOREACH (member, state) {
+        LOCK(&store->mutex);
+        if (state_is_seated(state, member) || state->members[member].absent)
+            continue;
+        nodes[member] = members_detach_locked(store, member);
+        state->members[member].absent = true;
+        state->job.uncleared_seats &= ~seat_bit(state_seat_of(state, member));
+        save_request_locked(store);
+    }
+    return save_state(store);
+}
+
+static void wipe(struct store *store, unsigned member, struct node *node, int code)
+{
+    if (code == 0)
+        code = node_wipe(node);
+    node_release(node);
+    if (code == 0)
+        return;
+
+    LOCK(&store->mutex);
+    store->state.job.uncleared_seats |= seat_bit(state_seat_of(&store->state, member));
+    journal_write(&store->journal, LOG_WARNING, "%s could not be emptied: %s",
+                  members_name(store, member).text, error_describe(code));
+}
+
+static void log_ending(struct store *store, const struct evenfs_job *job)
+{
+    if (job->state == EVENFS_JOB_CANCELLED)
+        journal_write(&store->journal, LOG_NOTICE, "%s cancelled", job_name(job).text);
+    else if (job->state == EVENFS_JOB_ROLLED_BACK)
+        journal_write(&store->journal, LOG_ERR, "%s rolled back: %s", job_name(job).text,
+                      job->reason);
+    else
+        journal_write(&store->journal, job->lost_blocks ? LOG_ERR : LOG_NOTICE,
+                      "%s finished: moved %s, with %s on the bus%s", job_name(job).text,
+                      text_size(job->done_bytes).text, text_size(job->bus_bytes).text,
+                      job->lost_blocks ? "; some blocks were already lost" : "");
+}
+
+static int end(struct store *store, uint64_t started)
+{
+    struct state *state = &store->state;
+    LOCK_STORE(store);
+
+    {
+        LOCK(&store->mutex);
+        /* A node that was replaced in its own directory has nothing left to clear. */
+        if (state->job.kind == EVENFS_JOB_REPLACE && state->job.state == EVENFS_JOB_DONE &&
+            strcmp(state->members[MEMBER_SPARE].path,
+                   state->members[seat_first(state->job.seats)].path) == 0)
+            state->job.uncleared_seats = 0;
+        MEMBER_FOREACH (member, state) {
+            if (!state_is_seated(state, member))
+                members_forget_locked(store, member);
+        }
+        state->job.reindex_milliseconds += (clock_now() - started) / MILLISECOND;
+        state->job.milliseconds += (clock_now() - started) / MILLISECOND;
+        state->job.ended_at = time(NULL);
+        state->last_job = state->job;
+        state->job = (struct evenfs_job){0};
+        state->phase = PHASE_NONE;
+        state->other_seats = 0;
+        note_phase_locked(store);
+        log_ending(store, &state->last_job);
+    }
+    return save_state(store);
+}
+
+int job_finish(struct store *store)
+{
+    struct node *nodes[MEMBER_LIMIT] = {NULL};
+    uint64_t started = clock_now();
+    int code = settle(store);
+
+    if (code < 0)
+        return code;
+    for (unsigned attempt = 0; attempt < TIDY_ATTEMPTS && names_tidy_all(store); attempt++)
+        continue;
+    code = let_go(store, nodes);
+    for (unsigned member = 0; member < MEMBER_LIMIT; member++) {
+        if (nodes[member])
+            wipe(store, member, nodes[member], code);
+    }
+    return code < 0 ? code : end(store, started);
+}
