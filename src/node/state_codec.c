@@ -78,7 +78,7 @@ static void code_file(struct codec *codec, struct state *state)
 
 static void code_member(struct codec *codec, struct member_record *record, unsigned replicas)
 {
-    char path[PATH_MAX];
+    char path[PATH_MAX] = "";
 
     codec_bytes(codec, record->id, sizeof record->id);
     codec_text(codec, codec->decoding ? path : record->path, sizeof path);

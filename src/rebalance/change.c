@@ -8,7 +8,7 @@
 
 struct request {
     struct evenfs_change *change;
-    const char *paths[SEAT_MAX];
+    const char *paths[SEAT_MAX + 1]; /* ends in NULL */
     struct vetting vetting;
     char reusable[PATH_MAX];
 };
@@ -98,7 +98,7 @@ static int check_members_locked(struct store *store, struct request *request, st
             vetting->nodes[vetting->count++] = node_hold(store->members[seat].node);
         else if (replaced)
             text_format(request->reusable, sizeof request->reusable, "%s", record->path);
-        for (unsigned i = 0; i < change->path_count && record->absent && !replaced; i++) {
+        for (unsigned i = 0; request->paths[i] && record->absent && !replaced; i++) {
             if (strcmp(request->paths[i], record->path) == 0)
                 return error_set(error, -EEXIST,
                                  "that is the path of node %u, which is absent; if its disk is "

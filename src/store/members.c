@@ -68,7 +68,7 @@ void members_attach_locked(struct store *store, unsigned member, struct node *no
     MEMBER_FOREACH (other, &store->state) {
         if (store->members[other].node)
             copy_configure(store->members[other].node, &store->geometry, store_is_writable(store),
-                           MAX(budget / count, 1));
+                           MAX(budget / MAX(count, 1), 1));
     }
 }
 

@@ -22,7 +22,7 @@ struct put {
 
 bool put_settle_locked(struct store *store, struct copies *copies, const int *results)
 {
-    bool reached[MEMBER_LIMIT];
+    bool reached[MEMBER_LIMIT] = {false};
     bool survives = false;
 
     for (unsigned i = 0; i < copies->count; i++)

@@ -13,10 +13,9 @@ static void compose(struct error *error, const char *cause, const char *format, 
     struct error result;
 
     (void)vsnprintf(result.text, sizeof result.text, format, arguments);
-    if (cause) {
-        size_t used = strlen(result.text);
+    size_t used = strlen(result.text);
+    if (cause[0])
         (void)snprintf(result.text + used, sizeof result.text - used, ": %s", cause);
-    }
     *error = result;
 }
 
@@ -25,7 +24,7 @@ int error_set(struct error *error, int code, const char *format, ...)
     va_list arguments;
 
     va_start(arguments, format);
-    compose(error, NULL, format, arguments);
+    compose(error, "", format, arguments);
     va_end(arguments);
     return code;
 }
