@@ -1,8 +1,6 @@
 /* evenfs: opens a store, serves it at a mount point, and closes it again. */
-#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 #include "log.h"
 #include "mount_point.h"
@@ -14,10 +12,6 @@
 #define STORE_THREADS 8
 #define REBALANCER_THREADS 4
 
-#define RETRY_MILLISECONDS 10
-#define SHORT_GRACE_MILLISECONDS 300
-#define LONG_GRACE_MILLISECONDS 3000
-
 struct daemon {
     struct options options;
     struct process process;
@@ -25,10 +19,6 @@ struct daemon {
     char mount_point[PATH_MAX];
 };
 
-/*
- * umount(8) returns before the daemon hears of it, so a store may look busy for a moment after.
- * With no store in the mount table that is the likely cause, and worth a longer wait.
- */
 static int open_store(struct store **store, const struct daemon *daemon, struct error *error)
 {
     const struct options *options = &daemon->options;
@@ -40,15 +30,9 @@ static int open_store(struct store **store, const struct daemon *daemon, struct 
         .threads = STORE_THREADS,
         .descriptors = daemon->process.descriptors,
     };
-    int grace = mount_point_has_store(NULL) ? SHORT_GRACE_MILLISECONDS : LONG_GRACE_MILLISECONDS;
 
-    for (;; grace -= RETRY_MILLISECONDS) {
-        int result = store_open(store, &daemon->host, &store_options, options->nodes,
-                                options->node_count, error);
-        if (result != -EBUSY || grace <= 0)
-            return result;
-        usleep(RETRY_MILLISECONDS * 1000);
-    }
+    return store_open(store, &daemon->host, &store_options, options->nodes, options->node_count,
+                      error);
 }
 
 static int serve_filesystem(struct daemon *daemon, struct filesystem *filesystem,

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <mntent.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -14,7 +15,7 @@
 
 #define READ_AHEAD_KIB 4096
 
-bool mount_point_has_store(const char *path)
+static bool has_store(const char *path)
 {
     FILE *table = setmntent("/proc/self/mounts", "re");
     char line[8 * PATH_MAX];
@@ -23,10 +24,8 @@ bool mount_point_has_store(const char *path)
 
     if (!table)
         return false;
-    while (!found && getmntent_r(table, &entry, line, sizeof line)) {
-        found = strcmp(entry.mnt_type, "fuse.evenfs") == 0 &&
-                (!path || strcmp(entry.mnt_dir, path) == 0);
-    }
+    while (!found && getmntent_r(table, &entry, line, sizeof line))
+        found = strcmp(entry.mnt_type, "fuse.evenfs") == 0 && strcmp(entry.mnt_dir, path) == 0;
     endmntent(table);
     return found;
 }
@@ -39,7 +38,7 @@ static int inspect(const char *path, char canonical[PATH_MAX])
     /* stat() alone could be answered from the cache of a mount whose daemon has died. */
     if (statfs(path, &totals) != 0 || !realpath(path, canonical))
         return -errno;
-    if (mount_point_has_store(canonical))
+    if (has_store(canonical))
         return -EBUSY;
     if (stat(canonical, &status) != 0)
         return -errno;

@@ -3,15 +3,11 @@
 #define EVENFS_FUSE_MOUNT_POINT_H
 
 #include <limits.h>
-#include <stdbool.h>
 
 #include "util/error.h"
 
 /* Checks that a store can be mounted at `path`, and gives its canonical form. */
 int mount_point_check(const char *path, char canonical[PATH_MAX], struct error *error);
-
-/* Whether the mount table has a store at this canonical path; with NULL, anywhere. */
-bool mount_point_has_store(const char *path);
 
 /*
  * Deepens the kernel's read-ahead, if we are allowed to. Call it after answering INIT, which sets

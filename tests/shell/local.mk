@@ -23,6 +23,7 @@ shell_tests = \
 	tests/shell/job-noise.sh \
 	tests/shell/job-paper-add.sh \
 	tests/shell/job-paper-remove.sh \
+	tests/shell/job-paper-split.sh \
 	tests/shell/job-paper-uncoded.sh \
 	tests/shell/job-sequences.sh \
 	tests/shell/job-vanished.sh \

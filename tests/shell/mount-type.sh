@@ -17,5 +17,5 @@ assert_json '["rw", "noatime", "noexec", "nosuid", "allow_other", "default_permi
 expect 0 "^$PWD/d2 +fuse.evenfs +[0-9]+ +1024 " df -kT mnt
 unmount_store
 
-expect 1 "unknown mount option 'speedy'" mount -t fuse.evenfs -o speedy "$PWD/d2" mnt
+expect 2 "unknown mount option 'speedy'" mount -t fuse.evenfs -o speedy "$PWD/d2" mnt
 not is_mounted
