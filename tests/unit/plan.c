@@ -248,15 +248,17 @@ START_TEST(rounds_survive_changes_to_the_file)
 }
 END_TEST
 
+/* A job adds seats or removes them, never both. */
 START_TEST(the_source_spares_a_leaving_node)
 {
     struct random random = {(uint64_t)_i};
     struct layout before = unit_layout(5, 2 + (unsigned)_i % 2);
     struct layout after = before;
 
-    do
-        after.seats = random_next(&random) & 0x7f;
-    while (seat_count(after.seats) < after.replicas);
+    do {
+        seat_set some = random_next(&random) & 0xff;
+        after.seats = _i % 4 < 2 ? before.seats & some : before.seats | some;
+    } while (seat_count(after.seats) < after.replicas);
     for (uint32_t extent = 0; extent < 720; extent++) {
         struct demand demand;
         struct place from;
