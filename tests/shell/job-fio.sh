@@ -18,7 +18,13 @@ verify=crc32c
 verify_fatal=1
 verify_state_save=0
 
+# First, because this engine always maps from the start of the file.
+[mapped]
+ioengine=mmap
+bs=16k
+
 [buffered]
+offset=8m
 bsrange=512-64k
 fsync=64
 
@@ -29,11 +35,6 @@ iodepth=8
 direct=1
 bsrange=4k-128k
 
-[mapped]
-offset=8m
-ioengine=mmap
-bs=16k
-
 [large]
 offset=12m
 rw=write
@@ -43,6 +44,8 @@ END
 fio verify.fio
 for job in "remove mnt d5" "add mnt d6"; do
     read -ra words <<<"$job"
+    # fio writes the same bytes every time, so the last run's must not be there to pass for them.
+    dd if=/dev/zero of=mnt/data bs=1M count=16 conv=notrunc status=none
     evenfsctl "${words[@]}" --no-wait --rate 8M
     fio verify.fio
     evenfsctl wait mnt

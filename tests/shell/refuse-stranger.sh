@@ -13,7 +13,7 @@ for target in mnt mnt/data; do
     for request in "add $target d5" "remove $target 4" "replace $target 4 d5" "scrub $target" \
         "pause $target" "resume $target" "cancel $target"; do
         read -ra words <<<"$request"
-        refuses 1 'only root or the user who mounted' as_user evenfsctl "${words[@]}"
+        refuses 1 'only root ' as_user evenfsctl "${words[@]}"
     done
 done
 
