@@ -70,11 +70,12 @@ disk_mib() {
 }
 
 # fio_run OPTION...: one job for each of `files`, all at once. The options override the defaults.
+# Without --create_on_open, fio deletes a file that is too short, which evenfs refuses.
 fio_run() {
     local file jobs=()
     for file in "${files[@]:?}"; do jobs+=(--name=job --filename="$file"); done
-    fio --output-format=json --output=fio.out --size="${size_mib:?}m" --fallocate=none "$@" \
-        "${jobs[@]}"
+    fio --output-format=json --output=fio.out --size="${size_mib:?}m" --fallocate=none \
+        --create_on_open=1 "$@" "${jobs[@]}"
 }
 
 # fio_result FILTER: the filter's value for the slowest job of the last run, if all of them worked.

@@ -74,7 +74,7 @@ store_job() {
     replace)
         operands=("${nodes[-1]}" "${nodes[-1]}b")
         nodes[-1]+=b
-        mkdir "${nodes[-1]}"
+        mkdir -p "${nodes[-1]}"
         ;;
     esac
     evenfsctl "$1" mnt "${operands[@]}" --json "${@:2}" >job.json || fail "evenfsctl $1 failed"
