@@ -10,6 +10,7 @@
 #include "ctl/interrupt.h"
 #include "ctl/job.h"
 #include "ctl/output.h"
+#include "ctl/path.h"
 #include "ctl/record.h"
 #include "ctl/seat.h"
 
@@ -26,16 +27,28 @@ static int take_old(struct evenfs_change *change, const struct view *view, const
     return 0;
 }
 
-static int take_new(struct evenfs_change *change, const char *word, struct error *error)
+/* The daemon refuses the rest, but is never sent a path that leads nowhere. */
+static int refuse_unresolved(const struct view *view, const char *word, int code,
+                             struct error *error)
+{
+    char path[PATH_MAX];
+
+    if (path_resolve(word, path) == 0 && path_within(path, view->mount_point))
+        return error_set(error, -EINVAL,
+                         "it is under the mount point; choose a directory outside %s",
+                         view->mount_point);
+    return error_set(error, code, "%s%s", error_describe(code),
+                     code == -ENOENT ? "; make the directory first" : "");
+}
+
+static int take_new(struct evenfs_change *change, const struct view *view, const char *word,
+                    struct error *error)
 {
     char path[PATH_MAX];
     size_t used = 0;
 
-    if (!realpath(word, path)) {
-        int code = -errno;
-        return error_set(error, code, "%s%s", error_describe(code),
-                         code == -ENOENT ? "; make the directory first" : "");
-    }
+    if (!realpath(word, path))
+        return refuse_unresolved(view, word, -errno, error);
     for (unsigned i = 0; i < change->path_count; i++)
         used += strlen(change->paths + used) + 1;
     if (used + strlen(path) >= sizeof change->paths)
@@ -54,7 +67,7 @@ static int take_operands(struct evenfs_change *change, const struct request *req
     for (unsigned i = 1; i < request->operand_count; i++) {
         const char *word = request->operands[i];
         bool old = i <= old_count;
-        int code = old ? take_old(change, view, word, error) : take_new(change, word, error);
+        int code = old ? take_old(change, view, word, error) : take_new(change, view, word, error);
 
         if (code < 0)
             return error_wrap(error, code, "cannot %s %s", old ? request->command->name : "add",

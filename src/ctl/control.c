@@ -47,9 +47,9 @@ static int follow_all(const struct request *request, struct view *view, struct e
     while (code == 0 && job_is_open(&view->status.job)) {
         struct evenfs_job job = view->status.job;
 
-        code = follow_job(view->mount_point, &job, error);
+        code = follow_job(view->target, &job, error);
         if (code == 0) {
-            code = follow_verdict(view->mount_point, &job, error);
+            code = follow_verdict(view->target, &job, error);
             if (code < 0 || job_changes_nodes(&job) || !job_changes_nodes(result))
                 *result = job;
             if (code == 0 && !request_has(request, OPTION_JSON))
@@ -74,7 +74,7 @@ int command_wait(const struct request *request, struct error *error)
     if (job_is_open(&view->status.job) && view->status.flags & EVENFS_STORE_READ_ONLY)
         code = error_set(error, -EROFS,
                          "the %s cannot go on while %s is mounted read-only; mount it read-write",
-                         job_title(&view->status.job).text, view->mount_point);
+                         job_title(&view->status.job).text, view->target);
     else
         code = follow_all(request, view, &result, error);
 

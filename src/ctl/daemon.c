@@ -7,6 +7,7 @@
 #include <sys/sysmacros.h>
 #include <unistd.h>
 
+#include "ctl/path.h"
 #include "ctl/phrase.h"
 #include "util/text.h"
 
@@ -70,6 +71,18 @@ int daemon_find(const char *path, struct mount_entry *mount, struct error *error
         found = mount->device == device;
     (void)fclose(table);
     return found ? 0 : refuse_unmounted(path, error);
+}
+
+/* The mount table cannot say which of several bind mounts a path leads to. */
+void daemon_mount_point(const char *path, char mount_point[PATH_MAX])
+{
+    struct statx facts;
+
+    if (path_resolve(path, mount_point) < 0)
+        text_format(mount_point, PATH_MAX, "%s", path);
+    else if (statx(AT_FDCWD, path, AT_STATX_DONT_SYNC, STATX_TYPE, &facts) == 0 &&
+             S_ISREG(facts.stx_mode) && !(facts.stx_attributes & STATX_ATTR_MOUNT_ROOT))
+        (void)path_to_parent(mount_point);
 }
 
 static int issue(int descriptor, dev_t expected, unsigned long request, void *argument)

@@ -12,6 +12,9 @@
 /* Finds the mount whose mount point or file is `path`, without its daemon; -ENODEV if none is. */
 int daemon_find(const char *path, struct mount_entry *mount, struct error *error);
 
+/* The mount point that `path` is, or whose file it is. */
+void daemon_mount_point(const char *path, char mount_point[PATH_MAX]);
+
 /* Finds a mount of the store with this id, among all or among the read-only ones. */
 bool daemon_find_store(const uint8_t store_id[16], bool read_only, struct mount_entry *mount);
 

@@ -182,7 +182,7 @@ static void print_departure(const struct evenfs_job *job, const struct view *bef
 static void print_done(const struct evenfs_job *job, const struct view *before)
 {
     if (job->kind == EVENFS_JOB_SCRUB) {
-        output_say(stdout, "The scrub %s.", job_findings(job).text);
+        output_say(stdout, "Scrub done: %s.", job_findings(job).text);
         return;
     }
     struct phrase count = {""};

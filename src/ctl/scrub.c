@@ -12,7 +12,7 @@
 static void print_text(const struct evenfs_job *job, const struct view *view,
                        const struct range_list *lost)
 {
-    struct quoted mount = phrase_quote(view->mount_point);
+    struct quoted mount = phrase_quote(view->target);
 
     job_print(job, NULL);
     if (lost->count) {
@@ -47,7 +47,7 @@ static int report(const struct request *request, const struct evenfs_job *job, s
     else if (code == 0 && job->state == EVENFS_JOB_DONE)
         print_text(job, view, &lost);
     if (code == 0)
-        code = follow_verdict(view->mount_point, job, error);
+        code = follow_verdict(view->target, job, error);
     if (code == 0)
         code = status_exit(&view->status, job->damaged_blocks > 0, job->lost_blocks || lost.count);
     ranges_free(&lost);

@@ -65,7 +65,7 @@ int seat_resolve(const struct view *view, const char *word, struct error *error)
     if (!seats)
         return error_set(error, -ENOENT,
                          "it is not a node of this store; 'evenfsctl status %s' lists those",
-                         phrase_quote(view->mount_point).text);
+                         phrase_quote(view->target).text);
     if (seat_count(seats) > 1)
         return error_set(error, -EINVAL, "%s have both had that path; give the seat instead",
                          phrase_nodes(seats).text);

@@ -112,11 +112,28 @@ static void advise_damage(struct advice *advice)
     }
 }
 
+/* Nothing is wrong with the data yet, but this is how a dying disk begins. */
+static void advise_errors(struct advice *advice)
+{
+    const struct view *view = advice->view;
+
+    for (unsigned i = 0; i < view->status.node_count && !job_is_open(&view->status.job); i++) {
+        const struct evenfs_node *node = &view->nodes[i];
+
+        if (node->state != EVENFS_NODE_OK ||
+            node->read_errors + node->write_errors + node->checksum_errors == 0)
+            continue;
+        output_field(next_label(advice),
+                     "Node %u has given errors. If they keep rising, replace it:", node->seat);
+        output_command("evenfsctl replace %s %u NEWDIR", advice->mount.text, node->seat);
+    }
+}
+
 void status_advise(const struct view *view)
 {
     struct advice advice = {
         .view = view,
-        .mount = phrase_quote(view->store ? "MOUNTPOINT" : view->mount_point),
+        .mount = phrase_quote(view->store ? "MOUNTPOINT" : view->target),
         .absent =
             view_seats_in(view, EVENFS_NODE_MISSING) | view_seats_in(view, EVENFS_NODE_FAILED),
     };
@@ -125,4 +142,5 @@ void status_advise(const struct view *view)
     advise_absent(&advice);
     advise_job(&advice);
     advise_damage(&advice);
+    advise_errors(&advice);
 }

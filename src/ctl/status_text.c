@@ -11,7 +11,8 @@
 #define SHARE_WIDTH 10
 #define JOB_BAR_WIDTH 24
 #define LOST_RANGES_SHOWN 5
-#define EVENTS_SHOWN 5
+#define EVENTS_SHOWN 3
+#define TROUBLES_SHOWN 5
 
 static void print_store(const struct view *view)
 {
@@ -173,24 +174,30 @@ static void print_causes(const struct view *view)
     }
 }
 
-/* The latest failures and repairs. Jobs that went well have their own fields. */
+/* The last few lines, and the last few troubles, which routine lines are not to push out. */
+static bool is_shown(const struct evenfs_events *events, unsigned index)
+{
+    unsigned later_troubles = 0;
+
+    for (unsigned i = index + 1; i < events->count; i++)
+        later_troubles += events->events[i].priority <= LOG_WARNING;
+    return events->count - index <= EVENTS_SHOWN ||
+           (events->events[index].priority <= LOG_WARNING && later_troubles < TROUBLES_SHOWN);
+}
+
 static void print_events(const struct evenfs_events *events)
 {
-    unsigned first = events->count;
-    unsigned shown = 0;
-
-    while (first > 0 && shown < EVENTS_SHOWN)
-        shown += events->events[--first].priority <= LOG_NOTICE;
-    if (shown == 0)
+    if (events->count == 0)
         return;
     output_gap(stdout);
     output_line(stdout, "Latest events:");
-    for (unsigned i = first; i < events->count; i++) {
+    for (unsigned i = 0; i < events->count; i++) {
         const struct evenfs_event *event = &events->events[i];
+        enum colour colour = event->priority <= LOG_WARNING ? COLOUR_YELLOW : COLOUR_NONE;
 
-        if (event->priority > LOG_NOTICE)
+        if (!is_shown(events, i))
             continue;
-        unsigned indent = output_text(stdout, COLOUR_NONE, phrase_time(event->time).text) + 2;
+        unsigned indent = output_text(stdout, colour, phrase_time(event->time).text) + 2;
         output_spaces(stdout, 2);
         output_wrapped(stdout, event->text, indent, output_width(stdout));
     }

@@ -14,7 +14,7 @@ static int fetch_status(struct view *view, struct evenfs_status *status, struct 
 {
     *status = (struct evenfs_status){0};
     if (!view->store)
-        return daemon_ask(view->mount_point, EVENFS_IOC_STATUS, &status->header, error);
+        return daemon_ask(view->target, EVENFS_IOC_STATUS, &status->header, error);
     store_report_status(view->store, status);
     return 0;
 }
@@ -29,7 +29,7 @@ static int fetch_nodes(struct view *view, struct error *error)
 
         *node = (struct evenfs_node){.index = i};
         if (!view->store)
-            code = daemon_ask(view->mount_point, EVENFS_IOC_NODE, &node->header, error);
+            code = daemon_ask(view->target, EVENFS_IOC_NODE, &node->header, error);
         else if (store_report_node(view->store, node) < 0)
             code = error_set(error, -EIO, "the store does not report all of its nodes");
     }
@@ -62,8 +62,7 @@ int view_refresh(struct view *view, struct error *error)
 }
 
 /* Takes over `store`, which may be NULL. */
-static int start(struct view **result, struct store *store, const char *mount_point,
-                 struct error *error)
+static int start(struct view **result, struct store *store, const char *target, struct error *error)
 {
     struct view *view = calloc(1, sizeof *view);
 
@@ -73,7 +72,9 @@ static int start(struct view **result, struct store *store, const char *mount_po
         return error_set(error, -ENOMEM, "out of memory");
     }
     view->store = store;
-    text_format(view->mount_point, sizeof view->mount_point, "%s", mount_point);
+    text_format(view->target, sizeof view->target, "%s", target);
+    if (!store)
+        daemon_mount_point(target, view->mount_point);
     int code = view_refresh(view, error);
     if (code < 0)
         view_close(view);
@@ -147,7 +148,7 @@ int view_events(struct view *view, struct evenfs_events *events, struct error *e
 {
     *events = (struct evenfs_events){0};
     if (!view->store)
-        return daemon_ask(view->mount_point, EVENFS_IOC_EVENTS, &events->header, error);
+        return daemon_ask(view->target, EVENFS_IOC_EVENTS, &events->header, error);
     store_report_events(view->store, events);
     return 0;
 }
@@ -155,7 +156,7 @@ int view_events(struct view *view, struct evenfs_events *events, struct error *e
 int view_ranges(struct view *view, struct evenfs_ranges *page, struct error *error)
 {
     if (!view->store)
-        return daemon_ask(view->mount_point, EVENFS_IOC_RANGES, &page->header, error);
+        return daemon_ask(view->target, EVENFS_IOC_RANGES, &page->header, error);
     int code = store_report_ranges(view->store, page);
     return code < 0 ? error_system(error, code, "cannot list the store's ranges") : 0;
 }

@@ -7,7 +7,8 @@
 
 struct view {
     struct store *store;        /* NULL if the daemon is asked */
-    char mount_point[PATH_MAX]; /* empty if it is not */
+    char target[PATH_MAX];      /* where it is asked, as typed; both are empty if it is not */
+    char mount_point[PATH_MAX]; /* that made absolute, and without the file's name */
     bool in_use;                /* by a program that cannot be asked, so the report may be behind */
     struct evenfs_status status;
     struct evenfs_node nodes[EVENFS_NODES_MAX];
