@@ -1,6 +1,26 @@
 # Scenarios on real mounts, one a file. lib.sh says how to write one. Keep the lists sorted.
 
 shell_tests = \
+	tests/shell/ctl-completion.sh \
+	tests/shell/ctl-create.sh \
+	tests/shell/ctl-dry-run.sh \
+	tests/shell/ctl-export-damaged.sh \
+	tests/shell/ctl-export-halves.sh \
+	tests/shell/ctl-export.sh \
+	tests/shell/ctl-json-keys.sh \
+	tests/shell/ctl-manual.sh \
+	tests/shell/ctl-odd-names.sh \
+	tests/shell/ctl-replace.sh \
+	tests/shell/ctl-scrub.sh \
+	tests/shell/ctl-seats.sh \
+	tests/shell/ctl-several.sh \
+	tests/shell/ctl-status-directories.sh \
+	tests/shell/ctl-status.sh \
+	tests/shell/ctl-subfiles.sh \
+	tests/shell/ctl-terminal.sh \
+	tests/shell/ctl-usage.sh \
+	tests/shell/ctl-wait-cut-short.sh \
+	tests/shell/ctl-wait.sh \
 	tests/shell/file-attributes.sh \
 	tests/shell/file-cp.sh \
 	tests/shell/file-direct.sh \

@@ -1,0 +1,18 @@
+#!/bin/bash
+# create takes its defaults, and sizes and paths as people type them.
+unprivileged=yes
+# shellcheck source=tests/shell/lib.sh
+source "$(dirname "$0")/lib.sh"
+
+mkdir a{1,2} b{1..4} c{1,2}
+expect 0 "evenfs $PWD/a1 MOUNTPOINT" evenfsctl create a1 a2
+assert_status ".replicas == 2 and .size == 0 and .name == \"data\" and .extent_size == $MiB" a2
+
+ln -s b3 link
+expect 0 '' evenfsctl create b4/ --size 1.5T ./b2 link b1/../b1 --json --name 'my disk'
+assert_json ".replicas == 3 and .size == 1.5 * $TiB and .extent_size == 8 * $MiB"
+assert_json '.name == "my disk" and .health == "ok" and .mounted == false and .job == null'
+assert_json '[.nodes[] | "\(.seat)\(.path[-2:])"] == ["1b4", "2b2", "3b3", "4b1"]'
+
+expect 0 '' evenfsctl --json create --size=10GB --extent-size 64kib c1 c2
+assert_json '.size == 10000000000 and .extent_size == 65536'
