@@ -28,6 +28,8 @@ libevenfs_a_SOURCES = \
 	src/rebalance/ioctl.c \
 	src/rebalance/job.c \
 	src/rebalance/job.h \
+	src/rebalance/pace.c \
+	src/rebalance/pace.h \
 	src/rebalance/packet.c \
 	src/rebalance/packet.h \
 	src/rebalance/rebalancer.c \
@@ -63,8 +65,8 @@ libevenfs_a_SOURCES = \
 	src/store/members.h \
 	src/store/mend.c \
 	src/store/mend.h \
-	src/store/names.c \
-	src/store/names.h \
+	src/store/naming.c \
+	src/store/naming.h \
 	src/store/open.c \
 	src/store/put.c \
 	src/store/put.h \

@@ -3,7 +3,7 @@
 #include "scheme/plan.h"
 #include "scheme/xor.h"
 #include "store/members.h"
-#include "store/names.h"
+#include "store/naming.h"
 
 void bus_close(struct bus *bus)
 {
@@ -56,7 +56,7 @@ static int read_part(struct bus *bus, unsigned member, const struct packet_part 
 
     if (!holder || holder->role != ROLE_CURRENT)
         return -ENOENT;
-    int code = names_open(bus->store, &parcel->copies, holder, NODE_OPEN_READ, &copy);
+    int code = naming_open(bus->store, &parcel->copies, holder, NODE_OPEN_READ, &copy);
     for (unsigned i = 0; i < part->span.count && code == 0;) {
         struct span run = next_run(part, i);
 
@@ -132,9 +132,9 @@ static int open_destination(struct bus *bus, struct parcel *parcel, unsigned sea
 
     *copy = (struct copy){0};
     if (begun || !holder->joining)
-        code = names_open(bus->store, &parcel->copies, holder, NODE_OPEN_WRITE, copy);
+        code = naming_open(bus->store, &parcel->copies, holder, NODE_OPEN_WRITE, copy);
     if (code == -ENOENT && !begun) {
-        code = names_open(bus->store, &parcel->copies, holder, NODE_OPEN_CREATE, copy);
+        code = naming_open(bus->store, &parcel->copies, holder, NODE_OPEN_CREATE, copy);
         parcel->created |= seat_bit(seat);
     }
     copy->blank = parcel->created & seat_bit(seat);

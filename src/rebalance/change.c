@@ -204,9 +204,8 @@ int change_start(struct store *store, struct evenfs_change *change, struct error
     if (code == 0 && !(change->flags & EVENFS_DRY_RUN)) {
         code = begin(store, &request, error);
         if (code == 0)
-            journal_write(&store->journal, LOG_NOTICE, "%s started: %s, moving %s",
-                          job_name(&change->job).text, action.text,
-                          text_size(change->job.total_bytes).text);
+            journal_write(&store->journal, LOG_NOTICE, "%s started: %s to move",
+                          job_name(&change->job).text, text_size(change->job.total_bytes).text);
     }
     if (code < 0)
         error_wrap(error, code, "cannot %s", action.text);

@@ -8,7 +8,7 @@
 #include "store/ballot.h"
 #include "store/members.h"
 #include "store/mend.h"
-#include "store/names.h"
+#include "store/naming.h"
 #include "store/recover.h"
 
 #define SEND_ATTEMPTS 3
@@ -33,7 +33,7 @@ static void read_trailer(struct store *store, const struct copies *copies,
     struct copy copy;
 
     marks[0] = MARK_UNREADABLE;
-    if (names_open(store, copies, holder, NODE_OPEN_READ, &copy) < 0)
+    if (naming_open(store, copies, holder, NODE_OPEN_READ, &copy) < 0)
         return;
     (void)copy_read_marks(&copy, (struct span){0, store->geometry.extent_blocks}, marks);
     copy_close(&copy);
@@ -122,7 +122,7 @@ static void book_delivery(struct exchange *exchange, const struct parcel *parcel
         struct member *member = &store->members[holder->member];
 
         if (refused && parcel->refusal < 0 && holder->joining)
-            (void)names_remove(store, &parcel->copies, holder);
+            (void)naming_remove(store, &parcel->copies, holder);
 
         LOCK(&store->mutex);
         if (store->state.members[holder->member].absent)

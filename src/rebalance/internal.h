@@ -46,7 +46,9 @@ struct rebalancer {
     unsigned waiting;
     bool stirred; /* there may be new work */
     bool stopping;
-    uint64_t bus_free_at; /* when the rate limit lets the next byte through */
+    uint64_t bus_free_at; /* when the rate limit lets the next byte through; 0 if unused */
+    uint64_t rest_until;  /* how long the job makes way for the file's users */
+    bool alone;           /* this step has one worker, for their sake */
     bool has_threads;
     pthread_t worker;
     pthread_t ticker;
@@ -61,8 +63,8 @@ static inline bool job_is_open(const struct evenfs_job *job)
 
 void rebalancer_take_turn(struct rebalancer *rebalancer);
 void rebalancer_end_turn(struct rebalancer *rebalancer);
-/* Sleeps until the time on clock_now(). Returns false, at once, if the step should end. */
-bool rebalancer_proceed_at(struct rebalancer *rebalancer, uint64_t time);
+/* With the rebalancer's mutex: sleeps until woken. Returns false if the time has already come. */
+bool rebalancer_wait_until(struct rebalancer *rebalancer, uint64_t time);
 
 /* task.c. The steps return whether they did anything. */
 

@@ -2,7 +2,7 @@
 
 #include "rebalance/survey.h"
 #include "store/members.h"
-#include "store/names.h"
+#include "store/naming.h"
 #include "store/save.h"
 #include "util/clock.h"
 
@@ -44,7 +44,7 @@ static void note_phase_locked(struct store *store)
 {
     MEMBER_FOREACH (member, &store->state) {
         if (!store->state.members[member].absent)
-            names_note_layouts_locked(store, member);
+            naming_note_layouts_locked(store, member);
     }
     store->manifests_due = true;
     store->events++;
@@ -292,7 +292,7 @@ int job_finish(struct store *store)
 
     if (code < 0)
         return code;
-    for (unsigned attempt = 0; attempt < TIDY_ATTEMPTS && names_tidy_all(store); attempt++)
+    for (unsigned attempt = 0; attempt < TIDY_ATTEMPTS && naming_tidy_all(store); attempt++)
         continue;
     code = let_go(store, nodes);
     for (unsigned member = 0; member < MEMBER_LIMIT; member++) {

@@ -4,7 +4,7 @@
 
 #include "rebalance/internal.h"
 #include "rebalance/job.h"
-#include "store/names.h"
+#include "store/naming.h"
 #include "util/clock.h"
 
 #define TIDY_RETRY_TICKS 60
@@ -22,7 +22,7 @@ static bool step_tidy(struct rebalancer *rebalancer)
         rebalancer->tidied_events = store->events;
         rebalancer->tidy_tick = store->ticks + TIDY_RETRY_TICKS;
     }
-    return names_tidy_all(store);
+    return naming_tidy_all(store);
 }
 
 /* Restoring copies that are missing comes before moving them, and that before checking them. */
@@ -56,11 +56,11 @@ void rebalancer_end_turn(struct rebalancer *rebalancer)
     LOCK(&rebalancer->mutex);
     rebalancer->waiting--;
     rebalancer->stirred = true;
+    rebalancer->bus_free_at = 0;
     pthread_cond_broadcast(&rebalancer->wake);
 }
 
-/* Called with the mutex. Returns false once the time has come. */
-static bool wait_until(struct rebalancer *rebalancer, uint64_t time)
+bool rebalancer_wait_until(struct rebalancer *rebalancer, uint64_t time)
 {
     struct timespec deadline = clock_timespec(time);
 
@@ -68,17 +68,6 @@ static bool wait_until(struct rebalancer *rebalancer, uint64_t time)
         return false;
     pthread_cond_timedwait(&rebalancer->wake, &rebalancer->mutex, &deadline);
     return true;
-}
-
-bool rebalancer_proceed_at(struct rebalancer *rebalancer, uint64_t time)
-{
-    LOCK(&rebalancer->mutex);
-
-    while (!rebalancer->stopping && rebalancer->waiting == 0) {
-        if (!wait_until(rebalancer, time))
-            return true;
-    }
-    return false;
 }
 
 static bool await_work(struct rebalancer *rebalancer, bool busy)
@@ -111,7 +100,7 @@ static bool await_tick(struct rebalancer *rebalancer)
 
     rebalancer->stirred = true;
     pthread_cond_broadcast(&rebalancer->wake);
-    while (!rebalancer->stopping && wait_until(rebalancer, time))
+    while (!rebalancer->stopping && rebalancer_wait_until(rebalancer, time))
         continue;
     return !rebalancer->stopping;
 }

@@ -1,6 +1,6 @@
 /* Running a scrub. It is not recorded, so one that an unmount cuts short is simply started again.
  */
-#include "rebalance/internal.h"
+#include "rebalance/pace.h"
 #include "store/save.h"
 #include "store/scrub.h"
 
@@ -41,11 +41,13 @@ static void work_extents(void *context, unsigned index)
     struct rebalancer *rebalancer = context;
     struct evenfs_job *report = &rebalancer->scrub_report;
     struct mend_result result;
+    struct piece piece;
     uint32_t extent = 0;
 
     (void)index;
-    while (rebalancer_proceed_at(rebalancer, 0) && take_extent(rebalancer, &extent)) {
+    while (pace_begin(rebalancer, 0, &piece) && take_extent(rebalancer, &extent)) {
         scrub_extent(rebalancer->store, extent, !(report->flags & EVENFS_DRY_RUN), &result);
+        bool more = pace_end(rebalancer, &piece);
 
         LOCK(&rebalancer->store->mutex);
         report->done_bytes += result.checked_blocks * BLOCK_BYTES;
@@ -54,7 +56,7 @@ static void work_extents(void *context, unsigned index)
         report->repaired_blocks += result.repaired_blocks;
         report->lost_blocks += result.lost_blocks;
         task_count_time_locked(&rebalancer->scrub);
-        if (!rebalancer->has_threads)
+        if (!more)
             break;
     }
 }
@@ -100,7 +102,7 @@ bool scrubbing_step(struct rebalancer *rebalancer)
             return false;
         rebalancer->scrub.planned_events = store->events;
     }
-    crew_run(rebalancer->crew, MAX(rebalancer->options.threads, 1), work_extents, rebalancer);
+    pace_run(rebalancer, work_extents, rebalancer);
     if (rebalancer->scrub.next >= EXTENT_LIMIT)
         end_scrub(rebalancer);
     return true;

@@ -2,6 +2,7 @@
 #include "rebalance/exchange.h"
 #include "rebalance/internal.h"
 #include "rebalance/job.h"
+#include "rebalance/pace.h"
 #include "rebalance/survey.h"
 #include "store/members.h"
 #include "store/save.h"
@@ -95,7 +96,7 @@ static const struct round *take_round(struct shift *shift)
 
     if (shift->over || task->next >= task->plan.round_count)
         return NULL;
-    shift->over = !shift->rebalancer->has_threads || store->events != task->planned_events;
+    shift->over = store->events != task->planned_events;
     return &task->plan.rounds[task->next++];
 }
 
@@ -103,22 +104,6 @@ static int add_up(void *bytes, const struct broadcast *broadcast)
 {
     *(uint64_t *)bytes += broadcast->blocks * BLOCK_BYTES;
     return 0;
-}
-
-/* Returns when the bus will have had time for so many more bytes. */
-static uint64_t book_bus(struct rebalancer *rebalancer, uint64_t bytes, uint64_t rate)
-{
-    /* A pause of the workers, for a sync say, can be made up for, but not saved up. */
-    const uint64_t earliest = clock_now() - 200 * MILLISECOND;
-    LOCK(&rebalancer->mutex);
-
-    if (rate == 0)
-        return 0;
-    if (rebalancer->bus_free_at == 0)
-        rebalancer->bus_free_at = clock_now();
-    rebalancer->bus_free_at = MAX(rebalancer->bus_free_at, earliest) +
-                              (uint64_t)((double)bytes / (double)rate * (double)SECOND);
-    return rebalancer->bus_free_at;
 }
 
 static void book_round(struct shift *shift, const struct evenfs_job *tally, int code,
@@ -157,20 +142,21 @@ static void work_rounds(void *context, unsigned index)
     struct error error;
 
     (void)index;
-    while ((round = take_round(shift))) {
+    for (bool more = true; more && (round = take_round(shift));) {
         const struct demand *demands = shift->task->plan.demands + round->first;
         struct evenfs_job tally = {0};
+        struct piece piece;
         uint64_t bytes = 0;
 
-        /* The waiting is done first, with nothing locked. */
         (void)plan_cut_round(demands, round->count, store->state.layout.replicas, add_up, &bytes);
-        if (!rebalancer_proceed_at(rebalancer, book_bus(rebalancer, bytes, rate))) {
+        if (!pace_begin(rebalancer, pace_book_bus(rebalancer, bytes, rate), &piece)) {
             book_round(shift, &tally, -EINTR, NULL);
             break;
         }
         int code = exchange_round(&bus, demands, round->count, &tally, &error);
-        (void)book_bus(rebalancer, tally.bus_bytes - MIN(tally.bus_bytes, bytes), rate);
+        (void)pace_book_bus(rebalancer, tally.bus_bytes - MIN(tally.bus_bytes, bytes), rate);
         book_round(shift, &tally, code, &error);
+        more = pace_end(rebalancer, &piece);
     }
     bus_close(&bus);
 }
@@ -179,11 +165,7 @@ static void run_rounds(struct rebalancer *rebalancer, struct task *task)
 {
     struct shift shift = {.rebalancer = rebalancer, .task = task};
 
-    {
-        LOCK(&rebalancer->mutex);
-        rebalancer->bus_free_at = 0;
-    }
-    crew_run(rebalancer->crew, MAX(rebalancer->options.threads, 1), work_rounds, &shift);
+    pace_run(rebalancer, work_rounds, &shift);
     if (shift.code < 0)
         pause_for(rebalancer, task, shift.error.text);
 }

@@ -1,6 +1,6 @@
 #include "store/ballot.h"
 
-#include "store/names.h"
+#include "store/naming.h"
 #include "store/save.h"
 
 int ballot_open(struct ballot *ballot, struct store *store, const struct copies *copies)
@@ -19,7 +19,7 @@ int ballot_open(struct ballot *ballot, struct store *store, const struct copies 
         paper->holder = holder;
         if (holder_is(holder, ROLE(AWAY) | ROLE(OUT)))
             continue;
-        paper->error = names_open(store, copies, holder, NODE_OPEN_READ, &paper->copy);
+        paper->error = naming_open(store, copies, holder, NODE_OPEN_READ, &paper->copy);
         if (node_error_is_passing(paper->error))
             return paper->error;
         paper->votes = holder->joining ? holder->staged && staged_vote

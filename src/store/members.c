@@ -1,6 +1,6 @@
 #include "store/members.h"
 
-#include "store/names.h"
+#include "store/naming.h"
 #include "store/save.h"
 
 #define DESCRIPTORS_DEFAULT 256
@@ -143,7 +143,7 @@ void members_admit_locked(struct store *store, unsigned member)
     store->state.members[member].absent = false;
     store->members[member].failure = 0;
     store->members[member].excused = false;
-    names_note_layouts_locked(store, member);
+    naming_note_layouts_locked(store, member);
     note_change(store);
 }
 

@@ -2,7 +2,7 @@
 
 #include "store/ballot.h"
 #include "store/members.h"
-#include "store/names.h"
+#include "store/naming.h"
 #include "store/save.h"
 
 struct mend {
@@ -56,9 +56,9 @@ static int open_for_repair(struct mend *mend, struct ballot_paper *paper)
     if (save_state(store) < 0)
         return -ECANCELED;
     copy_close(&paper->copy);
-    int code = names_open(store, copies, paper->holder, NODE_OPEN_WRITE, &paper->copy);
+    int code = naming_open(store, copies, paper->holder, NODE_OPEN_WRITE, &paper->copy);
     if (code == -ENOENT)
-        code = names_open(store, copies, paper->holder, NODE_OPEN_CREATE, &paper->copy);
+        code = naming_open(store, copies, paper->holder, NODE_OPEN_CREATE, &paper->copy);
     return code;
 }
 

@@ -1,7 +1,7 @@
 /* Opening and closing a store. */
 #include "store/discover.h"
 #include "store/members.h"
-#include "store/names.h"
+#include "store/naming.h"
 #include "store/recover.h"
 #include "store/rejoin.h"
 #include "store/save.h"
@@ -254,7 +254,7 @@ static int start_writing(struct store *store, struct error *error)
                          code == -EROFS ? "under half of the nodes can be written to"
                                         : "there is no room on a node to save the store's state");
 
-    (void)names_tidy_all(store);
+    (void)naming_tidy_all(store);
     uint64_t recovered = recover_all(store);
     if (crashed)
         journal_write(&store->journal, LOG_NOTICE,

@@ -2,7 +2,7 @@
 
 #include "store/members.h"
 #include "store/mend.h"
-#include "store/names.h"
+#include "store/naming.h"
 #include "store/save.h"
 
 /* Shorter writes are done before another thread could be woken for them. */
@@ -75,8 +75,8 @@ static void put_task(void *context, unsigned index)
     put->results[index] = 0;
     if (!holder_is(holder, ROLES_WRITTEN))
         return;
-    int code = names_open(store, put->copies, holder,
-                          put->allocating ? NODE_OPEN_CREATE : NODE_OPEN_WRITE, &copy);
+    int code = naming_open(store, put->copies, holder,
+                           put->allocating ? NODE_OPEN_CREATE : NODE_OPEN_WRITE, &copy);
     bool missing = code == -ENOENT && !put->allocating;
 
     if (code == 0 && put->allocating && put->span.count < store->geometry.extent_blocks)
@@ -189,7 +189,7 @@ static int allocate(struct put *put)
     for (unsigned i = 0; i < copies->count; i++) {
         const struct holder *holder = &copies->holders[i];
         if (holder_is(holder, ROLES_WRITTEN))
-            (void)members_blame(store, holder->member, names_remove(store, copies, holder),
+            (void)members_blame(store, holder->member, naming_remove(store, copies, holder),
                                 "deleting a copy");
     }
     LOCK(&store->mutex);
@@ -211,7 +211,7 @@ static void read_old_marks(struct put *put)
         struct copy copy;
 
         if (copies->holders[i].role == ROLE_CURRENT &&
-            names_open(put->store, copies, &copies->holders[i], NODE_OPEN_READ, &copy) == 0) {
+            naming_open(put->store, copies, &copies->holders[i], NODE_OPEN_READ, &copy) == 0) {
             (void)copy_read_marks(&copy, put->span, put->old_marks);
             copy_close(&copy);
         }

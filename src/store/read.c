@@ -2,7 +2,7 @@
 #include <unistd.h>
 
 #include "store/mend.h"
-#include "store/names.h"
+#include "store/naming.h"
 #include "store/recover.h"
 
 /* How far a sequential reader is kept ahead of, so that several disks work for it at once. */
@@ -13,7 +13,7 @@ static int open_current(struct store *store, const struct copies *copies, struct
 {
     for (unsigned i = 0; i < copies->count && !copies->torn; i++) {
         if (copies->holders[i].role == ROLE_CURRENT)
-            return names_open(store, copies, &copies->holders[i], NODE_OPEN_READ, copy);
+            return naming_open(store, copies, &copies->holders[i], NODE_OPEN_READ, copy);
     }
     return -EIO;
 }

@@ -1,6 +1,6 @@
 #include "store/scrub.h"
 
-#include "store/names.h"
+#include "store/naming.h"
 #include "store/recover.h"
 
 /* What is cached says nothing about the disk, so it is dropped, and all copies are fetched anew. */
@@ -16,7 +16,7 @@ static void hint_copies(struct store *store, const struct copies *copies, bool f
             continue;
         if (fetch)
             copy_forget(store->members[holder->member].node, copies->extent);
-        if (names_open(store, copies, holder, NODE_OPEN_READ, &copy) < 0)
+        if (naming_open(store, copies, holder, NODE_OPEN_READ, &copy) < 0)
             continue;
         copy_hint(&copy, NODE_HINT_FORGET, whole);
         if (fetch && copies->blocks > whole.count / 2)

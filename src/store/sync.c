@@ -1,7 +1,7 @@
 #include "store/sync.h"
 
 #include "store/members.h"
-#include "store/names.h"
+#include "store/naming.h"
 #include "store/save.h"
 
 /* From this many dirty files on, one sync of the whole filesystem is the cheaper. */
@@ -77,7 +77,7 @@ static int open_dirty(struct store *store, unsigned member, uint32_t extent, str
     const struct holder *holder = copies_find(&copies, member);
     if (copies.blocks == 0 || !holder || !holder_is(holder, ROLES_WRITTEN))
         return 0;
-    int code = names_open(store, &copies, holder, NODE_OPEN_WRITE, copy);
+    int code = naming_open(store, &copies, holder, NODE_OPEN_WRITE, copy);
     if (code != -ENOENT)
         return code;
     if (members_check_presence(store, member))

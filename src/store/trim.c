@@ -2,7 +2,7 @@
 
 #include "store/members.h"
 #include "store/mend.h"
-#include "store/names.h"
+#include "store/naming.h"
 #include "store/put.h"
 #include "store/save.h"
 
@@ -24,7 +24,7 @@ static void delete_task(void *context, unsigned rank)
             const struct holder *holder = &copies.holders[i];
             if (!holder_is(holder, ROLES_WRITTEN))
                 continue;
-            int code = names_remove(store, &copies, holder);
+            int code = naming_remove(store, &copies, holder);
             (void)members_blame(store, holder->member, code, "deleting a copy");
 
             LOCK(&store->mutex);

@@ -1,4 +1,4 @@
-#include "store/names.h"
+#include "store/naming.h"
 
 #include "scheme/subfile.h"
 #include "store/members.h"
@@ -45,8 +45,8 @@ static int remove_from(struct node *node, uint32_t extent, const struct names *n
     return code;
 }
 
-int names_open(struct store *store, const struct copies *copies, const struct holder *holder,
-               enum node_open mode, struct copy *copy)
+int naming_open(struct store *store, const struct copies *copies, const struct holder *holder,
+                enum node_open mode, struct copy *copy)
 {
     struct node *node = store->members[holder->member].node;
     struct names names;
@@ -65,7 +65,7 @@ int names_open(struct store *store, const struct copies *copies, const struct ho
     return code;
 }
 
-int names_remove(struct store *store, const struct copies *copies, const struct holder *holder)
+int naming_remove(struct store *store, const struct copies *copies, const struct holder *holder)
 {
     struct names names;
 
@@ -86,7 +86,7 @@ static void note_naming(struct member_record *record, seat_set seats)
     record->namings[record->naming_count++] = seats;
 }
 
-void names_note_layouts_locked(struct store *store, unsigned member)
+void naming_note_layouts_locked(struct store *store, unsigned member)
 {
     struct state *state = &store->state;
 
@@ -128,7 +128,7 @@ static int sweep_entry(void *context, const char *name, uint32_t extent)
     return code == -ENOENT ? 0 : code;
 }
 
-int names_tidy(struct store *store, unsigned member)
+int naming_tidy(struct store *store, unsigned member)
 {
     struct member_record *record = &store->state.members[member];
     struct sweep sweep = {.store = store, .member = member};
@@ -164,7 +164,7 @@ int names_tidy(struct store *store, unsigned member)
     if (code == 0 && store->events == events) {
         record->untidy = false;
         record->naming_count = 0;
-        names_note_layouts_locked(store, member);
+        naming_note_layouts_locked(store, member);
         store->untold = true;
     }
     return code;
@@ -179,10 +179,10 @@ static void tidy_task(void *context, unsigned index)
 {
     const struct untidy_members *untidy = context;
 
-    (void)names_tidy(untidy->store, untidy->members[index]);
+    (void)naming_tidy(untidy->store, untidy->members[index]);
 }
 
-bool names_tidy_all(struct store *store)
+bool naming_tidy_all(struct store *store)
 {
     struct untidy_members untidy = {.store = store};
     unsigned count = 0;
