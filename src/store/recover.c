@@ -16,7 +16,7 @@ static int recover(struct store *store, struct copies *copies)
     /* A minority's recovery is not stamped: alone, it is no reason to call the store split. */
     int code = store->minority ? save_state(store) : save_for_change(store);
     if (code == 0)
-        code = mend_extent(store, copies, MEND_REPAIR, &mended);
+        code = mend_extent(store, copies, MEND_REMAKE, &mended);
     if (code < 0)
         return code;
 
