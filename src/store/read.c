@@ -57,8 +57,10 @@ static int read_span(struct store *store, uint32_t extent, struct span span, uin
         return 0;
 
     LOCK_EXTENT(&store->extent_locks, extent, true);
-    /* An extent that stays torn is read as its recovery would leave it. */
-    (void)recover_locate(store, extent, &copies);
+    /* An extent that stays torn is read as its recovery would leave it, if that can be known. */
+    if (recover_locate(store, extent, &copies) < 0 && store_is_writable(store) &&
+        copies_count(&copies, ROLE(CURRENT) | ROLE(RESERVE)) == 0)
+        return -EIO;
     if (copies.blocks > 0)
         return mend_read(store, &copies, span, data) < 0 ? -EIO : 0;
     memset(data, 0, span.count * BLOCK_BYTES);
