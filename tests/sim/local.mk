@@ -1,0 +1,47 @@
+# The real store and jobs on simulated disks: see docs/testing.md.
+
+check_LIBRARIES += tests/sim/libsim.a
+tests_sim_libsim_a_SOURCES = \
+	tests/sim/aftermath.c tests/sim/aftermath.h \
+	tests/sim/audit.c tests/sim/audit.h \
+	tests/sim/content.c tests/sim/content.h \
+	tests/sim/damage.c tests/sim/damage.h \
+	tests/sim/disk.c tests/sim/disk.h \
+	tests/sim/file.c tests/sim/file.h \
+	tests/sim/heap.h \
+	tests/sim/history.c tests/sim/history.h \
+	tests/sim/io.c \
+	tests/sim/jobs.c \
+	tests/sim/machine.c tests/sim/machine.h \
+	tests/sim/model.c tests/sim/model.h \
+	tests/sim/ops.c \
+	tests/sim/random.h \
+	tests/sim/scenarios.c tests/sim/scenarios.h \
+	tests/sim/seal.c tests/sim/seal.h \
+	tests/sim/trial.c tests/sim/trial.h \
+	tests/sim/world.c tests/sim/world.h
+EXTRA_DIST += tests/sim/.clang-format
+
+SIM_TESTS = \
+	tests/sim/test-crashes \
+	tests/sim/test-disk \
+	tests/sim/test-failures \
+	tests/sim/test-histories \
+	tests/sim/test-packets \
+	tests/sim/test-records \
+	tests/sim/test-teeth \
+	tests/sim/test-threads
+check_PROGRAMS += $(SIM_TESTS)
+TESTS += $(SIM_TESTS)
+CONCURRENT_TESTS += tests/sim/test-threads
+
+tests_sim_test_crashes_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)
+tests_sim_test_disk_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)
+tests_sim_test_failures_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)
+tests_sim_test_histories_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)
+tests_sim_test_packets_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)
+tests_sim_test_records_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)
+tests_sim_test_records_LDFLAGS = $(AM_LDFLAGS) \
+	-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=reallocarray
+tests_sim_test_teeth_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)
+tests_sim_test_threads_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)

@@ -1,0 +1,17 @@
+/* Harm done to the disks behind the store's back, and noted in the world. */
+#ifndef EVENFS_SIM_DAMAGE_H
+#define EVENFS_SIM_DAMAGE_H
+
+#include "world.h"
+
+/* Flips, cuts short, zeroes or deletes one of the bay's copies, or swaps two. */
+void damage_copy(struct world *world, unsigned bay);
+/* Spoils the bay's manifest or its state, but never leaves it without both. */
+void damage_record(struct world *world, unsigned bay);
+/* Garbles every copy of one synced block, or deletes every copy of its extent. */
+void damage_beyond_repair(struct world *world);
+
+/* Inverts one bit of a file, durably. */
+void damage_flip(struct file *file, uint64_t offset);
+
+#endif

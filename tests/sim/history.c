@@ -1,0 +1,356 @@
+#include "history.h"
+
+#include "audit.h"
+#include "damage.h"
+#include "heap.h"
+
+#define HISTORY_STEPS 150
+#define MEMBERS_MAX 7
+
+struct history {
+    struct world world;
+    unsigned hazards;
+    struct disk backup;
+    bay_set backed_up; /* the one bay that it is of, while that holds the same node */
+};
+
+static bool chance(struct history *history, unsigned percent)
+{
+    return random_chance(&history->world.random, percent);
+}
+
+static void change(struct history *history)
+{
+    world_change_something(&history->world);
+}
+
+static void sync_file(struct history *history)
+{
+    world_sync(&history->world);
+}
+
+static void tick(struct history *history)
+{
+    world_tick(&history->world, chance(history, 60) ? 1 : 15);
+}
+
+static void step(struct history *history)
+{
+    for (unsigned steps = 1 + random_below(&history->world.random, 5); steps; steps--)
+        world_step(&history->world);
+}
+
+static void scrub(struct history *history)
+{
+    world_control(&history->world, EVENFS_ACTION_SCRUB, chance(history, 30) ? EVENFS_DRY_RUN : 0);
+}
+
+static void heal(struct history *history)
+{
+    world_heal(&history->world);
+}
+
+static void remount(struct history *history)
+{
+    world_unmount(&history->world);
+}
+
+static void crash_soon(struct history *history)
+{
+    struct world *world = &history->world;
+
+    machine_halt_after(world->machine, random_below(&world->random, chance(history, 50) ? 12 : 90));
+}
+
+static bay_set some_of(struct history *history, bay_set bays, unsigned count)
+{
+    bay_set chosen = 0;
+
+    for (; count && bays & ~chosen; count--)
+        chosen |= bay_bit(random_member(&history->world.random, bays & ~chosen));
+    return chosen;
+}
+
+static void start_job(struct history *history)
+{
+    struct world *world = &history->world;
+    unsigned count = chance(history, 25) ? 2 : 1;
+    unsigned members = bay_count(world->members);
+    bay_set spare = (bay_bit(BAY_COUNT) - 1) & ~world->members & ~world->impaired;
+    bay_set ailing = world->members & world->impaired;
+    bay_set candidates = ailing && chance(history, 70) ? ailing : world->members;
+    unsigned kind = random_below(&world->random, 3);
+
+    if (kind == 0 && members + count <= MEMBERS_MAX && spare)
+        world_start_job(world, EVENFS_JOB_ADD, some_of(history, spare, count), 0, 0);
+    else if (kind == 1 && members >= world->replicas + count)
+        world_start_job(world, EVENFS_JOB_REMOVE, 0, some_of(history, candidates, count),
+                        chance(history, 20) ? EVENFS_UNCODED : 0);
+    else if (kind == 2 && spare)
+        world_start_job(world, EVENFS_JOB_REPLACE, some_of(history, spare, 1),
+                        some_of(history, candidates, 1), 0);
+}
+
+static void control_job(struct history *history)
+{
+    static const enum evenfs_action actions[] = {EVENFS_ACTION_PAUSE, EVENFS_ACTION_RESUME,
+                                                 EVENFS_ACTION_RESUME, EVENFS_ACTION_CANCEL};
+    struct world *world = &history->world;
+
+    world_control(world, actions[random_below(&world->random, COUNT_OF(actions))], 0);
+}
+
+/* Chooses one of `bays` that may come to harm without the promise being void. */
+static bool choose_victim(struct history *history, bay_set bays, unsigned *bay)
+{
+    struct world *world = &history->world;
+
+    bays &= world->members | world->request.joiners;
+    if (bay_count(world->impaired) + 1 >= world->replicas && !(history->hazards & HAZARD_BLACKOUT))
+        bays &= world->impaired;
+    if (bays)
+        *bay = random_member(&world->random, bays);
+    return bays != 0;
+}
+
+static void unplug(struct history *history)
+{
+    struct world *world = &history->world;
+    unsigned bay;
+
+    if (!choose_victim(history, world_present(world), &bay))
+        return;
+    /* Unsynced writes would go with the last of their holders. */
+    if (history->hazards & HAZARD_BLACKOUT && world->store && !world_sync(world))
+        world_kill(world);
+    world_unplug(world, bay, PULLED + random_below(&world->random, 3));
+}
+
+static void break_soon(struct history *history)
+{
+    static const enum fault_kind faults[] = {FAULT_ONCE, FAULT_ONCE, FAULT_BROKEN, FAULT_READ_ONLY,
+                                             FAULT_PULLED};
+    struct world *world = &history->world;
+    unsigned bay;
+
+    if (history->hazards & HAZARD_BLACKOUT || !choose_victim(history, world_present(world), &bay))
+        return;
+    enum fault_kind fault = faults[random_below(&world->random, COUNT_OF(faults))];
+    world_set_fault(world, bay, fault, random_below(&world->random, 60));
+}
+
+static void bring_back(struct history *history)
+{
+    struct world *world = &history->world;
+
+    BAY_FOREACH (bay, some_of(history, world->impaired, 1 + chance(history, 50))) {
+        trial_say(world->trial, "bay %u is mended", bay);
+        bay_mend(&world->machine->bays[bay]);
+    }
+}
+
+static void swap_paths(struct history *history)
+{
+    struct world *world = &history->world;
+    bay_set pair = some_of(history, world->members & world_present(world), 2);
+
+    if (bay_count(pair) < 2 || world->request.kind != EVENFS_JOB_NONE || world->impaired)
+        return;
+    world_unmount(world);
+    world_kill(world);
+    struct bay *one = &world->machine->bays[__builtin_ctz(pair)];
+    struct bay *other = &world->machine->bays[__builtin_ctz(pair & (pair - 1))];
+    unsigned path = one->path;
+    trial_say(world->trial, "bays %u and %u swap paths", one->number, other->number);
+    one->path = other->path;
+    other->path = path;
+    world->paths_changed = true;
+    world_heal(world);
+}
+
+static void rot(struct history *history)
+{
+    unsigned bay;
+
+    if (choose_victim(history, ~0U, &bay))
+        damage_copy(&history->world, bay);
+}
+
+static void spoil_record(struct history *history)
+{
+    struct world *world = &history->world;
+    unsigned bay;
+
+    if (!choose_victim(history, world->members, &bay))
+        return;
+    if (chance(history, 50))
+        world_unmount(world);
+    world_kill(world);
+    damage_record(world, bay);
+}
+
+static void back_up(struct history *history)
+{
+    struct world *world = &history->world;
+
+    disk_free(&history->backup);
+    history->backed_up = some_of(history, world->members & ~world->impaired, 1);
+    BAY_FOREACH (bay, history->backed_up) {
+        trial_say(world->trial, "bay %u is backed up", bay);
+        history->backup = disk_copy(&world->machine->bays[bay].disk);
+    }
+}
+
+/*
+ * Never straight after a crash: a node that is rolled back within one generation has dropped
+ * writes that it acknowledged, which is one of the promise's two limits.
+ */
+static void restore(struct history *history)
+{
+    struct world *world = &history->world;
+    unsigned bay;
+
+    if (!world->store || !choose_victim(history, history->backed_up, &bay))
+        return;
+    world_unplug(world, bay, PULLED);
+    world_tick(world, 2);
+    if (!world_sync(world))
+        return;
+    if (chance(history, 50))
+        world_unmount(world);
+    trial_say(world->trial, "bay %u is restored from its backup", bay);
+    for (unsigned block = 0; block < MODEL_BLOCKS; block++)
+        model_tag(world->model, block, TAG_CHANGED);
+    bay_load(&world->machine->bays[bay], &history->backup);
+    bay_mend(&world->machine->bays[bay]);
+}
+
+static void fill_disk(struct history *history)
+{
+    struct world *world = &history->world;
+    unsigned room = random_below(&world->random, chance(history, 50) ? 3 : 30);
+
+    BAY_FOREACH (bay, some_of(history, world->members | world->request.joiners, 1)) {
+        trial_say(world->trial, "bay %u has %u pages free", bay, room);
+        world->cramped = true;
+        disk_fill(&world->machine->bays[bay].disk, room);
+    }
+}
+
+static void destroy(struct history *history)
+{
+    struct world *world = &history->world;
+
+    world_heal(world);
+    world_tick(world, 15);
+    if (world_is_running(world))
+        damage_beyond_repair(world);
+}
+
+static const struct action {
+    unsigned weight;
+    unsigned hazard;
+    void (*act)(struct history *history);
+} actions[] = {
+    {60, 0, change},
+    {14, 0, sync_file},
+    {16, 0, tick},
+    {34, 0, step},
+    {1, 0, scrub},
+    {4, 0, heal},
+    {4, 0, remount},
+    {8, 0, crash_soon},
+    {14, HAZARD_JOBS, start_job},
+    {5, HAZARD_JOBS, control_job},
+    {6, HAZARD_OUTAGES, unplug},
+    {4, HAZARD_OUTAGES, break_soon},
+    {7, HAZARD_OUTAGES, bring_back},
+    {1, HAZARD_OUTAGES, swap_paths},
+    {6, HAZARD_BLACKOUT, unplug},
+    {6, HAZARD_BLACKOUT, bring_back},
+    {10, HAZARD_ROT, rot},
+    {2, HAZARD_ROT, spoil_record},
+    {3, HAZARD_ROT, back_up},
+    {3, HAZARD_ROT, restore},
+    {6, HAZARD_FULL, fill_disk},
+    {3, HAZARD_LOSS, destroy},
+};
+
+static void act(struct history *history)
+{
+    const struct action *chosen = actions;
+    unsigned total = 0;
+
+    for (const struct action *action = actions; action < actions + COUNT_OF(actions); action++) {
+        if (action->hazard & ~history->hazards)
+            continue;
+        total += action->weight;
+        if (random_below(&history->world.random, total) < action->weight)
+            chosen = action;
+    }
+    chosen->act(history);
+}
+
+/* Without a quorum the bytes may be old, unless a node that has missed nothing is there. */
+static void mount_again(struct history *history)
+{
+    struct world *world = &history->world;
+    bay_set sound = world->members & ~world->impaired;
+    bool vouched = bay_count(world->impaired) < world->replicas;
+
+    if (vouched && chance(history, 20) && world_mount(world, STORE_READ_ONLY, false))
+        world_unmount(world);
+    if (world->store || world_mount(world, STORE_READ_WRITE, false) || world->store)
+        return;
+    if (vouched && sound && world->request.kind == EVENFS_JOB_NONE && chance(history, 50))
+        world_mount(world, STORE_READ_WRITE, true);
+    else
+        bring_back(history);
+}
+
+static void recover_from_halt(struct history *history)
+{
+    struct world *world = &history->world;
+
+    world_kill(world);
+    if (chance(history, 70))
+        world_cut_power(world);
+    audit_redundancy(world);
+    if (chance(history, 25))
+        crash_soon(history);
+    if (history->hazards & HAZARD_OUTAGES && chance(history, 30))
+        unplug(history);
+}
+
+void history_run(struct trial *trial, const void *hazards)
+{
+    struct random shape = random_from(trial->seed, 1);
+    unsigned replicas = 2 + (random_below(&shape, 5) + 1) / 2;
+    struct history history = {.hazards = *(const unsigned *)hazards};
+    struct world *world = &history.world;
+
+    world_create(world, trial, replicas + random_below(&shape, 4), replicas);
+    world_mount(world, STORE_READ_WRITE, false);
+    if (chance(&history, 80))
+        world_populate(world);
+    for (unsigned steps = 0; steps < HISTORY_STEPS; steps++, trial->checked++) {
+        if (machine_halted(world->machine))
+            recover_from_halt(&history);
+        if (!world->store)
+            mount_again(&history);
+        else
+            act(&history);
+        history.backed_up &= world->members;
+        /* A read mends what it finds, so damage is sometimes left for others to find. */
+        if (!world->rotten || chance(&history, 15))
+            world_check_file(world);
+    }
+    if (machine_halted(world->machine))
+        world_kill(world);
+    machine_resume(world->machine);
+    world_heal(world);
+    world_cut_power(world);
+    world_heal(world);
+    disk_free(&history.backup);
+    world_free(world);
+}

@@ -1,0 +1,341 @@
+/* Changing and reading the file, in the store and in the model. */
+#include "world.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <sys/param.h>
+#include <unistd.h>
+
+#include "heap.h"
+
+#define WRITE_MAX (EXTENT_BYTES + 3 * BLOCK_BYTES)
+
+static bool may_give_eio(const struct world *world, unsigned block)
+{
+    if (model_has_tag(world->model, block, TAG_LOST))
+        return true;
+    return bay_count(world->impaired) >= world->replicas &&
+           !(world->reachable_extents >> block / EXTENT_BLOCKS & 1);
+}
+
+static bool touches_lost_block(const struct world *world, uint64_t offset)
+{
+    for (unsigned block = 0; block < MODEL_BLOCKS; block++) {
+        if (offset > model_offset(block) && offset < model_offset(block) + BLOCK_BYTES)
+            return model_has_tag(world->model, block, TAG_LOST);
+    }
+    return false;
+}
+
+static bool is_excused(const struct world *world, int result)
+{
+    return (result == -EROFS || result == -EIO) && !world_can_spare(world, world->impaired);
+}
+
+/* A change that failed may have happened in part, so the file is read to see how much. */
+static void conclude(struct world *world, const char *what, int result, bool excused)
+{
+    if (!world_is_running(world))
+        return;
+    if (result == 0) {
+        model_confirm(world->model);
+        return;
+    }
+    trial_say(world->trial, "    fails: %s", error_describe(result));
+    if (!excused && !is_excused(world, result))
+        trial_fail(world->trial, "%s fails: %s", what, error_describe(result));
+    world_check_file(world);
+}
+
+static bool splits_lost_block(const struct world *world, int result, uint64_t start, uint64_t end)
+{
+    return result == -EIO && (touches_lost_block(world, start) || touches_lost_block(world, end));
+}
+
+void world_write(struct world *world, uint64_t offset, size_t length)
+{
+    uint8_t data[WRITE_MAX];
+
+    if (!world_is_running(world))
+        return;
+    world->stamp = (uint8_t)(world->stamp % 255 + 1);
+    trial_say(world->trial, "write %02x at %" PRIu64 "+%zu (extent %" PRIu64 ", block %" PRIu64 ")",
+              world->stamp, offset, length, offset / world->extent_size,
+              offset % world->extent_size / BLOCK_BYTES);
+    uint64_t noise = 0;
+    for (size_t i = 0; i < length; i++) {
+        noise = i % 16 ? noise >> 4 : random_next(&world->random);
+        data[i] = (offset + i) % 2 ? (uint8_t)noise : world->stamp;
+    }
+    model_write(world->model, data, length, offset);
+    int result = store_write(world->store, data, length, offset);
+    conclude(world, "a write", result,
+             (result == -ENOSPC && world->cramped) ||
+                 splits_lost_block(world, result, offset, offset + length));
+}
+
+void world_punch(struct world *world, uint64_t offset, uint64_t length)
+{
+    if (!world_is_running(world))
+        return;
+    trial_say(world->trial, "punch %" PRIu64 "+%" PRIu64 " (extent %" PRIu64 ")", offset, length,
+              offset / world->extent_size);
+    model_punch(world->model, offset, length);
+    int result = store_punch(world->store, offset, length);
+    conclude(world, "a punch", result, splits_lost_block(world, result, offset, offset + length));
+}
+
+void world_truncate(struct world *world, uint64_t size)
+{
+    if (!world_is_running(world))
+        return;
+    trial_say(world->trial, "truncate to %" PRIu64 " (extent %" PRIu64 ")", size,
+              size / world->extent_size);
+    model_truncate(world->model, size);
+    int result = store_truncate(world->store, size);
+    conclude(world, "a truncate", result, splits_lost_block(world, result, size, size));
+}
+
+bool world_sync(struct world *world)
+{
+    if (!world_is_running(world))
+        return false;
+    trial_say(world->trial, "sync");
+    int result = store_sync(world->store);
+    if (!world_is_running(world))
+        return false;
+    if (result == 0)
+        model_sync(world->model);
+    else if (!is_excused(world, result))
+        trial_fail(world->trial, "a sync fails: %s", error_describe(result));
+    else
+        trial_say(world->trial, "    fails: %s", error_describe(result));
+    return result == 0;
+}
+
+void world_tick(struct world *world, unsigned count)
+{
+    trial_say(world->trial, "tick %u", count);
+    for (; count && world_is_running(world); count--)
+        store_tick(world->store);
+}
+
+uint64_t world_size(const struct world *world)
+{
+    struct store_stat stat = {0};
+
+    if (world->store)
+        store_stat(world->store, &stat);
+    return stat.size;
+}
+
+/* Favours the ends of extents, so that changes often meet each other and cross edges. */
+static unsigned choose_block(struct world *world)
+{
+    static const unsigned favourites[] = {0, 0, 1, 2, 15, 15};
+    struct random *random = &world->random;
+    unsigned first = random_below(random, MODEL_EXTENTS) * EXTENT_BLOCKS;
+
+    if (random_chance(random, 20))
+        return first + random_below(random, EXTENT_BLOCKS);
+    return first + favourites[random_below(random, COUNT_OF(favourites))];
+}
+
+static uint64_t choose_offset(struct world *world, unsigned block)
+{
+    bool aligned = random_chance(&world->random, 50);
+
+    return model_offset(block) + (aligned ? 0 : random_below(&world->random, BLOCK_BYTES));
+}
+
+static size_t choose_length(struct random *random)
+{
+    unsigned kind = random_below(random, 20);
+
+    if (kind < 5)
+        return 1 + random_below(random, 600);
+    if (kind < 12)
+        return BLOCK_BYTES * (1 + random_below(random, 2));
+    return 1 + random_below(random, kind < 19 ? 3 * BLOCK_BYTES : WRITE_MAX);
+}
+
+void world_write_somewhere(struct world *world)
+{
+    unsigned block = choose_block(world);
+    uint64_t offset = choose_offset(world, block);
+    size_t length = choose_length(&world->random);
+
+    world_write(world, offset, MIN(length, model_window_end(block) - offset));
+}
+
+void world_punch_somewhere(struct world *world)
+{
+    unsigned block = choose_block(world);
+    unsigned kind = random_below(&world->random, 10);
+    uint64_t offset = choose_offset(world, block);
+
+    if (kind < 5)
+        world_punch(world, offset, choose_length(&world->random));
+    else if (kind < 8)
+        world_punch(world, offset - offset % EXTENT_BYTES, EXTENT_BYTES);
+    else
+        world_punch(world, offset, 1 + random_below(&world->random, 3 * EXTENT_BYTES));
+}
+
+/* Mostly far out, so that the file keeps most of what it has. */
+void world_truncate_somewhere(struct world *world)
+{
+    unsigned block = choose_block(world);
+
+    for (unsigned tries = random_below(&world->random, 8); tries; tries--) {
+        unsigned other = choose_block(world);
+
+        block = MAX(block, other);
+    }
+    world_truncate(world, choose_offset(world, block));
+}
+
+void world_change_something(struct world *world)
+{
+    unsigned kind = random_below(&world->random, 10);
+
+    if (kind < 7)
+        world_write_somewhere(world);
+    else if (kind < 9)
+        world_punch_somewhere(world);
+    else
+        world_truncate_somewhere(world);
+}
+
+void world_populate(struct world *world)
+{
+    for (unsigned extent = 0; extent < MODEL_EXTENTS - 1; extent++) {
+        uint64_t offset = model_offset(extent * EXTENT_BLOCKS);
+
+        if (extent % 7 == 3)
+            continue;
+        world_write(world, offset, BLOCK_BYTES + random_below(&world->random, 3 * BLOCK_BYTES));
+        if (random_chance(&world->random, 30))
+            world_write(world, offset + EXTENT_BYTES - 1000, 1000);
+    }
+    world_sync(world);
+}
+
+/* What SEEK_DATA and SEEK_HOLE say. */
+struct holes {
+    /* What the store cannot vouch for it calls data, so only a sound one is held to its holes. */
+    bool exact;
+    bool is_data[MODEL_BLOCKS];
+    uint64_t data_blocks;
+};
+
+static void note_data(const struct world *world, struct holes *holes, uint64_t start, uint64_t end)
+{
+    uint64_t known = start >= BALLAST_START && end <= BALLAST_END ? end - start : 0;
+
+    for (unsigned block = 0; block < MODEL_BLOCKS; block++) {
+        if (model_offset(block) >= start && model_offset(block) < end) {
+            holes->is_data[block] = true;
+            known += BLOCK_BYTES;
+        }
+    }
+    holes->data_blocks += howmany(end - start, BLOCK_BYTES);
+    if (end <= start || end > world_size(world) || (holes->exact && known < end - start))
+        trial_fail(world->trial, "bytes %" PRIu64 " to %" PRIu64 " should not be data", start, end);
+}
+
+static void find_holes(const struct world *world, struct holes *holes)
+{
+    struct evenfs_status status;
+    int64_t start = store_seek(world->store, 0, SEEK_DATA);
+
+    world_status(world, &status);
+    *holes = (struct holes){.exact = !world->impaired && !world->rotten &&
+                                     !(status.flags & EVENFS_STORE_UNCLEAN)};
+    while (start >= 0) {
+        int64_t end = store_seek(world->store, (uint64_t)start, SEEK_HOLE);
+
+        if (end > start || holes->exact)
+            note_data(world, holes, (uint64_t)start, (uint64_t)end);
+        start = store_seek(world->store, (uint64_t)end, SEEK_DATA);
+    }
+}
+
+/* Returns false for EIO. What lies past the end is given as zeros. */
+static bool read_range(struct world *world, uint8_t *bytes, size_t length, uint64_t offset)
+{
+    uint64_t size = world_size(world);
+    size_t expected = offset < size ? MIN(length, size - offset) : 0;
+    ssize_t result = store_read(world->store, bytes, length, offset);
+
+    if (result == -EIO || !world_is_running(world))
+        return false;
+    if (result != (ssize_t)expected)
+        trial_fail(world->trial, "a read at %" PRIu64 " gives %zd, not %zu", offset, result,
+                   expected);
+    memset(bytes + expected, 0, length - expected);
+    return true;
+}
+
+static _Noreturn void fail_at_block(const struct world *world, unsigned block, const char *how)
+{
+    uint64_t offset = model_offset(block);
+
+    trial_fail(world->trial, "extent %" PRIu32 ", block %" PRIu64 " (byte %" PRIu64 ") %s",
+               world_extent_of(world, block), offset % world->extent_size / BLOCK_BYTES, offset,
+               how);
+}
+
+static void check_block(struct world *world, const struct holes *holes, unsigned block,
+                        const uint8_t *bytes)
+{
+    static const uint8_t zeros[BLOCK_BYTES];
+    bool is_data = holes->is_data[block];
+    bool may_be_data = model_may_be_data(world->model, block);
+
+    if (!model_observe_block(world->model, block, bytes, !is_data || !may_be_data)) {
+        model_explain(world->model, block, bytes);
+        fail_at_block(world, block, "reads wrongly");
+    }
+    if (!is_data && memcmp(bytes, zeros, BLOCK_BYTES) != 0)
+        fail_at_block(world, block, "is called a hole, but has bytes");
+    if (is_data && !may_be_data && holes->exact)
+        fail_at_block(world, block, "is called data, but is a hole");
+}
+
+/* Returns whether all of it could be read. */
+static bool check_extent(struct world *world, const struct holes *holes, unsigned first)
+{
+    uint8_t extent[EXTENT_BYTES];
+    bool whole = read_range(world, extent, EXTENT_BYTES, model_offset(first));
+
+    for (unsigned block = first; block < first + EXTENT_BLOCKS && world_is_running(world);
+         block++) {
+        uint8_t *bytes = extent + (block - first) * BLOCK_BYTES;
+
+        if (whole || read_range(world, bytes, BLOCK_BYTES, model_offset(block)))
+            check_block(world, holes, block, bytes);
+        else if (world_is_running(world) && !may_give_eio(world, block))
+            fail_at_block(world, block, "gives EIO");
+    }
+    return whole;
+}
+
+void world_check_file(struct world *world)
+{
+    struct store_stat stat;
+    struct holes holes;
+
+    if (!world_is_running(world))
+        return;
+    store_stat(world->store, &stat);
+    if (!model_observe_size(world->model, stat.size))
+        trial_fail(world->trial, "the file should not have the size %" PRIu64, stat.size);
+    find_holes(world, &holes);
+    bool exact = holes.exact;
+    for (unsigned block = 0; block < MODEL_BLOCKS; block += EXTENT_BLOCKS)
+        exact &= check_extent(world, &holes, block);
+    if (exact && world_is_running(world) && stat.written_bytes != holes.data_blocks * BLOCK_BYTES)
+        trial_fail(world->trial, "stat counts %" PRIu64 " bytes of data, but there are %" PRIu64,
+                   stat.written_bytes, holes.data_blocks * BLOCK_BYTES);
+}

@@ -1,0 +1,273 @@
+/* Starting and driving jobs, and holding the store to what it said would become of them. */
+#include "world.h"
+
+#include <errno.h>
+#include <inttypes.h>
+
+#include "audit.h"
+#include "heap.h"
+#include "util/text.h"
+
+/* Far more than any job here needs, or than the longest wait before a node is tried again. */
+#define PATIENCE 5000
+
+static int ask(const struct world *world, unsigned request, struct evenfs_header *argument)
+{
+    argument->version = EVENFS_IOCTL_VERSION;
+    return rebalancer_ioctl(world->rebalancer, request, argument, _IOC_SIZE(request), true);
+}
+
+void world_status(const struct world *world, struct evenfs_status *status)
+{
+    *status = (struct evenfs_status){0};
+    if (ask(world, EVENFS_IOC_STATUS, &status->header) != 0)
+        trial_fail(world->trial, "status fails: %s", status->header.message);
+}
+
+unsigned world_node(const struct world *world, unsigned index, struct evenfs_node *node)
+{
+    *node = (struct evenfs_node){.index = index};
+    if (ask(world, EVENFS_IOC_NODE, &node->header) != 0)
+        trial_fail(world->trial, "no report on node %u: %s", index, node->header.message);
+    int bay = machine_bay_at(world->machine, node->path);
+    if (bay < 0)
+        trial_fail(world->trial, "node %u is said to be at '%s'", node->seat, node->path);
+    return (unsigned)bay;
+}
+
+static void fill_change(const struct world *world, const struct evenfs_status *status,
+                        const struct request *request, struct evenfs_change *change)
+{
+    struct evenfs_node node;
+    char *path = change->paths;
+
+    for (unsigned i = 0; i < status->node_count; i++) {
+        if (request->leavers & bay_bit(world_node(world, i, &node)))
+            change->seats |= seat_bit(node.seat);
+    }
+    BAY_FOREACH (bay, request->joiners) {
+        path = stpcpy(path, machine_path(world->machine, bay)) + 1;
+        change->path_count++;
+    }
+}
+
+bool world_start_job(struct world *world, enum evenfs_job_kind kind, bay_set joiners,
+                     bay_set leavers, unsigned flags)
+{
+    static const char *const words[] = {"", "add", "remove", "replace"};
+    struct evenfs_change change = {.kind = kind, .flags = flags};
+    struct evenfs_status status;
+
+    world_check_members(world);
+    if (!world_is_running(world) || world->request.kind != EVENFS_JOB_NONE)
+        return false;
+    BAY_FOREACH (bay, joiners & world->littered)
+        bay_load(&world->machine->bays[bay], NULL);
+    world->littered &= ~joiners;
+    trial_say(world->trial, "%s: bays %#x join, %#x leave", words[kind], joiners, leavers);
+    world_status(world, &status);
+    world->request = (struct request){kind, flags, joiners, leavers, true, true, false};
+    fill_change(world, &status, &world->request, &change);
+
+    int result = ask(world, EVENFS_IOC_CHANGE, &change.header);
+    bool hindered = world->impaired & ~leavers || !world_can_spare(world, world->impaired);
+    if (!world_is_running(world))
+        return false;
+    if (result == 0) {
+        world->request.may_undo = hindered;
+        world->request.recorded = true;
+        return true;
+    }
+    trial_say(world->trial, "    refused: %s", change.header.message);
+    if (!hindered && !(result == -ENOSPC && world->cramped) &&
+        !(result == -EBUSY && status.job.kind))
+        trial_fail(world->trial, "%s is refused: %s", words[kind], change.header.message);
+    world->request.may_finish = hindered;
+    world_check_members(world);
+    return false;
+}
+
+int world_control(struct world *world, enum evenfs_action action, unsigned flags)
+{
+    static const char *const words[] = {"", "pause", "resume", "cancel", "scrub"};
+    struct evenfs_control control = {.action = action, .flags = flags};
+    struct request *request = &world->request;
+    struct evenfs_status status;
+
+    if (!world_is_running(world))
+        return -EIO;
+    trial_say(world->trial, "%s", words[action]);
+    world_status(world, &status);
+    bool cancels = action == EVENFS_ACTION_CANCEL && request->kind != EVENFS_JOB_NONE &&
+                   status.job.kind == request->kind && status.job.state < EVENFS_JOB_FINISHING;
+    request->may_undo |= cancels;
+    int result = ask(world, EVENFS_IOC_CONTROL, &control.header);
+    if (result != 0)
+        trial_say(world->trial, "    refused: %s", control.header.message);
+    if (!cancels || !world_is_running(world))
+        return result;
+    if (result == 0)
+        request->may_finish = false;
+    else if (world_can_spare(world, world->impaired))
+        trial_fail(world->trial, "cancel is refused: %s", control.header.message);
+    return result;
+}
+
+static bool changes_members(const struct evenfs_job *job)
+{
+    return job->kind >= EVENFS_JOB_ADD && job->kind <= EVENFS_JOB_REPLACE;
+}
+
+void world_check_members(struct world *world)
+{
+    const struct request *request = &world->request;
+    struct evenfs_status status;
+    struct evenfs_node node;
+    bay_set members = 0;
+
+    if (!world_is_running(world))
+        return;
+    world_status(world, &status);
+    if (changes_members(&status.job)) {
+        if (status.job.kind != request->kind)
+            trial_fail(world->trial, "a job that had ended is open again");
+        return;
+    }
+    if (request->kind != EVENFS_JOB_NONE && status.flags & EVENFS_STORE_NO_QUORUM)
+        return;
+    for (unsigned i = 0; i < status.node_count; i++)
+        members |= bay_bit(world_node(world, i, &node));
+    bool finished = request->may_finish && members == world_next_members(world);
+    bool undone = (request->may_undo || !request->kind) && members == world->members;
+    if (!finished && !undone)
+        trial_fail(world->trial, "the members were bays %#x, and should not now be %#x (%s)",
+                   world->members, members, status.last.reason);
+    if (request->kind != EVENFS_JOB_NONE)
+        trial_say(world->trial, "    the job has %s", finished ? "finished" : "been undone");
+    world->littered |= (request->joiners | request->leavers) & ~members & world->impaired;
+    world->readied &= ~request->joiners;
+    if (!request->recorded)
+        world->readied |= request->joiners & ~members;
+    world->members = members;
+    world->request = (struct request){0};
+}
+
+bool world_step(struct world *world)
+{
+    if (!world_is_running(world))
+        return false;
+    trial_say(world->trial, "step");
+    bool stepped = rebalancer_step(world->rebalancer);
+    if (world->request.kind != EVENFS_JOB_NONE)
+        world_check_members(world);
+    return stepped;
+}
+
+void world_run_jobs(struct world *world, unsigned change_percent)
+{
+    for (unsigned steps = 0; world_step(world); steps++) {
+        if (steps == PATIENCE)
+            trial_fail(world->trial, "a job goes on for ever");
+        if (steps < 30 && random_chance(&world->random, change_percent)) {
+            world_change_something(world);
+            if (random_chance(&world->random, 25))
+                world_sync(world);
+        }
+    }
+}
+
+static bool is_whole(const struct world *world, const struct evenfs_status *status,
+                     struct error *why)
+{
+    struct evenfs_node node;
+
+    if (status->job.kind != EVENFS_JOB_NONE)
+        return error_set(why, 0, "a job of kind %u stays in state %u (%s)", status->job.kind,
+                         status->job.state, status->job.reason);
+    for (unsigned i = 0; i < status->node_count; i++) {
+        world_node(world, i, &node);
+        if (node.state != EVENFS_NODE_OK)
+            return error_set(why, 0, "%s stays in state %u (%s)", node.path, node.state,
+                             node.cause);
+    }
+    return true;
+}
+
+static void wait_until_whole(struct world *world)
+{
+    struct evenfs_status status;
+    struct error why;
+
+    for (unsigned ticks = 0;; ticks++) {
+        world_run_jobs(world, 0);
+        if (!world_is_running(world))
+            return;
+        world_status(world, &status);
+        if (is_whole(world, &status, &why))
+            return;
+        if (ticks == PATIENCE)
+            trial_fail(world->trial, "the store does not heal: %s", why.text);
+        if (status.job.kind != EVENFS_JOB_NONE && status.job.state == EVENFS_JOB_PAUSED)
+            world_control(world, EVENFS_ACTION_RESUME, 0);
+        world_tick(world, 1);
+    }
+}
+
+static bool has_lost_blocks(const struct world *world)
+{
+    for (unsigned block = 0; block < MODEL_BLOCKS; block++) {
+        if (model_has_tag(world->model, block, TAG_LOST))
+            return true;
+    }
+    return false;
+}
+
+/* Only damage that was done behind the store's back may be left for a scrub to find. */
+static void scrub(struct world *world)
+{
+    struct evenfs_status status;
+
+    if (world_control(world, EVENFS_ACTION_SCRUB, 0) != 0 && world_is_running(world))
+        trial_fail(world->trial, "a scrub does not start");
+    wait_until_whole(world);
+    if (!world_is_running(world))
+        return;
+    world_status(world, &status);
+    const struct evenfs_job *found = &status.scrub;
+    if ((found->damaged_blocks && !world->rotten) || found->repaired_blocks < found->damaged_blocks)
+        trial_fail(world->trial, "a scrub finds %" PRIu64 " bad copies, and mends %" PRIu64,
+                   found->damaged_blocks, found->repaired_blocks);
+    if (!has_lost_blocks(world) && (found->lost_blocks || status.health != EVENFS_HEALTH_OK))
+        trial_fail(world->trial, "after a scrub, the health is %u with %" PRIu64 " blocks lost",
+                   status.health, found->lost_blocks);
+}
+
+void world_heal(struct world *world)
+{
+    trial_say(world->trial, "every disk is mended");
+    for (unsigned bay = 0; bay < BAY_COUNT; bay++)
+        bay_mend(&world->machine->bays[bay]);
+    if (!world->store && !machine_halted(world->machine)) {
+        bay_set impaired = world->impaired;
+
+        if (!world_mount(world, STORE_READ_WRITE, false) && !machine_halted(world->machine))
+            trial_fail(world->trial, "it does not mount, though bays %#x are back", impaired);
+    }
+    /* A node that was away for a moment is noticed at the next tick. */
+    world_tick(world, world->impaired ? 2 : 0);
+    wait_until_whole(world);
+    if (!world->rotten && world_is_running(world))
+        audit_directories(world);
+    scrub(world);
+    world_sync(world);
+    wait_until_whole(world);
+    world_check_members(world);
+    if (!world_is_running(world))
+        return;
+    if (world->rotten)
+        audit_directories(world);
+    world->impaired = 0;
+    world->rotten = world->cramped = world->paths_changed = false;
+    model_untag_all(world->model, TAG_CHANGED | TAG_ROTTEN);
+    world_check_file(world);
+}

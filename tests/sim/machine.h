@@ -1,0 +1,111 @@
+/*
+ * A simulated machine: disks in bays, behind the table of node operations, and the ways in which
+ * they fail. Bay n is at the path /disks/n. The table may be called from any thread, and so may
+ * the functions that act on one bay; the others need the store to be still.
+ */
+#ifndef EVENFS_SIM_MACHINE_H
+#define EVENFS_SIM_MACHINE_H
+
+#include <pthread.h>
+#include <stdatomic.h>
+
+#include "disk.h"
+#include "node/ops.h"
+
+#define BAY_COUNT 10
+
+/* Bay n is bit n. */
+typedef unsigned bay_set;
+
+static inline bay_set bay_bit(unsigned bay)
+{
+    return 1U << bay;
+}
+
+static inline unsigned bay_count(bay_set bays)
+{
+    return (unsigned)__builtin_popcount(bays);
+}
+
+enum presence {
+    PRESENT,
+    PULLED,    /* it has lost power, its open files fail, and its path is gone */
+    UNMOUNTED, /* the same, but its path is an empty directory */
+    MOVED,     /* its path is gone, but what is open still works */
+};
+
+enum fault_kind {
+    FAULT_NONE,
+    FAULT_ONCE,      /* one call gives EIO */
+    FAULT_BROKEN,    /* every call does */
+    FAULT_READ_ONLY, /* every change gives EROFS */
+    FAULT_FULL,      /* the disk has no free space */
+    FAULT_PULLED,
+    FAULT_KINDS,
+};
+
+/* Syncs that succeed and do nothing, to show that the tests would notice. */
+enum ignored_sync {
+    IGNORE_DATA = 1,
+    IGNORE_NAMES = 2,
+    IGNORE_STATE = 4,
+};
+
+struct bay {
+    pthread_mutex_t mutex; /* guards the rest */
+    struct machine *machine;
+    unsigned number;
+    unsigned path; /* the number in its path, which two disks may swap */
+    struct disk disk;
+    enum presence presence;
+    unsigned epoch;            /* handles from an earlier one fail */
+    unsigned readers, writers; /* holders of the directory's lock */
+    enum fault_kind fault;
+    uint64_t fault_at; /* the first call that it affects */
+    uint64_t calls;
+    struct random random;
+};
+
+struct machine {
+    struct bay bays[BAY_COUNT];
+    bool has_sync_all;
+    unsigned ignored_syncs;
+    bool trace;               /* print each change */
+    atomic_ullong changes;    /* calls so far that could alter a disk, syncs included */
+    atomic_ullong halt_at;    /* from this change on, every call fails and does nothing */
+    atomic_uint stray_writes; /* attempts to write in the path of an unmounted disk */
+    /* Called before each change, with no bay locked. May be NULL. */
+    void (*before_change)(void *context);
+    void *context;
+};
+
+/* Its host is a struct machine. */
+extern const struct node_ops machine_ops;
+
+struct machine *machine_new(struct random *random);
+/* The disks as they would be if the program were killed now. The hook is not copied. */
+struct machine *machine_copy(const struct machine *machine, struct random *random);
+void machine_free(struct machine *machine);
+
+const char *machine_path(const struct machine *machine, unsigned bay);
+/* The bay whose disk belongs at `path`, or -1. */
+int machine_bay_at(const struct machine *machine, const char *path);
+
+/* Halts as `kill -9` does, after so many more changes: what was not synced is still not synced. */
+void machine_halt_after(struct machine *machine, uint64_t changes);
+bool machine_halted(const struct machine *machine);
+void machine_resume(struct machine *machine);
+void machine_cut_power(struct machine *machine);
+
+void bay_set_presence(struct bay *bay, enum presence presence);
+/* Starts after so many more calls on this bay. */
+void bay_set_fault(struct bay *bay, enum fault_kind fault, uint64_t calls);
+/* Makes it present, with no fault and with endless space. */
+void bay_mend(struct bay *bay);
+/* Puts a copy of `disk` in the bay, or with NULL a blank one. What was open there fails. */
+void bay_load(struct bay *bay, const struct disk *disk);
+
+/* For the table: counts a call, and returns the error that it must fail with. Needs the mutex. */
+int bay_admit(struct bay *bay, bool changes);
+
+#endif

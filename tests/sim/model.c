@@ -1,0 +1,362 @@
+#include "model.h"
+
+#include <stdio.h>
+#include <sys/param.h>
+
+#include "heap.h"
+
+#define BLOCK_SECTORS 8
+#define SIZES_MAX 32
+
+struct value {
+    const struct value *older;
+    struct value *next_owned;
+    bool hole;
+    uint8_t bytes[SECTOR_BYTES];
+};
+
+/* Each count is of values from the newest back. */
+struct sector {
+    const struct value *newest;
+    unsigned fresh; /* made by the change under way */
+    unsigned live;  /* may be read now */
+    unsigned kept;  /* may be read after a crash */
+};
+
+struct block {
+    struct sector sectors[BLOCK_SECTORS];
+    unsigned tags;
+    bool wild;     /* the next read may return anything */
+    bool replaced; /* the change under way covers all of it */
+    bool healed;   /* such a change was confirmed, and awaits a sync */
+};
+
+struct sizes {
+    uint64_t least, most;
+};
+
+struct model {
+    struct block blocks[MODEL_BLOCKS];
+    uint64_t size;
+    struct sizes sizes[SIZES_MAX]; /* since the last sync, oldest first */
+    unsigned size_count;
+    unsigned first_live_size;
+    struct value *owned;
+};
+
+static const struct value hole_value = {.hole = true};
+
+uint64_t model_offset(unsigned block)
+{
+    static const uint64_t first_extents[] = {0, 14, 1022, 3072};
+    const unsigned window_blocks = WINDOW_EXTENTS * EXTENT_BLOCKS;
+
+    return first_extents[block / window_blocks] * EXTENT_BYTES +
+           block % window_blocks * BLOCK_BYTES;
+}
+
+uint64_t model_window_end(unsigned block)
+{
+    return model_offset(block | (WINDOW_EXTENTS * EXTENT_BLOCKS - 1)) + BLOCK_BYTES;
+}
+
+struct model *model_new(void)
+{
+    struct model *model = heap_zeroed(sizeof *model);
+
+    for (unsigned block = 0; block < MODEL_BLOCKS; block++) {
+        for (unsigned i = 0; i < BLOCK_SECTORS; i++)
+            model->blocks[block].sectors[i] = (struct sector){&hole_value, 0, 1, 1};
+    }
+    model->size_count = 1;
+    return model;
+}
+
+struct model *model_copy(const struct model *model)
+{
+    struct model *copy = heap_check(malloc(sizeof *copy));
+
+    *copy = *model;
+    copy->owned = NULL;
+    return copy;
+}
+
+void model_free(struct model *model)
+{
+    while (model->owned) {
+        struct value *value = model->owned;
+
+        model->owned = value->next_owned;
+        free(value);
+    }
+    free(model);
+}
+
+static struct value *push(struct model *model, struct sector *sector, const uint8_t *bytes,
+                          bool hole)
+{
+    struct value *value = heap_check(malloc(sizeof *value));
+
+    value->older = sector->newest;
+    value->next_owned = model->owned;
+    value->hole = hole;
+    memcpy(value->bytes, bytes, SECTOR_BYTES);
+    sector->newest = model->owned = value;
+    sector->live++;
+    sector->kept++;
+    return value;
+}
+
+/* Overwrites bytes `from` to `to` of every value that the sector may have now. */
+static void change_sector(struct model *model, struct sector *sector, size_t from, size_t to,
+                          const uint8_t *data, bool frees)
+{
+    const struct value *old = sector->newest;
+
+    if (!data && old->hole && sector->live == 1)
+        return;
+    sector->fresh = sector->live;
+    if (to - from == SECTOR_BYTES && (data || frees))
+        sector->fresh = 1;
+    for (unsigned i = 0; i < sector->fresh; i++, old = old->older) {
+        struct value *new = push(model, sector, old->bytes, frees || (old->hole && !data));
+
+        if (data)
+            memcpy(new->bytes + from, data, to - from);
+        else
+            memset(new->bytes + from, 0, to - from);
+    }
+}
+
+/* With no data, it zeroes the range. */
+static void change(struct model *model, const uint8_t *data, uint64_t start, uint64_t end)
+{
+    for (unsigned number = 0; number < MODEL_BLOCKS; number++) {
+        struct block *block = &model->blocks[number];
+        uint64_t base = model_offset(number);
+
+        block->replaced = start <= base && end >= base + BLOCK_BYTES;
+        for (unsigned i = 0; i < BLOCK_SECTORS; i++, base += SECTOR_BYTES) {
+            uint64_t from = MAX(start, base);
+            uint64_t to = MIN(end, base + SECTOR_BYTES);
+
+            block->sectors[i].fresh = 0;
+            if (from >= to)
+                continue;
+            block->tags |= TAG_CHANGED;
+            change_sector(model, &block->sectors[i], from - base, to - base,
+                          data ? data + (from - start) : NULL, block->replaced && !data);
+        }
+    }
+}
+
+static void allow_sizes(struct model *model, uint64_t least, uint64_t most)
+{
+    struct sizes *sizes = model->sizes;
+
+    if (model->size_count == SIZES_MAX) {
+        sizes[1].least = MIN(sizes[0].least, sizes[1].least);
+        sizes[1].most = MAX(sizes[0].most, sizes[1].most);
+        memmove(sizes, sizes + 1, --model->size_count * sizeof *sizes);
+        model->first_live_size -= model->first_live_size > 0;
+    }
+    sizes[model->size_count++] = (struct sizes){least, most};
+    model->size = most;
+}
+
+static void hold_size(struct model *model, uint64_t size)
+{
+    const struct sizes *last = &model->sizes[model->size_count - 1];
+
+    if (last->least != size || last->most != size)
+        allow_sizes(model, size, size);
+    model->size = size;
+    model->first_live_size = model->size_count - 1;
+}
+
+void model_write(struct model *model, const uint8_t *data, size_t length, uint64_t offset)
+{
+    change(model, data, offset, offset + length);
+    if (offset + length > model->size)
+        allow_sizes(model, MAX(offset, model->size), offset + length);
+}
+
+void model_punch(struct model *model, uint64_t offset, uint64_t length)
+{
+    change(model, NULL, offset, offset + length);
+}
+
+void model_truncate(struct model *model, uint64_t size)
+{
+    change(model, NULL, size, UINT64_MAX);
+    allow_sizes(model, size, size);
+}
+
+void model_confirm(struct model *model)
+{
+    for (struct block *block = model->blocks; block < model->blocks + MODEL_BLOCKS; block++) {
+        block->healed |= block->replaced;
+        for (unsigned i = 0; i < BLOCK_SECTORS; i++) {
+            if (block->sectors[i].fresh)
+                block->sectors[i].live = block->sectors[i].fresh;
+        }
+    }
+    hold_size(model, model->size);
+}
+
+void model_sync(struct model *model)
+{
+    for (struct block *block = model->blocks; block < model->blocks + MODEL_BLOCKS; block++) {
+        if (block->healed)
+            block->tags &= ~(unsigned)(TAG_LOST | TAG_GARBLED);
+        for (unsigned i = 0; i < BLOCK_SECTORS; i++)
+            block->sectors[i].kept = block->sectors[i].live;
+    }
+    model->size_count -= model->first_live_size;
+    memmove(model->sizes, model->sizes + model->first_live_size,
+            model->size_count * sizeof *model->sizes);
+    model->first_live_size = 0;
+}
+
+static bool is_unsynced(const struct block *block)
+{
+    for (unsigned i = 0; i < BLOCK_SECTORS; i++) {
+        if (block->sectors[i].kept > 1)
+            return true;
+    }
+    return false;
+}
+
+void model_crash(struct model *model)
+{
+    for (struct block *block = model->blocks; block < model->blocks + MODEL_BLOCKS; block++) {
+        block->healed = false;
+        if (block->tags & TAG_GARBLED ||
+            (block->tags & (TAG_ROTTEN | TAG_LOST) && is_unsynced(block)))
+            block->wild = true;
+        for (unsigned i = 0; i < BLOCK_SECTORS; i++)
+            block->sectors[i].live = block->sectors[i].kept;
+    }
+    model->first_live_size = 0;
+}
+
+bool model_observe_size(struct model *model, uint64_t size)
+{
+    for (unsigned i = model->first_live_size; i < model->size_count; i++) {
+        if (size >= model->sizes[i].least && size <= model->sizes[i].most) {
+            hold_size(model, size);
+            return true;
+        }
+    }
+    return false;
+}
+
+/* What lies past the end of the file cannot be seen, and is not compared. */
+static bool allows(const struct model *model, unsigned block, unsigned index, const uint8_t *bytes)
+{
+    const struct sector *sector = &model->blocks[block].sectors[index];
+    const struct value *value = sector->newest;
+    uint64_t base = model_offset(block) + index * SECTOR_BYTES;
+    size_t length = base < model->size ? MIN(SECTOR_BYTES, model->size - base) : 0;
+
+    for (unsigned i = 0; i < sector->live; i++, value = value->older) {
+        if (memcmp(value->bytes, bytes + index * SECTOR_BYTES, length) == 0)
+            return true;
+    }
+    return false;
+}
+
+static bool may_be_data(const struct block *block)
+{
+    for (const struct sector *at = block->sectors; at < block->sectors + BLOCK_SECTORS; at++) {
+        const struct value *value = at->newest;
+
+        for (unsigned i = 0; i < at->live; i++, value = value->older) {
+            if (!value->hole)
+                return true;
+        }
+    }
+    return false;
+}
+
+bool model_may_be_data(const struct model *model, unsigned block)
+{
+    return model->blocks[block].wild || may_be_data(&model->blocks[block]);
+}
+
+bool model_observe_block(struct model *model, unsigned block, const uint8_t *bytes, bool hole)
+{
+    struct block *state = &model->blocks[block];
+
+    for (unsigned i = 0; i < BLOCK_SECTORS; i++) {
+        if (!state->wild && !allows(model, block, i, bytes))
+            return false;
+    }
+    for (unsigned i = 0; i < BLOCK_SECTORS; i++, bytes += SECTOR_BYTES) {
+        struct sector *sector = &state->sectors[i];
+
+        if (sector->newest->hole != hole || memcmp(sector->newest->bytes, bytes, SECTOR_BYTES) != 0)
+            push(model, sector, bytes, hole);
+        sector->live = 1;
+    }
+    state->wild = false;
+    return true;
+}
+
+/* Each write fills its range with a pattern of its own, so runs tell which writes are there. */
+static void print_runs(const char *label, const uint8_t *bytes)
+{
+    printf("    %-12s", label);
+    for (size_t i = 0, runs = 0; i < SECTOR_BYTES && runs < 8; i += 2) {
+        if (i == 0 || bytes[i] != bytes[i - 2]) {
+            printf(" from %zu: %02x", i, bytes[i]);
+            runs++;
+        }
+    }
+    printf("\n");
+}
+
+void model_explain(const struct model *model, unsigned block, const uint8_t *bytes)
+{
+    for (unsigned index = 0; index < BLOCK_SECTORS; index++) {
+        const struct sector *sector = &model->blocks[block].sectors[index];
+        const struct value *value = sector->newest;
+
+        if (allows(model, block, index, bytes))
+            continue;
+        printf("  sector %u of the block:\n", index);
+        print_runs("reads as", bytes + index * SECTOR_BYTES);
+        for (unsigned i = 0; value && i < sector->live + 3; i++, value = value->older)
+            print_runs(i < sector->live ? "may be" : "once was", value->bytes);
+        return;
+    }
+}
+
+bool model_synced_block(const struct model *model, unsigned block, uint8_t *bytes)
+{
+    const struct block *state = &model->blocks[block];
+
+    if (is_unsynced(state) || !may_be_data(state) || state->wild || state->tags & TAG_LOST)
+        return false;
+    for (unsigned i = 0; i < BLOCK_SECTORS; i++)
+        memcpy(bytes + i * SECTOR_BYTES, state->sectors[i].newest->bytes, SECTOR_BYTES);
+    return true;
+}
+
+void model_tag(struct model *model, unsigned block, enum model_tag tag)
+{
+    model->blocks[block].tags |= tag;
+    if (tag == TAG_LOST)
+        model->blocks[block].healed = false;
+}
+
+bool model_has_tag(const struct model *model, unsigned block, enum model_tag tag)
+{
+    return model->blocks[block].tags & tag;
+}
+
+void model_untag_all(struct model *model, unsigned tags)
+{
+    for (unsigned block = 0; block < MODEL_BLOCKS; block++)
+        model->blocks[block].tags &= ~tags;
+}

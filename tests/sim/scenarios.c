@@ -1,0 +1,309 @@
+#include "scenarios.h"
+
+#include "heap.h"
+
+/* How often the file changes between two steps of a job. */
+#define BUSY 35
+
+static void overwrite(struct world *world)
+{
+    world_write(world, 0, BLOCK_BYTES);
+    world_write(world, BLOCK_BYTES - 700, 1500);
+    world_sync(world);
+    world_write(world, 100, 3000);
+    world_write(world, model_offset(10 * EXTENT_BLOCKS) - 5000, 9000); /* across two regions */
+    world_tick(world, 15);
+    world_write(world, 50, 2 * BLOCK_BYTES);
+    world_sync(world);
+}
+
+static void allocate(struct world *world)
+{
+    world_write(world, 3 * EXTENT_BYTES + 5000, 6000);
+    world_write(world, 9 * BLOCK_BYTES + 1, 1);
+    world_sync(world);
+    world_write(world, model_offset(10 * EXTENT_BLOCKS), 2 * BLOCK_BYTES);
+    world_tick(world, 15);
+}
+
+static void append(struct world *world)
+{
+    const uint64_t last_extent = model_offset(MODEL_BLOCKS - EXTENT_BLOCKS);
+
+    world_truncate(world, last_extent - 6000);
+    world_write(world, last_extent - 6000, 300);
+    world_sync(world);
+    world_write(world, last_extent - 5700, 2000);
+    world_write(world, last_extent - 3700, 9000);
+    world_sync(world);
+    world_write(world, last_extent + 30000, 10);
+}
+
+/* What was cut off must not show again when the file grows. */
+static void shrink_and_grow(struct world *world)
+{
+    const uint64_t cut = model_offset(9 * EXTENT_BLOCKS) + 1234;
+
+    world_truncate(world, model_offset(13 * EXTENT_BLOCKS) + 3000);
+    world_sync(world);
+    world_truncate(world, cut);
+    world_truncate(world, model_offset(MODEL_BLOCKS - 1));
+    world_write(world, model_offset(12 * EXTENT_BLOCKS) + BLOCK_BYTES, 100);
+    world_sync(world);
+    world_truncate(world, 0);
+    world_write(world, 2000, 100);
+    world_sync(world);
+}
+
+static void punch(struct world *world)
+{
+    world_punch(world, 100, 200);
+    world_punch(world, EXTENT_BYTES, BLOCK_BYTES);
+    world_punch(world, 2 * EXTENT_BYTES, EXTENT_BYTES);
+    world_sync(world);
+    world_punch(world, model_offset(4 * EXTENT_BLOCKS) + 1000, 2 * EXTENT_BYTES);
+    world_write(world, model_offset(5 * EXTENT_BLOCKS + 1), 700);
+    world_sync(world);
+}
+
+/* With this many dirty files, a node syncs its whole filesystem at once. */
+static void bulk(struct world *world)
+{
+    void (*hook)(void *) = world->machine->before_change;
+
+    world->machine->before_change = NULL; /* these writes are all alike */
+    for (uint64_t offset = BALLAST_START; offset < BALLAST_END; offset += EXTENT_BYTES)
+        world_write(world, offset, 1);
+    world->machine->before_change = hook;
+    world_write(world, 3 * EXTENT_BYTES - 1000, 2000);
+    world->machine->has_sync_all = true;
+    world_sync(world);
+}
+
+static void churn(struct world *world)
+{
+    for (unsigned i = 0; i < 10; i++) {
+        world_change_something(world);
+        if (random_chance(&world->random, 25))
+            world_sync(world);
+        if (random_chance(&world->random, 15))
+            world_tick(world, 12);
+    }
+}
+
+static bay_set choose(struct world *world, bay_set from, unsigned count)
+{
+    bay_set chosen = 0;
+
+    while (bay_count(chosen) < count)
+        chosen |= bay_bit(random_member(&world->random, from & ~chosen));
+    return chosen;
+}
+
+static bay_set spares(const struct world *world, unsigned count)
+{
+    return (bay_bit(count) - 1) << bay_count(world->members);
+}
+
+static bay_set kill_some(struct world *world, bay_set from, unsigned count)
+{
+    bay_set dead = choose(world, from, count);
+
+    BAY_FOREACH (bay, dead)
+        world_unplug(world, bay, PULLED + random_below(&world->random, 3));
+    return dead;
+}
+
+static void start(struct world *world, bay_set joiners, bay_set leavers)
+{
+    enum evenfs_job_kind kind = joiners ? EVENFS_JOB_ADD : EVENFS_JOB_REMOVE;
+    bool uncoded = !joiners && random_chance(&world->random, 20);
+
+    if (random_chance(&world->random, 50))
+        world_change_something(world);
+    world_start_job(world, joiners && leavers ? EVENFS_JOB_REPLACE : kind, joiners, leavers,
+                    uncoded ? EVENFS_UNCODED : 0);
+}
+
+static void run(struct world *world, bay_set joiners, bay_set leavers)
+{
+    start(world, joiners, leavers);
+    world_run_jobs(world, BUSY);
+}
+
+static void add(struct world *world)
+{
+    run(world, spares(world, 1), 0);
+}
+
+static void add_two(struct world *world)
+{
+    run(world, spares(world, 2), 0);
+}
+
+static void remove_live(struct world *world)
+{
+    run(world, 0, choose(world, world->members, 1));
+}
+
+static void remove_dead(struct world *world)
+{
+    bay_set dead = kill_some(world, world->members, 1);
+
+    world_tick(world, 1);
+    run(world, 0, dead);
+}
+
+static void remove_two(struct world *world)
+{
+    run(world, 0, choose(world, world->members, 2));
+}
+
+static void remove_two_dead(struct world *world)
+{
+    bay_set dead = kill_some(world, world->members, 2);
+
+    world_tick(world, 1);
+    run(world, 0, dead);
+}
+
+static void replace_live(struct world *world)
+{
+    run(world, spares(world, 1), choose(world, world->members, 1));
+}
+
+static void replace_dead(struct world *world)
+{
+    bay_set dead = kill_some(world, world->members, 1);
+
+    world_tick(world, 1);
+    run(world, spares(world, 1), dead);
+}
+
+static void start_any_and_go_part_way(struct world *world)
+{
+    unsigned kind = random_below(&world->random, 3);
+
+    start(world, kind != 0 ? spares(world, 1) : 0,
+          kind != 1 ? choose(world, world->members, 1) : 0);
+    for (unsigned steps = random_below(&world->random, 9); steps; steps--) {
+        world_step(world);
+        if (random_chance(&world->random, BUSY))
+            world_change_something(world);
+    }
+}
+
+static void cancel(struct world *world)
+{
+    start_any_and_go_part_way(world);
+    world_control(world, EVENFS_ACTION_CANCEL, 0);
+    world_run_jobs(world, BUSY);
+}
+
+static void pause_and_remount(struct world *world)
+{
+    start_any_and_go_part_way(world);
+    world_control(world, EVENFS_ACTION_PAUSE, 0);
+    world_change_something(world);
+    world_tick(world, 15);
+    world_unmount(world);
+    if (!world->store)
+        world_mount(world, STORE_READ_WRITE, false);
+    world_control(world, EVENFS_ACTION_RESUME, 0);
+    world_run_jobs(world, BUSY);
+}
+
+static void die_during_job(struct world *world)
+{
+    start_any_and_go_part_way(world);
+    kill_some(world, world->members | world->request.joiners, 1);
+    world_run_jobs(world, BUSY);
+    world_tick(world, 2);
+    world_run_jobs(world, BUSY);
+}
+
+static void bring_back(struct world *world, bay_set bays)
+{
+    BAY_FOREACH (bay, bays)
+        world_unplug(world, bay, PRESENT);
+    for (unsigned i = 0; i < 4; i++) {
+        world_tick(world, 4);
+        world_run_jobs(world, BUSY);
+    }
+}
+
+static void catch_up(struct world *world)
+{
+    world_change_something(world);
+    bay_set away = kill_some(world, world->members, 1);
+
+    for (unsigned i = 0; i < 5; i++)
+        world_change_something(world);
+    world_sync(world);
+    bring_back(world, away);
+}
+
+/* It returns to find that its copies have other names, and that some are no longer its own. */
+static void miss_a_job(struct world *world)
+{
+    start_any_and_go_part_way(world);
+    bay_set away = kill_some(world, world->members & ~world->request.leavers, 1);
+
+    world_tick(world, 1);
+    world_run_jobs(world, BUSY);
+    world_change_something(world);
+    bring_back(world, away);
+}
+
+const struct scenario scenarios[] = {
+    {"overwrite", 0, 0, overwrite},
+    {"allocate", 0, 0, allocate},
+    {"append", 0, 0, append},
+    {"truncate", 0, 0, shrink_and_grow},
+    {"punch", 0, 0, punch},
+    {"bulk", 0, 0, bulk},
+    {"churn", 0, 0, churn},
+    {"add", 0, 0, add},
+    {"add-two", 0, 0, add_two},
+    {"remove", 1, 0, remove_live},
+    {"remove-dead", 1, 1, remove_dead},
+    {"remove-two", 2, 0, remove_two},
+    {"remove-two-dead", 2, 2, remove_two_dead},
+    {"replace", 0, 0, replace_live},
+    {"replace-dead", 0, 1, replace_dead},
+    {"cancel", 1, 0, cancel},
+    {"pause", 1, 0, pause_and_remount},
+    {"die-during-job", 1, 1, die_during_job},
+    {"catch-up", 0, 1, catch_up},
+    {"miss-a-job", 1, 1, miss_a_job},
+    {0},
+};
+
+void scenario_prepare(const struct scenario *scenario, struct trial *trial, struct world *world)
+{
+    static const struct shape {
+        unsigned nodes, replicas;
+    } shapes[] = {{5, 3}, {4, 3}, {3, 2}, {3, 3}, {4, 2}, {2, 2}, {6, 4}, {6, 3}};
+    struct shape suitable[COUNT_OF(shapes)] = {0};
+    size_t count = 0;
+
+    for (const struct shape *shape = shapes; shape < shapes + COUNT_OF(shapes); shape++) {
+        if (shape->nodes - shape->replicas >= scenario->leavers &&
+            scenario->dead < shape->replicas && 2 * scenario->dead < shape->nodes)
+            suitable[count++] = *shape;
+    }
+    struct shape shape = suitable[count ? (trial->seed - 1) % count : 0];
+    world_create(world, trial, shape.nodes, shape.replicas);
+    world_mount(world, STORE_READ_WRITE, false);
+    world_populate(world);
+    world_unmount(world);
+    model_untag_all(world->model, TAG_CHANGED);
+    world->machine->ignored_syncs = trial->ignored_syncs;
+}
+
+void scenario_play(const struct scenario *scenario, struct world *world)
+{
+    if (world_mount(world, STORE_READ_WRITE, false))
+        scenario->play(world);
+    world_check_file(world);
+}

@@ -1,0 +1,22 @@
+/* Short stories, each about one operation, that the tests interrupt at every point. */
+#ifndef EVENFS_SIM_SCENARIOS_H
+#define EVENFS_SIM_SCENARIOS_H
+
+#include "world.h"
+
+struct scenario {
+    const char *name;
+    unsigned leavers; /* K - r must be at least this */
+    unsigned dead;    /* this many nodes must be able to be away together */
+    void (*play)(struct world *world);
+};
+
+/* Ends with an entry that has no name. */
+extern const struct scenario scenarios[];
+
+/* A store that suits the scenario, its shape chosen by the seed, with data in it, unmounted. */
+void scenario_prepare(const struct scenario *scenario, struct trial *trial, struct world *world);
+/* Mounts it and plays. It may be left mounted. */
+void scenario_play(const struct scenario *scenario, struct world *world);
+
+#endif

@@ -1,0 +1,13 @@
+/* Crashes each scenario before every change that it makes to a disk. */
+#include "aftermath.h"
+#include "scenarios.h"
+
+int main(int argc, char **argv)
+{
+    struct trial trial = {.seeds = 1, .stride = 1};
+
+    trial_parse(&trial, argc, argv);
+    for (const struct scenario *scenario = scenarios; scenario->name; scenario++)
+        trial_run(&trial, scenario->name, aftermath_crash_everywhere, scenario);
+    return trial_finish(&trial, "crash points");
+}

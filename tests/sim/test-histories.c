@@ -1,0 +1,26 @@
+/* Random histories, with each hazard by itself and then with all that the promise covers. */
+#include "heap.h"
+#include "history.h"
+
+int main(int argc, char **argv)
+{
+    static const struct {
+        const char *name;
+        unsigned hazards;
+    } cases[] = {
+        {"calm", 0},
+        {"jobs", HAZARD_JOBS},
+        {"outages", HAZARD_JOBS | HAZARD_OUTAGES},
+        {"blackouts", HAZARD_JOBS | HAZARD_OUTAGES | HAZARD_BLACKOUT},
+        {"rot", HAZARD_JOBS | HAZARD_ROT},
+        {"full", HAZARD_JOBS | HAZARD_FULL},
+        {"loss", HAZARD_JOBS | HAZARD_LOSS},
+        {"everything", HAZARD_JOBS | HAZARD_OUTAGES | HAZARD_ROT | HAZARD_FULL | HAZARD_LOSS},
+    };
+    struct trial trial = {.seeds = 10, .stride = 1};
+
+    trial_parse(&trial, argc, argv);
+    for (size_t i = 0; i < COUNT_OF(cases); i++)
+        trial_run(&trial, cases[i].name, history_run, &cases[i].hazards);
+    return trial_finish(&trial, "steps");
+}

@@ -1,0 +1,53 @@
+/* The crash test must fail when the disks ignore any one kind of sync, and pass when they do not.
+ */
+#include <stdio.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "aftermath.h"
+#include "heap.h"
+#include "scenarios.h"
+
+struct tooth {
+    const char *name;
+    unsigned ignored_syncs;
+    int expected_status;
+};
+
+static void bite(struct trial *trial, const void *argument)
+{
+    const struct tooth *tooth = argument;
+    const struct scenario *scenario = scenarios;
+    int status = 0;
+
+    while (strcmp(scenario->name, "allocate") != 0)
+        scenario++;
+    pid_t child = fork();
+    if (child == 0) {
+        trial->ignored_syncs = tooth->ignored_syncs;
+        aftermath_crash_everywhere(trial, scenario);
+        _Exit(0);
+    }
+    if (child < 0 || waitpid(child, &status, 0) != child || !WIFEXITED(status) ||
+        WEXITSTATUS(status) != tooth->expected_status)
+        trial_fail(trial, "the crash test should have exited with %d, but its wait status is %#x",
+                   tooth->expected_status, (unsigned)status);
+    trial->checked++;
+}
+
+int main(int argc, char **argv)
+{
+    static const struct tooth teeth[] = {
+        {"honest", 0, 0},
+        {"data", IGNORE_DATA, TRIAL_BROKEN},
+        {"names", IGNORE_NAMES, TRIAL_BROKEN},
+        {"state", IGNORE_STATE, TRIAL_BROKEN},
+    };
+    struct trial trial = {.seeds = 2, .stride = 1};
+
+    trial_parse(&trial, argc, argv);
+    printf("Every case but the first is meant to report a failure.\n");
+    for (size_t i = 0; i < COUNT_OF(teeth); i++)
+        trial_run(&trial, teeth[i].name, bite, &teeth[i]);
+    return trial_finish(&trial, "runs");
+}

@@ -1,0 +1,128 @@
+#include "trial.h"
+
+#include <getopt.h>
+#include <inttypes.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "random.h"
+
+static _Noreturn void usage(const struct trial *trial)
+{
+    fprintf(stderr,
+            "usage: %s [--case NAME] [--seed N] [--seeds COUNT] [--stride N] [--point N] "
+            "[--verbose]\n",
+            trial->program);
+    exit(2);
+}
+
+static uint64_t parse_number(const struct trial *trial, const char *text)
+{
+    char *end;
+    uint64_t number = strtoull(text, &end, 10);
+
+    if (*end || number == 0 || text[0] == '-')
+        usage(trial);
+    return number;
+}
+
+void trial_parse(struct trial *trial, int argc, char **argv)
+{
+    static const struct option options[] = {
+        {"case", required_argument, NULL, 'c'},
+        {"seed", required_argument, NULL, 's'},
+        {"seeds", required_argument, NULL, 'n'},
+        {"stride", required_argument, NULL, 't'},
+        {"point", required_argument, NULL, 'p'},
+        {"verbose", no_argument, NULL, 'v'},
+        {0},
+    };
+
+    trial->program = argv[0];
+    trial->first_seed = 1;
+    for (int option; (option = getopt_long(argc, argv, "", options, NULL)) != -1;) {
+        if (option == 'c')
+            trial->only_case = optarg;
+        else if (option == 's')
+            trial->first_seed = parse_number(trial, optarg);
+        else if (option == 'n')
+            trial->seeds = parse_number(trial, optarg);
+        else if (option == 't')
+            trial->stride = parse_number(trial, optarg);
+        else if (option == 'p')
+            trial->only_point = parse_number(trial, optarg);
+        else if (option == 'v')
+            trial->verbose = true;
+        else
+            usage(trial);
+    }
+    if (optind < argc)
+        usage(trial);
+    setvbuf(stdout, NULL, _IOLBF, 0);
+}
+
+void trial_run(struct trial *trial, const char *name, void (*run)(struct trial *, const void *),
+               const void *argument)
+{
+    uint64_t before = trial->checked;
+
+    if (trial->only_case && strcmp(trial->only_case, name) != 0)
+        return;
+    trial->name = name;
+    for (uint64_t i = 0; i < trial->seeds; i++) {
+        trial->seed = trial->first_seed + i;
+        trial->point = 0;
+        run(trial, argument);
+    }
+    printf("%-24s %8" PRIu64 "\n", name, trial->checked - before);
+}
+
+bool trial_next_point(struct trial *trial)
+{
+    struct random random = random_from(trial->seed, ++trial->point);
+
+    if (trial->only_point)
+        return trial->point == trial->only_point;
+    return random_below(&random, (unsigned)trial->stride) == 0;
+}
+
+int trial_finish(const struct trial *trial, const char *points)
+{
+    printf("%" PRIu64 " %s checked\n", trial->checked, points);
+    return trial->checked ? 0 : 1;
+}
+
+void trial_say(const struct trial *trial, const char *format, ...)
+{
+    va_list arguments;
+
+    if (!trial->verbose)
+        return;
+    va_start(arguments, format);
+    vprintf(format, arguments);
+    va_end(arguments);
+    putchar('\n');
+}
+
+void trial_fail(const struct trial *trial, const char *format, ...)
+{
+    va_list arguments;
+
+    printf("FAILED: ");
+    va_start(arguments, format);
+    vprintf(format, arguments);
+    va_end(arguments);
+    putchar('\n');
+    fflush(stdout);
+    if (!trial->program)
+        abort();
+    printf("replay: %s --case %s --seed %" PRIu64 " --seeds 1", trial->program, trial->name,
+           trial->seed);
+    if (trial->point)
+        printf(" --point %" PRIu64, trial->point);
+    printf(" --verbose\n");
+    fflush(stdout);
+    _Exit(TRIAL_BROKEN);
+}

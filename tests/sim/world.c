@@ -1,0 +1,239 @@
+#include "world.h"
+
+#include <errno.h>
+
+#include "heap.h"
+
+static void log_line(void *context, int priority, const char *line)
+{
+    (void)priority;
+    trial_say(context, "    log: %s", line);
+}
+
+static struct store_host host_of(const struct world *world)
+{
+    return (struct store_host){&machine_ops, world->machine, log_line, world->trial};
+}
+
+static unsigned list_paths(const struct world *world, bay_set bays, const char **paths)
+{
+    unsigned count = 0;
+
+    BAY_FOREACH (bay, bays)
+        paths[count++] = machine_path(world->machine, bay);
+    return count;
+}
+
+void world_create(struct world *world, struct trial *trial, unsigned nodes, unsigned replicas)
+{
+    const struct store_recipe recipe = {.replicas = replicas,
+                                        .extent_size = trial->seed % 9 ? EXTENT_BYTES : 2 << 20};
+    const char *paths[BAY_COUNT];
+    struct error error;
+
+    *world = (struct world){
+        .trial = trial,
+        .random = random_from(trial->seed, 0),
+        .model = model_new(),
+        .replicas = replicas,
+        .extent_size = recipe.extent_size,
+        .members = bay_bit(nodes) - 1,
+    };
+    world->machine = machine_new(&world->random);
+    world->machine->has_sync_all = random_chance(&world->random, 50);
+    trial_say(trial, "create: K=%u r=%u", nodes, replicas);
+
+    struct store_host host = host_of(world);
+    if (store_create(&host, &recipe, paths, list_paths(world, world->members, paths), &error) != 0)
+        trial_fail(trial, "create: %s", error.text);
+    machine_cut_power(world->machine);
+    world->machine->trace = trial->verbose;
+}
+
+void world_fork(struct world *fork, const struct world *world, uint64_t branch)
+{
+    *fork = *world;
+    fork->random = random_from(world->trial->seed, branch);
+    fork->machine = machine_copy(world->machine, &fork->random);
+    fork->model = model_copy(world->model);
+    fork->store = NULL;
+    fork->rebalancer = NULL;
+    model_crash(fork->model);
+}
+
+void world_free(struct world *world)
+{
+    world_kill(world);
+    if (world->machine->stray_writes)
+        trial_fail(world->trial, "the store wrote into the empty path of an unmounted disk");
+    machine_free(world->machine);
+    model_free(world->model);
+}
+
+bool world_is_running(const struct world *world)
+{
+    return world->store && !machine_halted(world->machine);
+}
+
+bay_set world_next_members(const struct world *world)
+{
+    return (world->members & ~world->request.leavers) | world->request.joiners;
+}
+
+bay_set world_present(const struct world *world)
+{
+    bay_set present = 0;
+
+    for (unsigned bay = 0; bay < BAY_COUNT; bay++) {
+        if (world->machine->bays[bay].presence == PRESENT)
+            present |= bay_bit(bay);
+    }
+    return present;
+}
+
+bool world_can_spare(const struct world *world, bay_set bays)
+{
+    bay_set before = world->members;
+    bay_set after = world_next_members(world);
+
+    return bay_count(bays & (before | after)) < world->replicas &&
+           2 * bay_count(bays & before) < bay_count(before) &&
+           2 * bay_count(bays & after) < bay_count(after);
+}
+
+int world_open(struct world *world, struct store_options options, bay_set given,
+               struct error *error)
+{
+    struct store_host host = host_of(world);
+    const char *paths[BAY_COUNT];
+
+    trial_say(world->trial, "mount%s%s from bays %#x",
+              options.access == STORE_READ_WRITE ? "" : " read-only",
+              options.degraded ? " degraded" : "", given);
+    options.threads = world->threads;
+    options.descriptors = random_chance(&world->random, 30) ? 16 : 0;
+    int result =
+        store_open(&world->store, &host, &options, paths, list_paths(world, given, paths), error);
+    if (result != 0) {
+        trial_say(world->trial, "    refused: %s", error->text);
+        world->store = NULL;
+    } else if (rebalancer_start(&world->rebalancer, world->store, &world->rebalancer_options)) {
+        trial_fail(world->trial, "the rebalancer does not start");
+    }
+    return result;
+}
+
+/* Any one sound node is enough to find the others, unless they have moved. */
+static bay_set choose_given(struct world *world)
+{
+    bay_set staying = world->members & world_next_members(world) & world_present(world);
+    bay_set sound = staying & ~world->impaired;
+
+    if (world->paths_changed || !sound)
+        return staying;
+    return random_chance(&world->random, 50) ? sound
+                                             : bay_bit(random_member(&world->random, sound));
+}
+
+bool world_mount(struct world *world, enum store_access access, bool degraded)
+{
+    const struct store_options options = {.access = access, .degraded = degraded};
+    bay_set given = choose_given(world);
+    uint64_t changes = world->machine->changes;
+    struct error error;
+
+    if (!given)
+        return false;
+    if (world_open(world, options, given, &error) != 0) {
+        bool excused =
+            bay_count(world->impaired) >= world->replicas ||
+            (access == STORE_READ_WRITE && !degraded && !world_can_spare(world, world->impaired));
+
+        if (!machine_halted(world->machine) && !excused)
+            trial_fail(world->trial, "it does not mount: %s", error.text);
+        return false;
+    }
+    world_check_file(world);
+    if (access != STORE_READ_WRITE && world->machine->changes != changes)
+        trial_fail(world->trial, "a read-only mount changed a disk");
+    if (access == STORE_READ_WRITE && world_is_running(world)) {
+        model_sync(world->model); /* what was read after recovery must stay */
+        world_check_members(world);
+    }
+    return world_is_running(world);
+}
+
+static int close_store(struct world *world)
+{
+    rebalancer_stop(world->rebalancer);
+    int result = store_close(world->store);
+    world->store = NULL;
+    world->rebalancer = NULL;
+    return result;
+}
+
+void world_unmount(struct world *world)
+{
+    struct evenfs_status status;
+
+    if (!world_is_running(world))
+        return;
+    trial_say(world->trial, "unmount");
+    world_status(world, &status);
+    int result = close_store(world);
+    if (result != 0 && !machine_halted(world->machine) && world_can_spare(world, world->impaired))
+        trial_fail(world->trial, "unmounting fails: %s", error_describe(result));
+    if (result != 0 || machine_halted(world->machine) || status.flags & EVENFS_STORE_READ_ONLY)
+        model_crash(world->model);
+    else
+        model_sync(world->model);
+}
+
+void world_kill(struct world *world)
+{
+    if (world->store) {
+        trial_say(world->trial, "kill");
+        world->machine->halt_at = 0;
+        world->machine->changes++;
+        close_store(world);
+        model_crash(world->model);
+    }
+    machine_resume(world->machine);
+}
+
+void world_cut_power(struct world *world)
+{
+    world_kill(world);
+    trial_say(world->trial, "power cut");
+    machine_cut_power(world->machine);
+    model_crash(world->model);
+}
+
+void world_impair(struct world *world, unsigned bay)
+{
+    world->impaired |= bay_bit(bay);
+    if (!(world->request.leavers & bay_bit(bay)) || !world_can_spare(world, world->impaired))
+        world->request.may_undo = true;
+}
+
+void world_unplug(struct world *world, unsigned bay, enum presence presence)
+{
+    static const char *const words[] = {"present", "pulled", "unmounted", "moved away"};
+
+    trial_say(world->trial, "bay %u is %s", bay, words[presence]);
+    world_impair(world, bay);
+    bay_set_presence(&world->machine->bays[bay], presence);
+}
+
+void world_set_fault(struct world *world, unsigned bay, enum fault_kind fault, uint64_t calls)
+{
+    static const char *const words[] = {"nothing", "one EIO", "EIO", "EROFS", "ENOSPC", "pulled"};
+
+    trial_say(world->trial, "bay %u after %llu calls: %s", bay, (unsigned long long)calls,
+              words[fault]);
+    if (fault == FAULT_FULL)
+        world->cramped = true;
+    else
+        world_impair(world, bay);
+    bay_set_fault(&world->machine->bays[bay], fault, calls);
+}

@@ -1,0 +1,132 @@
+/*
+ * The real store on a simulated machine, beside the model of its file. Each action does one thing
+ * to both, and fails the trial if the store's answer is not one that the promise allows. Once the
+ * machine has halted, answers no longer count, and actions return at once.
+ */
+#ifndef EVENFS_SIM_WORLD_H
+#define EVENFS_SIM_WORLD_H
+
+#include "machine.h"
+#include "model.h"
+#include "rebalance/rebalancer.h"
+#include "trial.h"
+
+#define BAY_FOREACH(bay, bays)                                                                     \
+    for (unsigned bay = 0; (bay) < BAY_COUNT; (bay)++)                                             \
+        if (bay_bit(bay) & (bays))
+
+/* A change of members that was asked for, and has not been seen to end. */
+struct request {
+    enum evenfs_job_kind kind; /* NONE if there is none */
+    unsigned flags;
+    bay_set joiners;
+    bay_set leavers;
+    bool may_finish;
+    bool may_undo;
+    bool recorded;
+};
+
+struct world {
+    struct trial *trial;
+    struct random random;
+    struct machine *machine;
+    struct model *model;
+    unsigned replicas;
+    uint64_t extent_size;
+    unsigned threads;
+    struct rebalancer_options rebalancer_options;
+
+    struct store *store; /* NULL while it is not mounted */
+    struct rebalancer *rebalancer;
+
+    bay_set members; /* before the request */
+    struct request request;
+    /* Absent, failed or damaged since the last world_heal(). While they are fewer than r, every
+     * block has a good copy, and so must be readable. */
+    bay_set impaired;
+    unsigned reachable_extents; /* those of the model's that must be readable even if not */
+    bay_set littered;           /* not members, but may have been unable to tidy up */
+    bay_set readied; /* for a job that a crash kept from being recorded: no data, and reusable */
+    bool rotten;     /* some copy was damaged behind the store's back */
+    bool cramped;    /* some disk may be full */
+    bool paths_changed;
+    uint8_t stamp; /* tells one write's bytes from another's */
+};
+
+/* world.c: making and mounting. */
+
+/* A new store on the first `nodes` bays, not mounted. One seed in nine has extents of 2 MiB. */
+void world_create(struct world *world, struct trial *trial, unsigned nodes, unsigned replicas);
+/* What would be left if the program were killed now. Free it before the original. */
+void world_fork(struct world *fork, const struct world *world, uint64_t branch);
+void world_free(struct world *world);
+
+/* The store's extent that holds the model's block. */
+static inline uint32_t world_extent_of(const struct world *world, unsigned block)
+{
+    return (uint32_t)(model_offset(block) / world->extent_size);
+}
+
+bool world_is_running(const struct world *world);
+/* The members once the request has been carried out. */
+bay_set world_next_members(const struct world *world);
+bay_set world_present(const struct world *world);
+/* Whether the store is bound to mount read-write, and to take writes, without these bays. */
+bool world_can_spare(const struct world *world, bay_set bays);
+
+/* Returns what store_open() did, and checks nothing. */
+int world_open(struct world *world, struct store_options options, bay_set given,
+               struct error *error);
+/* Must succeed unless too many nodes are impaired. Then checks the file. */
+bool world_mount(struct world *world, enum store_access access, bool degraded);
+void world_unmount(struct world *world);
+/* Kills the program, if the machine has not already halted, and leaves the store unmounted. */
+void world_kill(struct world *world);
+void world_cut_power(struct world *world);
+
+/* Says that the bay can no longer be counted on. */
+void world_impair(struct world *world, unsigned bay);
+void world_unplug(struct world *world, unsigned bay, enum presence presence);
+void world_set_fault(struct world *world, unsigned bay, enum fault_kind fault, uint64_t calls);
+
+/* io.c: the file. */
+
+void world_write(struct world *world, uint64_t offset, size_t length);
+void world_punch(struct world *world, uint64_t offset, uint64_t length);
+void world_truncate(struct world *world, uint64_t size);
+bool world_sync(struct world *world);
+void world_tick(struct world *world, unsigned count);
+uint64_t world_size(const struct world *world);
+
+void world_write_somewhere(struct world *world);
+void world_punch_somewhere(struct world *world);
+void world_truncate_somewhere(struct world *world);
+/* One of the three, most often a write. */
+void world_change_something(struct world *world);
+/* A few blocks in most extents, synced. */
+void world_populate(struct world *world);
+
+/* Reads all of the file, its holes and its count of blocks, and holds them to the model. */
+void world_check_file(struct world *world);
+
+/* jobs.c: jobs. */
+
+void world_status(const struct world *world, struct evenfs_status *status);
+/* Fills the report of one of the status's nodes, and returns its bay. */
+unsigned world_node(const struct world *world, unsigned index, struct evenfs_node *node);
+
+/* Empties the joiners first if they are littered. Returns whether the job started. */
+bool world_start_job(struct world *world, enum evenfs_job_kind kind, bay_set joiners,
+                     bay_set leavers, unsigned flags);
+/* Returns what the ioctl did. */
+int world_control(struct world *world, enum evenfs_action action, unsigned flags);
+/* Returns whether there was anything to do. */
+bool world_step(struct world *world);
+/* Notices the end of the request, and checks who the members are. */
+void world_check_members(struct world *world);
+/* Steps until there is nothing to do, changing the file between steps with the given chance. */
+void world_run_jobs(struct world *world, unsigned change_percent);
+/* Mends every disk, waits for the store to be healthy with no job open, and audits it. */
+void world_heal(struct world *world);
+
+#endif
