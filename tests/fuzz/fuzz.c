@@ -1,0 +1,119 @@
+#include "fuzz.h"
+
+#include <stdio.h>
+#include <sys/param.h>
+
+/* The entry points have the names that libFuzzer chose. */
+int test_one_input(const uint8_t *bytes, size_t length) __asm__("LLVMFuzzerTestOneInput");
+size_t mutate(uint8_t *bytes, size_t length, size_t room,
+              unsigned seed) __asm__("LLVMFuzzerCustomMutator");
+size_t mutate_as_usual(uint8_t *bytes, size_t length, size_t room) __asm__("LLVMFuzzerMutate");
+
+int test_one_input(const uint8_t *bytes, size_t length)
+{
+    fuzz_try((struct input){bytes, length});
+    return 0;
+}
+
+/* Samples come from the real encoders, so no stored corpus can fall out of date. */
+size_t mutate(uint8_t *bytes, size_t length, size_t room, unsigned seed)
+{
+    struct random random = {seed};
+
+    if (random_below(&random, length < 8 ? 20 : 2000) == 0)
+        return fuzz_sample(bytes, room, &random);
+    return mutate_as_usual(bytes, length, room);
+}
+
+size_t fuzz_copy(uint8_t *bytes, size_t room, const void *sample, size_t length)
+{
+    length = MIN(length, room);
+    if (length)
+        memcpy(bytes, sample, length);
+    return length;
+}
+
+void input_take(struct input *input, void *value, size_t size)
+{
+    memset(value, 0, size);
+    size = fuzz_copy(value, size, input->bytes, input->length);
+    input->bytes += size;
+    input->length -= size;
+}
+
+uint8_t input_byte(struct input *input)
+{
+    uint8_t byte;
+
+    input_take(input, &byte, 1);
+    return byte;
+}
+
+void fuzz_fail(const char *file, int line, const char *condition)
+{
+    fprintf(stderr, "%s:%d: %s does not hold\n", file, line, condition);
+    abort();
+}
+
+/* libFuzzer has no context to keep the original in, and making it for each input would be slow. */
+void fuzz_world(struct world *world)
+{
+    static struct trial trial = {.seed = 1};
+    static struct world original;
+
+    if (!original.machine) {
+        world_create(&original, &trial, 4, 3);
+        world_mount(&original, STORE_READ_WRITE, false);
+        world_populate(&original);
+        world_unmount(&original);
+    }
+    world_fork(world, &original, 0);
+}
+
+void fuzz_busy_world(struct world *world, struct random *random)
+{
+    static const struct request requests[] = {
+        {.kind = EVENFS_JOB_ADD, .joiners = 0x30},
+        {.kind = EVENFS_JOB_REMOVE, .leavers = 0x08},
+        {.kind = EVENFS_JOB_REPLACE, .joiners = 0x10, .leavers = 0x08},
+    };
+    const struct request *request = &requests[random_below(random, COUNT_OF(requests))];
+
+    fuzz_world(world);
+    world_mount(world, STORE_READ_WRITE, false);
+    if (random_chance(random, 30))
+        world_unplug(world, 3, PULLED);
+    world_write_somewhere(world);
+    world_start_job(world, request->kind, request->joiners, request->leavers, 0);
+    for (unsigned steps = random_below(random, 20); steps; steps--)
+        world_step(world);
+    world_kill(world);
+}
+
+struct records *fuzz_read_records(const struct world *world, unsigned bay)
+{
+    struct records *records = NULL;
+    struct error error = {""};
+    struct node *node = NULL;
+
+    REQUIRE(node_attach(&node, &machine_ops, world->machine, machine_path(world->machine, bay)) ==
+            0);
+    REQUIRE(records_read(node, &records, &error) == 0 || error.text[0]);
+    node_release(node);
+    return records;
+}
+
+size_t fuzz_sample_state(uint8_t *bytes, size_t room, struct random *random)
+{
+    struct world world;
+    size_t length = 0;
+
+    fuzz_busy_world(&world, random);
+    struct records *records = fuzz_read_records(&world, 0);
+    uint8_t *body = state_encode(&records->state, &length);
+    length = fuzz_copy(bytes, room, body, length);
+    free(body);
+    records_free(records);
+    world_free(&world);
+    return length;
+}

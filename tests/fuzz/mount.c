@@ -1,0 +1,86 @@
+/*
+ * The input is the body of a state. If it decodes, every node is given it, and the store is
+ * mounted and used. Nothing is promised about the bytes then, but nothing may crash or hang.
+ */
+#include <unistd.h>
+
+#include "fuzz.h"
+
+#define NODES 4
+/* A store may rightly claim millions of extents, but mounting it would only be slow. */
+#define EXTENTS_MAX 64
+
+static bool is_small(const struct state *state)
+{
+    return runmap_key_count(&state->map) <= EXTENTS_MAX && state->extent_size <= 2 << 20;
+}
+
+/* Ids are random, so the fuzzer could never guess them. */
+static void install(const struct world *world, struct state *state)
+{
+    struct records *records = fuzz_read_records(world, 0);
+    struct version version = {records->version.generation + 100, 0};
+    size_t length = 0;
+    bool had_subfiles = false;
+
+    uuid_copy(state->store_id, records->state.store_id);
+    for (unsigned seat = 1; seat <= NODES; seat++)
+        uuid_copy(state->members[seat].id, records->state.members[seat].id);
+    uint8_t *body = state_encode(state, &length);
+    for (unsigned bay = 0; bay < NODES; bay++) {
+        const char *path = machine_path(world->machine, bay);
+        struct node *node = NULL;
+
+        REQUIRE(node_attach(&node, &machine_ops, world->machine, path) == 0);
+        REQUIRE(records_prepare(node, &had_subfiles) == 0);
+        REQUIRE(records_write_state(node, records->state.members[bay + 1].id, version, body,
+                                    length) == 0);
+        node_release(node);
+    }
+    free(body);
+    records_free(records);
+}
+
+static void use(struct world *world)
+{
+    struct evenfs_ranges ranges = {.kind = EVENFS_RANGES_LOST};
+    uint8_t bytes[2 * BLOCK_BYTES] = {1};
+    struct evenfs_status status;
+
+    world_status(world, &status);
+    for (unsigned i = 0; i < status.node_count; i++)
+        REQUIRE(store_report_node(world->store, &(struct evenfs_node){.index = i}) == 0);
+    store_report_ranges(world->store, &ranges);
+    store_seek(world->store, 0, SEEK_HOLE);
+    store_write(world->store, bytes, sizeof bytes, 100);
+    store_read(world->store, bytes, sizeof bytes, EXTENT_BYTES - 100);
+    world_tick(world, 3);
+    /* A job that is held to a rate would only sleep. */
+    for (unsigned steps = 0; status.job.rate == 0 && rebalancer_step(world->rebalancer); steps++)
+        REQUIRE(steps < 10 * EXTENTS_MAX);
+    store_truncate(world->store, 5000);
+    store_sync(world->store);
+}
+
+void fuzz_try(struct input input)
+{
+    const struct store_options options = {.access = STORE_READ_WRITE, .degraded = true};
+    struct state *state = heap_zeroed(sizeof *state);
+    struct world world;
+    struct error error;
+
+    if (state_decode(state, input.bytes, input.length) == 0 && is_small(state)) {
+        fuzz_world(&world);
+        install(&world, state);
+        if (world_open(&world, options, bay_bit(0), &error) == 0)
+            use(&world);
+        world_free(&world);
+    }
+    state_clear(state);
+    free(state);
+}
+
+size_t fuzz_sample(uint8_t *bytes, size_t room, struct random *random)
+{
+    return fuzz_sample_state(bytes, room, random);
+}
