@@ -116,11 +116,17 @@ void copies_visit_all(struct store *store, copies_fn *each, void *context)
     }
 }
 
-void copies_mark_missed_locked(struct store *store, unsigned member, uint32_t extent)
+void copies_mark_missed_locked(struct store *store, const struct copies *copies, unsigned member)
 {
     struct member_record *record = &store->state.members[member];
+    const struct holder *holder = copies_find(copies, member);
+    const uint32_t extent = copies->extent;
 
-    runmap_add(&record->missed, extent);
+    /* Staging it again is the job's business, and no reason to call the member stale. */
+    if (holder && holder->joining && !record->absent)
+        runmap_remove(&record->staged, extent);
+    else
+        runmap_add(&record->missed, extent);
     unsynced_remove(&store->members[member].delivered, extent, extent + 1);
     /* For an absent member the in-flight bit stands in, until the save that clears it. */
     if (!record->absent) {
@@ -138,7 +144,7 @@ bool copies_give_up_locked(struct store *store, const struct copies *copies, uns
     bool counts = !holder->joining && holder->role != ROLE_FOLLOWING;
     if (counts && copies_count(copies, ROLE(CURRENT)) == (holder->role == ROLE_CURRENT))
         return false;
-    copies_mark_missed_locked(store, member, copies->extent);
+    copies_mark_missed_locked(store, copies, member);
     return true;
 }
 
@@ -199,7 +205,10 @@ static void drop_needless_marks(struct store *store, unsigned member)
 
     KEY_FOREACH (extent, missed, 0, EXTENT_LIMIT) {
         list_holders(&store->state, (uint32_t)extent, &copies);
-        if (copies_find(&copies, member))
+        const struct holder *holder = copies_find(&copies, member);
+        if (holder && holder->joining)
+            runmap_remove(&store->state.members[member].staged, extent);
+        else if (holder)
             runmap_add(&kept, extent);
     }
     runmap_clear(missed);

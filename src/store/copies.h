@@ -62,7 +62,7 @@ typedef void copies_fn(struct store *store, const struct copies *copies, void *c
 void copies_visit_all(struct store *store, copies_fn *each, void *context);
 
 /* Records that the member's copy is out of date. */
-void copies_mark_missed_locked(struct store *store, unsigned member, uint32_t extent);
+void copies_mark_missed_locked(struct store *store, const struct copies *copies, unsigned member);
 /* The same, unless no other copy is current. Returns false if that is why it was not marked. */
 bool copies_give_up_locked(struct store *store, const struct copies *copies, unsigned member);
 /* Records that the copies may differ. */

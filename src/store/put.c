@@ -40,13 +40,13 @@ bool put_settle_locked(struct store *store, struct copies *copies, const int *re
     for (unsigned i = 0; i < copies->count; i++) {
         const struct holder *holder = &copies->holders[i];
         if (!reached[i] && holder_is(holder, survives ? ROLES_WRITTEN : ROLE(FOLLOWING)))
-            copies_mark_missed_locked(store, holder->member, copies->extent);
+            copies_mark_missed_locked(store, copies, holder->member);
     }
     /* Absent members are marked even if they do not hold it. Should this side of a split be
      * discarded, their marks are the list of what it changed. */
     MEMBER_FOREACH (member, &store->state) {
         if (survives && store->state.members[member].absent)
-            copies_mark_missed_locked(store, member, copies->extent);
+            copies_mark_missed_locked(store, copies, member);
     }
     if (!survives)
         copies_mark_torn_locked(store, copies->extent);

@@ -49,7 +49,7 @@ static void distrust_copy(struct store *store, const struct copies *copies, void
     if (distrust->trust == TRUST_UNKNOWN)
         (void)copies_give_up_locked(store, copies, distrust->member);
     else if (copies_find(copies, distrust->member))
-        copies_mark_missed_locked(store, distrust->member, copies->extent);
+        copies_mark_missed_locked(store, copies, distrust->member);
 }
 
 void rejoin_distrust(struct store *store, unsigned member, enum trust trust)
