@@ -27,7 +27,8 @@ const char options_help[] =
     "  degraded          allow writes although too many nodes are missing\n"
     "  discard=SEAT      drop what that node holds, and resync it from the rest;\n"
     "                    repeat it, or write discard=3:4, for several\n"
-    "  node=DIR          another node to look at, should DIR be dead; may be repeated\n"
+    "  node=DIR          another node to look at, should one be dead; may be repeated;\n"
+    "                    with it, the DIR operand may be the word 'none'\n"
     "  allow_other       let other users in, as far as the file's mode allows\n"
     "\n"
     "Example:\n"
@@ -166,18 +167,19 @@ static int take_mount_options(struct options *options, char *list, struct error 
 
 static int take_operands(struct options *options, int count, char **operands, struct error *error)
 {
-    unsigned first = options->node_count;
-
     if (count < 2)
         return error_set(error, -EINVAL, "give a node's directory and a mount point");
     options->mount_point = operands[count - 1];
+    /* systemd ties a mount to the disk that holds its source, so fstab needs a way to name none. */
+    if (count == 2 && options->node_count > 0 && strcmp(operands[0], "none") == 0)
+        return 0;
+
+    options->source = operands[0];
     for (int i = 0; i < count - 1; i++) {
         int result = add_node(options, operands[i], error);
         if (result < 0)
             return result;
     }
-    options->nodes[first] = options->nodes[0];
-    options->nodes[0] = operands[0];
     return 0;
 }
 

@@ -20,7 +20,8 @@ struct options {
     seat_set discard;
     unsigned flags; /* for options_format_flags() */
     const char *mount_point;
-    const char *nodes[EVENFS_NODES_MAX]; /* the first operand first */
+    const char *source; /* the first operand, or NULL if that was 'none' */
+    const char *nodes[EVENFS_NODES_MAX];
     unsigned node_count;
 };
 

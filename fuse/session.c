@@ -19,7 +19,9 @@ static void name_source(char *option, size_t size, const char *node)
 {
     char path[PATH_MAX];
 
-    if (realpath(node, path))
+    if (!node)
+        text_format(option, size, "fsname=none");
+    else if (realpath(node, path))
         text_format(option, size, "fsname=%s", path);
     else if (node[0] != '/' && getcwd(path, sizeof path))
         text_format(option, size, "fsname=%s/%s", path, node);
@@ -36,7 +38,7 @@ static struct fuse_session *create(struct filesystem *filesystem, const struct o
     char *list = NULL;
 
     options_format_flags(options, flags);
-    name_source(source, sizeof source, options->nodes[0]);
+    name_source(source, sizeof source, options->source);
     if (fuse_opt_add_opt(&list, "-osubtype=evenfs,default_permissions") == 0 &&
         fuse_opt_add_opt(&list, flags) == 0 && fuse_opt_add_opt_escaped(&list, source) == 0 &&
         fuse_opt_add_arg(&arguments, "evenfs") == 0 && fuse_opt_add_arg(&arguments, list) == 0)

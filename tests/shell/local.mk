@@ -50,6 +50,7 @@ shell_tests = \
 	tests/shell/mount-again.sh \
 	tests/shell/mount-allow-other.sh \
 	tests/shell/mount-background.sh \
+	tests/shell/mount-failed-close.sh \
 	tests/shell/mount-fstab.sh \
 	tests/shell/mount-odd-names.sh \
 	tests/shell/mount-read-only.sh \
