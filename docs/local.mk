@@ -1,4 +1,11 @@
 dist_doc_DATA += docs/balance.png
+dist_doc_DATA += docs/boot.md
+dist_doc_DATA += docs/compatibility.md
 dist_doc_DATA += docs/design.md
+dist_doc_DATA += docs/filesystem.md
 dist_doc_DATA += docs/format.md
+dist_doc_DATA += docs/growing.md
 dist_doc_DATA += docs/performance.md
+dist_doc_DATA += docs/recovering.md
+dist_doc_DATA += docs/replacing.md
+dist_doc_DATA += docs/vm-image.md
