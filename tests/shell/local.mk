@@ -1,6 +1,7 @@
 # Scenarios on real mounts, one a file. lib.sh says how to write one. Keep the lists sorted.
 
 shell_tests = \
+	tests/shell/compat-format-1.sh \
 	tests/shell/ctl-completion.sh \
 	tests/shell/ctl-create.sh \
 	tests/shell/ctl-dry-run.sh \
@@ -21,6 +22,13 @@ shell_tests = \
 	tests/shell/ctl-usage.sh \
 	tests/shell/ctl-wait-cut-short.sh \
 	tests/shell/ctl-wait.sh \
+	tests/shell/docs-boot.sh \
+	tests/shell/docs-filesystem.sh \
+	tests/shell/docs-growing.sh \
+	tests/shell/docs-readme.sh \
+	tests/shell/docs-recovering.sh \
+	tests/shell/docs-replacing.sh \
+	tests/shell/docs-vm-image.sh \
 	tests/shell/file-attributes.sh \
 	tests/shell/file-cp.sh \
 	tests/shell/file-direct.sh \
@@ -81,12 +89,14 @@ concurrent_shell_tests = \
 	tests/shell/mount-signal.sh
 
 shell_libraries = \
+	tests/shell/docs-lib.sh \
 	tests/shell/lib.sh \
 	tests/shell/sandbox.sh
 
 TESTS += $(shell_tests) $(concurrent_shell_tests)
 CONCURRENT_TESTS += $(concurrent_shell_tests)
 EXTRA_DIST += $(shell_tests) $(concurrent_shell_tests) $(shell_libraries)
+EXTRA_DIST += tests/fixtures/format-1.tar.gz tests/fixtures/make-format-1.sh
 
 check_PROGRAMS += \
 	tests/shell/noise \
