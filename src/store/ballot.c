@@ -184,14 +184,17 @@ void ballot_count(struct ballot *ballot, struct span span)
 /* Reads as many blocks from `index` on as one copy has, and returns how many that was. */
 static unsigned fetch_run(struct ballot *ballot, const uint64_t *marks, unsigned index)
 {
-    for (unsigned i = 0; i < ballot->copies->count; i++) {
-        struct ballot_paper *paper = &ballot->papers[i];
+    const unsigned count = ballot->copies->count;
+
+    /* Twice round: the copies that were spared come last. */
+    for (unsigned i = 0; i < 2 * count; i++) {
+        struct ballot_paper *paper = &ballot->papers[i % count];
         struct span run = {ballot->span.first + index, 0};
 
         while (index + run.count < ballot->span.count && mark_has_data(marks[index + run.count]) &&
                paper->checksums[index + run.count] == marks[index + run.count])
             run.count++;
-        if (run.count > 0 && !paper->spared &&
+        if (run.count > 0 && paper->spared == (i >= count) &&
             copy_read(&paper->copy, run, marks + index, ballot->data + index * BLOCK_BYTES) == 0)
             return run.count;
     }
