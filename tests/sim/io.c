@@ -106,7 +106,7 @@ bool world_sync(struct world *world)
         return false;
     if (result == 0)
         model_sync(world->model);
-    else if (!is_excused(world, result))
+    else if (!is_excused(world, result) && !(result == -EIO && world->overwhelmed))
         trial_fail(world->trial, "a sync fails: %s", error_describe(result));
     else
         trial_say(world->trial, "    fails: %s", error_describe(result));

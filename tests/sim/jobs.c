@@ -259,15 +259,18 @@ void world_heal(struct world *world)
     if (!world->rotten && world_is_running(world))
         audit_directories(world);
     scrub(world);
-    world_sync(world);
-    wait_until_whole(world);
+    if (!world_sync(world)) {
+world->overwhelmed = false; /* a loss is reported once */
+world_sync(world);
+}
+wait_until_whole(world);
     world_check_members(world);
     if (!world_is_running(world))
         return;
     if (world->rotten)
         audit_directories(world);
     world->impaired = 0;
-    world->rotten = world->cramped = world->paths_changed = false;
+    world->rotten = world->cramped = world->overwhelmed = world->paths_changed = false;
     model_untag_all(world->model, TAG_CHANGED | TAG_ROTTEN);
     world_check_file(world);
 }

@@ -123,8 +123,9 @@ static int describe(void *directory, struct node_facts *facts)
 
     if (bay->presence == MOVED || bay->presence == PULLED || bay->path != handle->path)
         result = -ENOENT;
-    *facts = (struct node_facts){
-        .device = handle->bare ? BAY_COUNT + 1 : bay->number + 1,
+    /* A disk that is plugged in again is a new device. */
+*facts = (struct node_facts){
+.device = handle->bare ? 0 : 1 + bay->number + BAY_COUNT * (uint64_t)handle->epoch,
         .inode = bay->number + 2,
         .free_bytes = disk_free_pages(&bay->disk) * PAGE_BYTES,
     };

@@ -49,7 +49,8 @@ struct world {
     bay_set readied; /* for a job that a crash kept from being recorded: no data, and reusable */
     bool rotten;     /* some copy was damaged behind the store's back */
     bool cramped;    /* some disk may be full */
-    bool paths_changed;
+    bool overwhelmed; /* more were impaired than can be spared, so a sync may report a loss */
+bool paths_changed;
     uint8_t stamp; /* tells one write's bytes from another's */
 };
 
