@@ -129,7 +129,7 @@ void aftermath_crash_everywhere(struct trial *trial, const void *scenario)
 {
     struct world world;
 
-    scenario_prepare(scenario, trial, &world);
+    scenario_prepare(scenario, trial, 0, &world);
     world.machine->before_change = crash_first;
     world.machine->context = &world;
     scenario_play(scenario, &world);

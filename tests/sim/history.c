@@ -302,7 +302,9 @@ static void mount_again(struct history *history)
         world_unmount(world);
     if (world->store || world_mount(world, STORE_READ_WRITE, false) || world->store)
         return;
-    if (vouched && sound && world->request.kind == EVENFS_JOB_NONE && chance(history, 50))
+    /* In a blackout the others might next be mounted without these, which would split the store. */
+    if (vouched && sound && !(history->hazards & HAZARD_BLACKOUT) &&
+        world->request.kind == EVENFS_JOB_NONE && chance(history, 50))
         world_mount(world, STORE_READ_WRITE, true);
     else
         bring_back(history);

@@ -260,10 +260,10 @@ void world_heal(struct world *world)
         audit_directories(world);
     scrub(world);
     if (!world_sync(world)) {
-world->overwhelmed = false; /* a loss is reported once */
-world_sync(world);
-}
-wait_until_whole(world);
+        world->overwhelmed = false; /* a loss is reported once */
+        world_sync(world);
+    }
+    wait_until_whole(world);
     world_check_members(world);
     if (!world_is_running(world))
         return;

@@ -124,8 +124,8 @@ static int describe(void *directory, struct node_facts *facts)
     if (bay->presence == MOVED || bay->presence == PULLED || bay->path != handle->path)
         result = -ENOENT;
     /* A disk that is plugged in again is a new device. */
-*facts = (struct node_facts){
-.device = handle->bare ? 0 : 1 + bay->number + BAY_COUNT * (uint64_t)handle->epoch,
+    *facts = (struct node_facts){
+        .device = handle->bare ? 0 : 1 + bay->number + BAY_COUNT * (uint64_t)handle->epoch,
         .inode = bay->number + 2,
         .free_bytes = disk_free_pages(&bay->disk) * PAGE_BYTES,
     };

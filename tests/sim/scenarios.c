@@ -279,17 +279,19 @@ const struct scenario scenarios[] = {
     {0},
 };
 
-void scenario_prepare(const struct scenario *scenario, struct trial *trial, struct world *world)
+void scenario_prepare(const struct scenario *scenario, struct trial *trial, unsigned faults,
+                      struct world *world)
 {
+    const unsigned away = scenario->dead ? scenario->dead + faults : 0;
     static const struct shape {
         unsigned nodes, replicas;
-    } shapes[] = {{5, 3}, {4, 3}, {3, 2}, {3, 3}, {4, 2}, {2, 2}, {6, 4}, {6, 3}};
+    } shapes[] = {{5, 3}, {4, 3}, {3, 2}, {3, 3}, {4, 2}, {2, 2}, {6, 4}, {6, 3}, {7, 4}};
     struct shape suitable[COUNT_OF(shapes)] = {0};
     size_t count = 0;
 
     for (const struct shape *shape = shapes; shape < shapes + COUNT_OF(shapes); shape++) {
-        if (shape->nodes - shape->replicas >= scenario->leavers &&
-            scenario->dead < shape->replicas && 2 * scenario->dead < shape->nodes)
+        if (shape->nodes - shape->replicas >= scenario->leavers && away < shape->replicas &&
+            2 * away < shape->nodes)
             suitable[count++] = *shape;
     }
     struct shape shape = suitable[count ? (trial->seed - 1) % count : 0];

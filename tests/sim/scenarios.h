@@ -14,8 +14,12 @@ struct scenario {
 /* Ends with an entry that has no name. */
 extern const struct scenario scenarios[];
 
-/* A store that suits the scenario, its shape chosen by the seed, with data in it, unmounted. */
-void scenario_prepare(const struct scenario *scenario, struct trial *trial, struct world *world);
+/*
+ * A store with data in it, unmounted. The seed chooses among the shapes that can bear the
+ * scenario, and so many more nodes failing.
+ */
+void scenario_prepare(const struct scenario *scenario, struct trial *trial, unsigned faults,
+                      struct world *world);
 /* Mounts it and plays. It may be left mounted. */
 void scenario_play(const struct scenario *scenario, struct world *world);
 

@@ -49,7 +49,7 @@ static void fail_everywhere(struct trial *trial, const void *scenario)
     struct world start;
     struct world rehearsal;
 
-    scenario_prepare(scenario, trial, &start);
+    scenario_prepare(scenario, trial, 1, &start);
     world_fork(&rehearsal, &start, 0);
     scenario_play(scenario, &rehearsal);
     for (unsigned bay = 0; bay < BAY_COUNT; bay++) {
@@ -64,7 +64,7 @@ static void fail_everywhere(struct trial *trial, const void *scenario)
 
 int main(int argc, char **argv)
 {
-    struct trial trial = {.seeds = 1, .stride = 10};
+    struct trial trial = {.seeds = 1, .stride = 12};
 
     trial_parse(&trial, argc, argv);
     for (const struct scenario *scenario = scenarios; scenario->name; scenario++)

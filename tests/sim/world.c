@@ -212,7 +212,7 @@ void world_cut_power(struct world *world)
 void world_impair(struct world *world, unsigned bay)
 {
     world->impaired |= bay_bit(bay);
-world->overwhelmed |= !world_can_spare(world, world->impaired);
+    world->overwhelmed |= !world_can_spare(world, world->impaired);
     if (!(world->request.leavers & bay_bit(bay)) || !world_can_spare(world, world->impaired))
         world->request.may_undo = true;
 }

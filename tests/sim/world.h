@@ -46,11 +46,11 @@ struct world {
     bay_set impaired;
     unsigned reachable_extents; /* those of the model's that must be readable even if not */
     bay_set littered;           /* not members, but may have been unable to tidy up */
-    bay_set readied; /* for a job that a crash kept from being recorded: no data, and reusable */
-    bool rotten;     /* some copy was damaged behind the store's back */
-    bool cramped;    /* some disk may be full */
+    bay_set readied;  /* for a job that a crash kept from being recorded: no data, and reusable */
+    bool rotten;      /* some copy was damaged behind the store's back */
+    bool cramped;     /* some disk may be full */
     bool overwhelmed; /* more were impaired than can be spared, so a sync may report a loss */
-bool paths_changed;
+    bool paths_changed;
     uint8_t stamp; /* tells one write's bytes from another's */
 };
 
