@@ -21,17 +21,20 @@ cut_power() {
     mount_store disk/d1
 }
 
-# Each way writes a new extent, so its name, the map and the size must all be durable.
-offset=0
-for way in --end_fsync=1 --sync=sync --sync=dsync "--sync=dsync --direct=1" \
-    "--sync=dsync --direct=1 --ioengine=libaio"; do
-    read -ra flags <<<"$way"
-    write=(fio --minimal --name=write --rw=write --bs=8k --size=8k --offset="$offset"
-        --buffer_pattern=0x5a --fallocate=none --create_on_open=1)
-    echo "$way"
-    "${write[@]}" --filename=original >/dev/null
-    "${write[@]}" --filename=mnt/data "${flags[@]}" >/dev/null
+# survives OFFSET FIO_OPTION...: in a new extent, so its name and the map must be durable too.
+survives() {
+    local write=(fio --name=write --rw=write --bs=8k --size=8k --offset="$1" --buffer_pattern=0x5a
+        --fallocate=none --create_on_open=1 --output=/dev/null)
+    echo "writing at $*"
+    "${write[@]}" --filename=original
+    "${write[@]}" --filename=mnt/data "${@:2}"
     cut_power
     assert_data original
-    offset=$((offset + 64 * KiB))
-done
+}
+
+survives 64k --end_fsync=1
+survives 128k --sync=sync
+survives 192k --sync=dsync
+survives 256k --sync=dsync --direct=1
+# Into a hole, because the kernel runs a write that extends the file synchronously.
+survives 0 --sync=dsync --direct=1 --ioengine=libaio

@@ -6,7 +6,9 @@ source "$(dirname "$0")/lib.sh"
 requires mkfs.ext4 e2fsck
 create_store 5 3 1M --size 128M
 mount_store
-mkdir d6 ext4
+mkdir d6 ext4 sources
+cp -r "$source_tree"/{fuse,include,src} sources
+find sources -type f ! -name '*.[ch]' -delete
 mkfs.ext4 -q mnt/data
 
 mount -o loop mnt/data ext4
@@ -14,8 +16,6 @@ cp -a /usr/include/linux ext4/headers
 sync -f ext4
 
 evenfsctl remove --no-wait mnt d3
-mkdir sources
-(cd "$source_tree" && find src fuse include -name '*.[ch]' -exec cp --parents -t "$OLDPWD/sources" {} +)
 cp -a sources ext4
 sync -f ext4
 evenfsctl wait mnt

@@ -8,11 +8,11 @@ admit_user
 append=(dd if=original of=mnt/data oflag=append conv=notrunc count=1)
 
 chmod 666 mnt/data
-expect 1 'Permission denied' as_user cat mnt/data
+expect 1 'Permission denied' as_user cksum mnt/data
 
 remount_store -o allow_other d1
 chmod 600 mnt/data
-expect 1 'Permission denied' as_user cat mnt/data
+expect 1 'Permission denied' as_user cksum mnt/data
 chmod 644 mnt/data
 as_user cmp original mnt/data
 expect 1 'Permission denied' as_user "${append[@]}"

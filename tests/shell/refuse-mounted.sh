@@ -10,5 +10,5 @@ refuses 1 'already mounted' timeout 20 evenfs d1 other
 refuses 1 'already mounted' timeout 20 evenfs -f d3 other
 refuses 1 'already mounted' timeout 20 evenfs -o ro d2 other
 refuses 1 'already mounted' timeout 20 evenfs d1 mnt
-assert_equal "$(findmnt --noheadings --types fuse.evenfs --output TARGET | grep -F "$PWD")" "$PWD/mnt"
+mnt=other not is_mounted
 assert_data original
