@@ -8,7 +8,7 @@ requires systemd-analyze $generator
 page=docs/boot.md
 set_up_as_in_readme
 
-grep -E '^(LABEL=|/)[^ ]* /' "$source_tree/$page" >shown
+grep -E ' 0 [02]$' "$source_tree/$page" >shown
 assert_equal "$(grep -cxFf shown /etc/fstab)" 3 "the number of the page's lines in the fstab"
 
 follow $page 'Start it through systemd'

@@ -6,6 +6,7 @@ source "$(dirname "$0")/docs-lib.sh"
 set_up_as_in_readme
 assert_equal "$(findmnt --noheadings --output FSTYPE /mnt/files)" ext4 "the filesystem"
 assert_nodes /srv/d{1,2,3,4}
+assert_status '.events == []' /mnt/store
 
 follow README.md 'Swap a disk'
 grep -q '/srv/d2 has left the store, and can now be unplugged' stdout
