@@ -146,12 +146,12 @@ static void print_text(const struct export_run *run, int status)
 {
     FILE *stream = run->sink.path ? stdout : stderr;
     uint64_t size = run->view->status.size;
-    struct phrase holes = {""};
+    struct phrase data = {""};
 
     if (size > run->done_bytes)
-        text_format(holes.text, sizeof holes.text, ", %s of it holes,",
-                    text_size(size - run->done_bytes).text);
-    output_say(stream, "Exported %s%s to %s in %s.", text_size(size).text, holes.text,
+        text_format(data.text, sizeof data.text, ", with %s of data,",
+                    text_size(run->done_bytes).text);
+    output_say(stream, "Exported %s%s to %s in %s.", text_size(size).text, data.text,
                run->sink.name, phrase_duration(progress_elapsed(&run->progress)).text);
     if (status == STATUS_LOST) {
         output_say(stream,

@@ -66,7 +66,7 @@ static void print_sizes(const struct view *view)
 
     output_field("size", "%s, with %s written and room for %s more", text_size(status->size).text,
                  text_size(status->written_bytes).text, text_size(status->free_bytes).text);
-    output_field("layout", "%u copies over %u nodes, in %s extents; imbalance %.1f%%",
+    output_field("layout", "%u copies over %u nodes, in %s extents; imbalance %.1f%% by extents",
                  status->replicas, seat_count(status->seats), text_size(status->extent_size).text,
                  100 * view_imbalance(view));
 }

@@ -14,7 +14,7 @@ for node in d?; do
     mount --bind -o ro "$node" "$node"
 done
 
-refuses 0 'Exported 30 MiB' evenfsctl export d2 copy
+refuses 0 'Exported 30 MiB, with 1.3 MiB of data' evenfsctl export d2 copy
 cmp original copy
 (($(stat -c %b copy) * 512 < 2 * MiB)) || fail "the holes were filled"
 assert_equal "$(stat -c %a copy)" 600
