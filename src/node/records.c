@@ -132,7 +132,7 @@ static int load_state(struct node *node, void *file, struct records *records, st
         state_decode(&records->state, body, le32toh(header.length)) < 0)
         return error_set(error, -EBADMSG, "its state is damaged");
     if (records->slot_damaged)
-        error_set(error, 0, "one of the two slots of its state is damaged");
+        error_set(error, 0, "one of the two slots of its state is torn or damaged");
     records->has_state = true;
     records->version = version_of(&header);
     uuid_copy(records->node_id, header.node_id);
@@ -264,6 +264,17 @@ int records_reserve(struct node *node, size_t length)
     return code;
 }
 
+/* In one write, so that a mere kill does not tear a state of the usual size. */
+static int write_first_chunk(struct node *node, const struct slot_header *header,
+                             const uint8_t *body, size_t length)
+{
+    size_t size = MIN(sizeof *header + length, CHUNK_SIZE);
+    AUTO_FREE uint8_t *chunk = memory_resize(NULL, size, 1);
+
+    memcpy(mempcpy(chunk, header, sizeof *header), body, size - sizeof *header);
+    return node->ops->write(node->state_file, chunk, size, node->next_slot * CHUNK_SIZE);
+}
+
 int records_write_state(struct node *node, const uuid_t node_id, struct version version,
                         const uint8_t *body, size_t length)
 {
@@ -284,14 +295,14 @@ int records_write_state(struct node *node, const uuid_t node_id, struct version 
     for (size_t done = 0, size = 0; done < length && code == 0; done += size) {
         uint64_t offset = locate_piece(node->next_slot, done, length, &size);
         checksum = XXH3_64bits_withSeed(body + done, size, checksum);
-        code = node->ops->write(node->state_file, body + done, size, offset);
+        if (done > 0)
+            code = node->ops->write(node->state_file, body + done, size, offset);
     }
     uuid_copy(header.node_id, node_id);
     header.body_checksum = htole64(checksum);
     header.checksum = header_checksum(&header);
     if (code == 0)
-        code = node->ops->write(node->state_file, &header, sizeof header,
-                                node->next_slot * CHUNK_SIZE);
+        code = write_first_chunk(node, &header, body, length);
     if (code == 0)
         code = node->ops->sync(node->state_file);
     if (code == 0)
