@@ -1,5 +1,6 @@
 #!/bin/bash
 # With 720 extents on six nodes, a removal's load is exactly 1/(r-1).
+time_limit=300
 # shellcheck source=tests/shell/lib.sh
 source "$(dirname "$0")/lib.sh"
 

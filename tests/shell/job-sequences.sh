@@ -1,6 +1,7 @@
 #!/bin/bash
 # Seeded runs of additions and removals, on odd sizes with holes, keep the bytes, the layout, and
 # the inode of every copy that stays. SEEDS chooses other runs.
+time_limit=300
 # shellcheck source=tests/shell/lib.sh
 source "$(dirname "$0")/lib.sh"
 
