@@ -70,7 +70,7 @@ make_machine() {
 plug_disks() {
     local name device
     for name; do
-        truncate --size 100G "$name.disk"
+        truncate --size 256M "$name.disk"
         device=$(attach_loop "$name.disk")
         ln -s "$device" "/dev/$name"
     done
