@@ -129,6 +129,7 @@ int disk_create(struct disk *disk, const char *name, bool directory)
 {
     size_t inode = 0;
 
+    assert(disk->inodes || disk->inode_count == 0);
     if (!disk_find(disk, name) && disk_free_pages(disk) == 0)
         return -ENOSPC;
     while (inode < disk->inode_count && disk->inodes[inode].used)

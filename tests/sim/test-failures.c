@@ -64,7 +64,7 @@ static void fail_everywhere(struct trial *trial, const void *scenario)
 
 int main(int argc, char **argv)
 {
-    struct trial trial = {.seeds = 1, .stride = 12};
+    struct trial trial = {.seeds = 3, .stride = 40};
 
     trial_parse(&trial, argc, argv);
     for (const struct scenario *scenario = scenarios; scenario->name; scenario++)

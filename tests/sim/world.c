@@ -50,6 +50,20 @@ void world_create(struct world *world, struct trial *trial, unsigned nodes, unsi
     world->machine->trace = trial->verbose;
 }
 
+/*
+ * A kill between the last removal from a directory and its sync leaves nothing to know the
+ * directory by, so nothing syncs it, and a later power cut may bring that one name back.
+ */
+static void note_unsynced_wipes(struct world *world)
+{
+    BAY_FOREACH (bay, world->request.joiners | world->request.leavers) {
+        const struct disk *disk = &world->machine->bays[bay].disk;
+
+        if (disk->live.count == 0 && disk->durable.count == 1)
+            world->littered |= bay_bit(bay);
+    }
+}
+
 void world_fork(struct world *fork, const struct world *world, uint64_t branch)
 {
     *fork = *world;
@@ -59,6 +73,7 @@ void world_fork(struct world *fork, const struct world *world, uint64_t branch)
     fork->store = NULL;
     fork->rebalancer = NULL;
     model_crash(fork->model);
+    note_unsynced_wipes(fork);
 }
 
 void world_free(struct world *world)
@@ -197,6 +212,7 @@ void world_kill(struct world *world)
         world->machine->changes++;
         close_store(world);
         model_crash(world->model);
+        note_unsynced_wipes(world);
     }
     machine_resume(world->machine);
 }
