@@ -207,9 +207,9 @@ struct evenfs_change {
 
 enum evenfs_action {
     EVENFS_ACTION_PAUSE = 1,
-    EVENFS_ACTION_RESUME,
-    EVENFS_ACTION_CANCEL,
-    EVENFS_ACTION_SCRUB, /* starts one; takes EVENFS_DRY_RUN */
+    EVENFS_ACTION_RESUME, /* takes EVENFS_ACCEPT_LOSS */
+    EVENFS_ACTION_CANCEL, /* takes EVENFS_ACCEPT_LOSS */
+    EVENFS_ACTION_SCRUB,  /* starts one; takes EVENFS_DRY_RUN */
 };
 
 /* Acts on the open job, or fails with ESRCH, and returns the job as it then is. */

@@ -115,6 +115,7 @@ const struct command command_table[] = {
     {
         .name = "resume",
         .run = command_resume,
+        .options = OPTION_ACCEPT_LOSS,
         .operands = "MOUNTPOINT",
         .operands_min = 1,
         .summary = "Let a paused job go on",
@@ -125,6 +126,7 @@ const struct command command_table[] = {
     {
         .name = "cancel",
         .run = command_cancel,
+        .options = OPTION_ACCEPT_LOSS,
         .operands = "MOUNTPOINT",
         .operands_min = 1,
         .summary = "Undo the open job",

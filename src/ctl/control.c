@@ -86,10 +86,18 @@ int command_wait(const struct request *request, struct error *error)
     return code;
 }
 
+static struct evenfs_control make_control(const struct request *request, enum evenfs_action action)
+{
+    return (struct evenfs_control){
+        .action = action,
+        .flags = request_has(request, OPTION_ACCEPT_LOSS) ? EVENFS_ACCEPT_LOSS : 0,
+    };
+}
+
 static int act(const struct request *request, enum evenfs_action action, const char *purpose,
                const char *next, struct error *error)
 {
-    struct evenfs_control control = {.action = action};
+    struct evenfs_control control = make_control(request, action);
     int code = daemon_ask(request->operands[0], EVENFS_IOC_CONTROL, &control.header, error);
 
     if (code < 0)
@@ -114,7 +122,7 @@ int command_resume(const struct request *request, struct error *error)
 int command_cancel(const struct request *request, struct error *error)
 {
     const char *mount = request->operands[0];
-    struct evenfs_control control = {.action = EVENFS_ACTION_CANCEL};
+    struct evenfs_control control = make_control(request, EVENFS_ACTION_CANCEL);
     int code = daemon_ask(mount, EVENFS_IOC_CONTROL, &control.header, error);
 
     if (code == 0)

@@ -243,12 +243,18 @@ static int send_span(struct bus *bus, struct ballot *ballot, seat_set receivers)
     return code;
 }
 
+static bool accepts_loss(const struct bus *bus)
+{
+    return bus->joining && (bus->store->state.job.flags & EVENFS_ACCEPT_LOSS);
+}
+
 static int send_by_ballot(struct exchange *exchange, struct parcel *parcel, uint32_t *blocks)
 {
     struct store *store = exchange->bus->store;
     struct ballot ballot;
     int code = ballot_open(&ballot, store, &parcel->copies);
 
+    ballot.has_voters |= accepts_loss(exchange->bus);
     if (code == 0 && !ballot.has_voters)
         code = -EIO;
     for (unsigned first = 0; first < store->geometry.extent_blocks && code == 0;
@@ -259,6 +265,17 @@ static int send_by_ballot(struct exchange *exchange, struct parcel *parcel, uint
     }
     ballot_close(&ballot);
     return code;
+}
+
+/* Failed nodes that yield nothing count as gone, and giving their copies up is the user's call. */
+static void give_up_on_reserves(struct store *store, const struct copies *copies)
+{
+    LOCK(&store->mutex);
+
+    for (unsigned i = 0; i < copies->count; i++)
+        store->members[copies->holders[i].member].unreadable |=
+            copies->holders[i].role == ROLE_RESERVE;
+    store->events++;
 }
 
 static void send_plain(struct exchange *exchange, uint32_t extent)
@@ -279,6 +296,12 @@ static void send_plain(struct exchange *exchange, uint32_t extent)
         return;
     (void)mend_extent(store, &parcel->copies, parcel->copies.torn ? MEND_LOOK : MEND_REPAIR,
                       &mended);
+    if (!accepts_loss(bus) && copies_count(&parcel->copies, ROLE(CURRENT)) == 0 &&
+        copies_count(&parcel->copies, ROLE(RESERVE)) > 0 &&
+        mended.lost_blocks == mended.written_blocks) {
+        give_up_on_reserves(store, &parcel->copies);
+        return;
+    }
     exchange->tally->damaged_blocks += mended.damaged_blocks;
     exchange->tally->repaired_blocks += mended.repaired_blocks;
     if (!survey_demand(store, &parcel->copies, bus->joining, &demand))

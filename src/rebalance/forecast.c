@@ -33,6 +33,8 @@ static struct store *make_model(struct store *store, const struct evenfs_job *jo
     MEMBER_FOREACH (member, &store->state) {
         model->members[member].node = store->members[member].node;
         model->members[member].failure = store->members[member].failure;
+        model->members[member].unreadable = store->members[member].unreadable;
+        model->members[member].excused = store->members[member].excused;
     }
     for (unsigned i = 0; i < count; i++)
         paths[i] = nodes[i]->path;

@@ -184,8 +184,10 @@ static int check_steering(struct call *call)
     return 0;
 }
 
-static void steer_locked(struct call *call, struct task *task, uint32_t action)
+static void steer_locked(struct call *call, struct task *task)
 {
+    const struct evenfs_control *control = call->argument;
+    const uint32_t action = control->action;
     const char *verb = "cancelled";
 
     if (action == EVENFS_ACTION_PAUSE) {
@@ -193,6 +195,7 @@ static void steer_locked(struct call *call, struct task *task, uint32_t action)
         task_pause_locked(call->store, task, "");
     } else if (action == EVENFS_ACTION_RESUME) {
         verb = task->report->state == EVENFS_JOB_RUNNING ? NULL : "resumed";
+        task->report->flags |= control->flags;
         task_resume_locked(task);
     } else {
         task->report->state = EVENFS_JOB_CANCELLED;
@@ -216,14 +219,18 @@ static int steer(struct call *call)
         LOCK(&store->mutex);
         task = open_task_locked(call->rebalancer);
         if (task != &call->rebalancer->change || control->action != EVENFS_ACTION_CANCEL)
-            steer_locked(call, task, control->action);
+            steer_locked(call, task);
     }
-    if (task == &call->rebalancer->change)
-        code = control->action == EVENFS_ACTION_CANCEL ? job_undo(store, EVENFS_JOB_CANCELLED, "")
-                                                       : sync_flush(store);
+    if (task == &call->rebalancer->change && control->action == EVENFS_ACTION_CANCEL)
+        code = job_undo(store, EVENFS_JOB_CANCELLED, control->flags & EVENFS_ACCEPT_LOSS,
+                        &call->error);
+    else if (task == &call->rebalancer->change)
+        code = sync_flush(store);
 
     LOCK(&store->mutex);
     control->job = report_of_locked(call->rebalancer, task);
+    if (code == -ENODATA)
+        return error_wrap(&call->error, code, "cannot cancel the %s", job_name(task->report).text);
     if (code == -EROFS)
         return error_set(&call->error, code,
                          "cannot record that: under half of the nodes are left");
@@ -237,7 +244,7 @@ static int answer_control(struct call *call)
     if (control->action == EVENFS_ACTION_SCRUB && !(control->flags & ~EVENFS_DRY_RUN))
         return in_turn(call, refuse_second_job, start_scrub);
     if (control->action >= EVENFS_ACTION_PAUSE && control->action <= EVENFS_ACTION_CANCEL &&
-        control->flags == 0)
+        !(control->flags & ~EVENFS_ACCEPT_LOSS))
         return in_turn(call, check_steering, steer);
     return error_set(&call->error, -EINVAL, "this evenfs does not know that action or its flags");
 }

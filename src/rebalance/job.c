@@ -88,12 +88,24 @@ static int undo(struct store *store, uint32_t outcome, const char *reason)
     return save_for_change(store);
 }
 
-int job_undo(struct store *store, uint32_t outcome, const char *reason)
+int job_undo(struct store *store, uint32_t outcome, bool accept_loss, struct error *error)
 {
+    struct survey survey;
     LOCK_STORE(store);
     int code = save_for_change(store);
 
-    return code < 0 ? code : undo(store, outcome, reason);
+    if (code < 0)
+        return code;
+    survey_take(store, true, &survey);
+    free(survey.demands);
+    if (survey.rescued_blocks == 0 || accept_loss)
+        return undo(store, outcome, error->text);
+    text_append(error->text, sizeof error->text,
+                "%sundoing it would delete the last copies in reach of %s; bring absent nodes back "
+                "and resume, or resume or cancel with --accept-loss",
+                error->text[0] ? "; but " : "",
+                text_size(survey.rescued_blocks * BLOCK_BYTES).text);
+    return -ENODATA;
 }
 
 int job_record(struct store *store, const struct evenfs_job *job, struct node *const *nodes,
@@ -151,15 +163,6 @@ static void swap_layouts_locked(struct store *store)
     }
 }
 
-static int check_new_quorum(struct store *store, struct error *error)
-{
-    LOCK(&store->mutex);
-
-    if (members_margin_among_locked(store, true) >= 0)
-        return 0;
-    return error_set(error, -ENODEV, "under half of the nodes that would remain are present");
-}
-
 int job_commit(struct store *store)
 {
     struct survey survey;
@@ -175,9 +178,7 @@ int job_commit(struct store *store)
     /* The map as it is now decides, whatever was planned. */
     survey_take(store, true, &survey);
     free(survey.demands);
-    if (survey_check_safety(store, &survey, &error) < 0 || check_new_quorum(store, &error) < 0)
-        return undo(store, EVENFS_JOB_ROLLED_BACK, error.text);
-    if (survey.count > 0 || survey.unsynced)
+    if (survey.count > 0 || survey.unsynced || survey_check_safety(store, &survey, &error) < 0)
         return -EAGAIN;
 
     copies_visit_all(store, mark_unstaged, NULL);
@@ -198,7 +199,8 @@ int job_commit(struct store *store)
 static int settle(struct store *store)
 {
     LOCK_STORE(store);
-    int code = save_state(store);
+    /* After a remount this is news to the absent, and must outrank whatever they decide alone. */
+    int code = save_for_change(store);
 
     if (code < 0 || store->state.phase != PHASE_COMMITTED)
         return code;

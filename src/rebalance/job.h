@@ -25,10 +25,13 @@ void job_install(struct state *state, const struct evenfs_job *job, const char *
 int job_record(struct store *store, const struct evenfs_job *job, struct node *const *nodes,
                unsigned count);
 
-/* Commits, or undoes the job if that would be unsafe. -EAGAIN if copies are still to be staged. */
+/* -EAGAIN if a last survey finds copies still to be staged, or that it would be unsafe. */
 int job_commit(struct store *store);
-/* `outcome` is EVENFS_JOB_CANCELLED or EVENFS_JOB_ROLLED_BACK. */
-int job_undo(struct store *store, uint32_t outcome, const char *reason);
+/*
+ * `outcome` is EVENFS_JOB_CANCELLED or EVENFS_JOB_ROLLED_BACK, and the error comes in holding the
+ * reason. If staged copies are the last in reach, it fails with -ENODATA and adds that.
+ */
+int job_undo(struct store *store, uint32_t outcome, bool accept_loss, struct error *error);
 /* Takes a job from its commit or its undoing to its end. */
 int job_finish(struct store *store);
 

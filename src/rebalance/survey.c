@@ -75,6 +75,8 @@ static void weigh_outcome(const struct copies *copies, struct survey *survey)
         if (holder->joining && !arrives)
             absent_receiver = holder->member;
     }
+    if (has_staged_source(copies) && copies_count(copies, ROLE(CURRENT)) == 0)
+        survey->rescued_blocks += copies->blocks;
     if (good < copies_count(copies, ROLE(CURRENT))) {
         survey->weakened_extents++;
         survey->weak_member = absent_receiver;
@@ -110,16 +112,31 @@ void survey_take(struct store *store, bool joining, struct survey *survey)
     copies_visit_all(store, survey_extent, survey);
 }
 
+static unsigned find_absent_newcomer_locked(const struct state *state)
+{
+    MEMBER_FOREACH (member, state) {
+        if (!state_is_seated(state, member) && state->members[member].absent)
+            return member;
+    }
+    return MEMBER_LIMIT;
+}
+
 int survey_check_safety(struct store *store, const struct survey *survey, struct error *error)
 {
     const struct state *state = &store->state;
     LOCK(&store->mutex);
+    const unsigned newcomer = find_absent_newcomer_locked(state);
+    const bool gone = newcomer < MEMBER_LIMIT;
+    const bool has_quorum = members_margin_among_locked(store, true) >= 0;
 
-    MEMBER_FOREACH (member, state) {
-        if (!state_is_seated(state, member) && state->members[member].absent)
-            return error_set(error, -ENODEV, "the new %s is gone: %s",
-                             members_name(store, member).text, store->members[member].cause);
-    }
+    /* Going back would cost copies too, and the user has chosen. */
+    if (has_quorum && survey->rescued_blocks > 0 && (state->job.flags & EVENFS_ACCEPT_LOSS))
+        return 0;
+    if (gone)
+        return error_set(error, -ENODEV, "the new %s is gone: %s",
+                         members_name(store, newcomer).text, store->members[newcomer].cause);
+    if (!has_quorum)
+        return error_set(error, -ENODEV, "under half of the nodes that would remain are present");
     if (survey->weakened_extents > 0)
         return error_set(error, -ENODEV,
                          "%s is absent, so %" PRIu64 " extent%s would lose a good copy; bring it "

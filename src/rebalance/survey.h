@@ -23,7 +23,8 @@ struct survey {
     size_t capacity;
     uint64_t bytes; /* of new copies */
     seat_set receivers;
-    bool unsynced; /* some copy is delivered, but does not count yet */
+    bool unsynced;           /* some copy is delivered, but does not count yet */
+    uint64_t rescued_blocks; /* whose only copies in reach are staged ones */
 
     /* Were the job to be finished: */
     uint64_t weakened_extents; /* would have fewer good copies */

@@ -190,7 +190,11 @@ static int plan_again(struct rebalancer *rebalancer, struct task *task, struct s
     {
         LOCK(&store->mutex);
         task->planned_events = store->events;
+        code = store->full_at_sync && task->planned ? -ENOSPC : 0;
+        store->full_at_sync = false;
     }
+    if (code < 0)
+        return code;
     survey_take(store, joining, survey);
     plan_free(&task->plan);
     if (plan_make(&task->plan, survey->demands, survey->count, store->state.layout.replicas,
@@ -229,10 +233,12 @@ bool task_step_change(struct rebalancer *rebalancer)
 
     int code = plan_again(rebalancer, task, &survey);
     if (code == 0 && survey_check_safety(store, &survey, &error) < 0)
-        code = job_undo(store, EVENFS_JOB_ROLLED_BACK, error.text);
+        code = job_undo(store, EVENFS_JOB_ROLLED_BACK, false, &error);
     else if (code == 0 && survey.count == 0)
         code = job_commit(store);
-    if (code < 0 && code != -EAGAIN && store->state.phase == PHASE_STAGING)
+    if (code == -ENODATA)
+        pause_for(rebalancer, task, error.text);
+    else if (code < 0 && code != -EAGAIN && store->state.phase == PHASE_STAGING)
         pause_for_error(rebalancer, task, code);
     return true;
 }

@@ -126,7 +126,13 @@ static void decide(struct ballot *ballot, unsigned index, bool lenient)
             winner = mark;
         }
     }
-    if (lenient && most == 0) {
+    /* A staged copy is better than none. */
+    for (unsigned i = 0; i < ballot->copies->count && winner == MARK_LOST; i++) {
+        const struct ballot_paper *paper = &ballot->papers[i];
+        if (paper->holder->staged && ballot_is_backed(ballot, index, paper->marks[index]))
+            winner = paper->marks[index];
+    }
+    if (lenient && winner == MARK_LOST) {
         winner = take_as_it_is(ballot, index);
         ballot->unverified += winner != MARK_LOST;
     }

@@ -42,7 +42,8 @@ static enum role role_of(const struct store *store, const struct copies *copies,
     if (record->absent && !valid)
         return ROLE_OUT;
     if (record->absent)
-        return member->node && member->failure != -ENOENT ? ROLE_RESERVE : ROLE_AWAY;
+        return member->node && member->failure != -ENOENT && !member->unreadable ? ROLE_RESERVE
+                                                                                 : ROLE_AWAY;
     if (valid)
         return holder->joining ? ROLE_FOLLOWING : ROLE_CURRENT;
     return unsynced_has(&member->delivered, copies->extent) ? ROLE_FOLLOWING : ROLE_STALE;

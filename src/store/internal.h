@@ -45,6 +45,7 @@ struct member {
     int failure;     /* why it is absent: -ENOENT if it is missing, else the error that it gave */
     char cause[256]; /* the same in words, or why it is stale */
     bool excused;    /* absent since a mount without a majority, and not counted for a quorum */
+    bool unreadable; /* has failed, and a job found that it cannot be read either */
     bool names_dirty;
     struct unsynced dirty;
     struct unsynced delivered; /* copies that it lacked; they count once they are synced */
@@ -86,6 +87,7 @@ struct store {
     struct runmap touched; /* regions written since in-flight bits were last cleared */
     bool changed;          /* the file, since the last sync began */
     bool writes_lost;      /* a sync cannot cover some write, as all its holders have failed */
+    bool full_at_sync;     /* a sync lost a copy for lack of space; the rebalancer takes note */
     uint64_t events;       /* counts whatever may give the rebalancer new work */
     uint64_t ticks;
 

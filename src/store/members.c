@@ -143,6 +143,7 @@ void members_admit_locked(struct store *store, unsigned member)
     store->state.members[member].absent = false;
     store->members[member].failure = 0;
     store->members[member].excused = false;
+    store->members[member].unreadable = false;
     naming_note_layouts_locked(store, member);
     note_change(store);
 }

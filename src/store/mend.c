@@ -80,6 +80,21 @@ static int repair_span(struct mend *mend, unsigned holder)
     return code;
 }
 
+/* Whether some block is lost only because no copy in reach has a trailer entry for it. */
+static bool lacks_entries(const struct ballot *ballot)
+{
+    for (unsigned i = 0; i < ballot->span.count; i++) {
+        bool has_entry = ballot->winners[i] != MARK_LOST;
+
+        for (unsigned holder = 0; holder < ballot->copies->count; holder++)
+            has_entry |=
+                ballot->papers[holder].votes && ballot->papers[holder].marks[i] != MARK_UNREADABLE;
+        if (!has_entry)
+            return true;
+    }
+    return false;
+}
+
 static int mend_span(struct mend *mend, struct span span)
 {
     struct ballot *ballot = &mend->ballot;
@@ -87,6 +102,12 @@ static int mend_span(struct mend *mend, struct span span)
     bool fetched = false;
 
     ballot_count(ballot, span);
+    /* Writing it off would soon outdate the absent holder, whose copy may be whole. */
+    if (copies_count(ballot->copies, ROLE(AWAY)) > 0 && lacks_entries(ballot)) {
+        if (mend->mode == MEND_REMAKE)
+            return -EIO;
+        mend->mode = MEND_LOOK;
+    }
     mend->unverified += ballot->unverified;
     for (unsigned i = 0; i < span.count; i++) {
         result->written_blocks += ballot->winners[i] != MARK_HOLE;

@@ -7,7 +7,8 @@
 enum mend_mode {
     MEND_LOOK,   /* only count */
     MEND_REPAIR, /* rewrite the bad blocks, durably */
-    MEND_REMAKE, /* and make a missing file even if every block of it is lost */
+    MEND_REMAKE, /* and make a missing file even if every block of it is lost, unless an absent
+                  * holder may have it: that is -EIO */
 };
 
 struct mend_result {

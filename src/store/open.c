@@ -69,6 +69,18 @@ static int read_again(const struct sighting *sighting, struct state *state, stru
     return code < 0 ? error_wrap(error, code, "cannot use %s", sighting->path) : 0;
 }
 
+/* A block can be found lost in an extent that is too new to survive a crash. */
+static void forget_unallocated_losses(struct store *store)
+{
+    struct runmap allocated = {0};
+
+    RUN_FOREACH (run, &store->state.map)
+        runmap_set(&allocated, store_block_of(store, run->start, 0),
+                   store_block_of(store, run->end, 0), 1);
+    runmap_intersect(&store->state.lost, &allocated);
+    runmap_clear(&allocated);
+}
+
 /* After a crash, every copy under an in-flight bit is suspect, and an absent one has missed it. */
 static void take_stock(struct store *store)
 {
@@ -78,6 +90,7 @@ static void take_stock(struct store *store)
 
     store->geometry = trailer_geometry(state->store_id, state->extent_size);
     store->size = store->syncing_size = state->size;
+    forget_unallocated_losses(store);
     runmap_copy(&store->torn, &state->in_flight);
     runmap_intersect(&store->torn, &state->map);
     MEMBER_FOREACH (member, state) {
@@ -249,6 +262,9 @@ static int start_writing(struct store *store, struct error *error)
     /* One save to spread the generation that was found, and two to outrank any that was not. */
     for (unsigned i = 0; i < 3 && code == 0; i++)
         code = save_state_now(store);
+    /* Recovery deletes and zeroes by this state, so it is a change like any other. */
+    if (code == 0 && crashed)
+        code = save_for_change(store);
     if (code < 0)
         return error_set(error, code, "%s; mount with -o ro to read the store",
                          code == -EROFS ? "under half of the nodes can be written to"

@@ -13,8 +13,7 @@ static int recover(struct store *store, struct copies *copies)
 
     if (!store_is_writable(store) || copies_count(copies, ROLE(CURRENT)) == 0)
         return -EIO;
-    /* A minority's recovery is not stamped: alone, it is no reason to call the store split. */
-    int code = store->minority ? save_state(store) : save_for_change(store);
+    int code = save_for_change(store);
     if (code == 0)
         code = mend_extent(store, copies, MEND_REMAKE, &mended);
     if (code < 0)
@@ -27,10 +26,14 @@ static int recover(struct store *store, struct copies *copies)
             store->members[copies->holders[i].member].names_dirty = true;
         if (!put_settle_locked(store, copies, mended.results))
             return -EIO;
-        runmap_remove(&store->torn, copies->extent);
-        copies->torn = false;
     }
-    return trim_past_end(store, copies);
+    /* It stays torn meanwhile, which keeps the file from growing over its tail. */
+    code = trim_past_end(store, copies);
+
+    LOCK(&store->mutex);
+    if (code == 0)
+        runmap_remove(&store->torn, copies->extent);
+    return code;
 }
 
 int recover_locate(struct store *store, uint32_t extent, struct copies *copies)

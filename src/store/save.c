@@ -85,6 +85,25 @@ static void write_task(void *context, unsigned index)
                             "saving its manifest");
 }
 
+/* A node with no room even for its state must not stop the others, if they can do without it. */
+static int excuse_full_nodes_locked(struct store *store, const struct round_of_saves *round,
+                                    int code)
+{
+    int full = 0;
+
+    for (unsigned i = 0; i < round->count; i++)
+        full += round->targets[i].result < 0;
+    if (!node_error_is_full(code) || members_margin_locked(store) - 2 * full < 0 ||
+        full == (int)round->count)
+        return code;
+    for (unsigned i = 0; i < round->count; i++) {
+        if (round->targets[i].result < 0 && !store->state.members[round->targets[i].member].absent)
+            members_drop_locked(store, round->targets[i].member, code,
+                                "it has no room for its state");
+    }
+    return 0;
+}
+
 static int end_round(struct store *store, struct round_of_saves *round)
 {
     int code = 0;
@@ -100,6 +119,7 @@ static int end_round(struct store *store, struct round_of_saves *round)
         free(round->targets[i].manifest);
     }
     free(round->body);
+    code = excuse_full_nodes_locked(store, round, code);
     if (!members_have_quorum_locked(store))
         code = -EROFS;
     if (code == 0) {

@@ -56,6 +56,7 @@ static void lose_copy(struct store *store, unsigned member, uint32_t extent, int
     struct copies copies;
     LOCK(&store->mutex);
 
+    store->full_at_sync |= node_error_is_full(code);
     copies_locate_locked(store, extent, &copies);
     if (!copies_give_up_locked(store, &copies, member)) {
         copies_mark_torn_locked(store, extent);
@@ -130,6 +131,21 @@ static void flush_task(void *context, unsigned index)
         target->result = code;
 }
 
+/* A new extent whose holders have all failed has no file that is known to be durable. */
+static void hold_back_stranded_locked(struct store *store)
+{
+    struct copies copies;
+
+    runmap_intersect(&store->fresh.syncing, &store->torn);
+    KEY_FOREACH (extent, &store->fresh.syncing, 0, EXTENT_LIMIT) {
+        copies_locate_locked(store, (uint32_t)extent, &copies);
+        if (copies_count(&copies, ROLE(CURRENT)) == 0) {
+            runmap_add(&store->fresh.waiting, extent);
+            store->writes_lost = true;
+        }
+    }
+}
+
 /* What has been synced now counts: new extents, the size, and delivered copies. */
 static void promote_locked(struct store *store)
 {
@@ -137,8 +153,7 @@ static void promote_locked(struct store *store)
     bool news = store->fresh.syncing.count > 0 || state->size != store->syncing_size;
 
     state->size = store->syncing_size;
-    runmap_intersect(&store->fresh.syncing, &store->torn);
-    runmap_unite(&store->fresh.waiting, &store->fresh.syncing);
+    hold_back_stranded_locked(store);
     runmap_clear(&store->fresh.syncing);
     MEMBER_FOREACH (member, state) {
         struct runmap *delivered = &store->members[member].delivered.syncing;
