@@ -29,6 +29,56 @@ shell_tests = \
 	tests/shell/docs-recovering.sh \
 	tests/shell/docs-replacing.sh \
 	tests/shell/docs-vm-image.sh \
+	tests/shell/fault-backup.sh \
+	tests/shell/fault-cancel.sh \
+	tests/shell/fault-catch-up.sh \
+	tests/shell/fault-copied-node.sh \
+	tests/shell/fault-damage-in-job.sh \
+	tests/shell/fault-disk-full.sh \
+	tests/shell/fault-dropouts.sh \
+	tests/shell/fault-dropped-write-job.sh \
+	tests/shell/fault-dropped-write.sh \
+	tests/shell/fault-empty-directory.sh \
+	tests/shell/fault-fewer-copies.sh \
+	tests/shell/fault-job-fills-disk.sh \
+	tests/shell/fault-job-resumes.sh \
+	tests/shell/fault-job-too-big.sh \
+	tests/shell/fault-joining-node-dies.sh \
+	tests/shell/fault-kill-job.sh \
+	tests/shell/fault-kill-recovery.sh \
+	tests/shell/fault-kill-reindex.sh \
+	tests/shell/fault-kill-write.sh \
+	tests/shell/fault-last-good-copy.sh \
+	tests/shell/fault-leaving-node-dies.sh \
+	tests/shell/fault-log.sh \
+	tests/shell/fault-lost-block.sh \
+	tests/shell/fault-lost-extent.sh \
+	tests/shell/fault-moved-nodes.sh \
+	tests/shell/fault-no-majority.sh \
+	tests/shell/fault-node-errors.sh \
+	tests/shell/fault-node-read-only.sh \
+	tests/shell/fault-node-vanishes.sh \
+	tests/shell/fault-partial-commit.sh \
+	tests/shell/fault-partial-write.sh \
+	tests/shell/fault-pause.sh \
+	tests/shell/fault-power-job.sh \
+	tests/shell/fault-power-recovery.sh \
+	tests/shell/fault-power-write.sh \
+	tests/shell/fault-quorum-mount.sh \
+	tests/shell/fault-quorum-write.sh \
+	tests/shell/fault-rate.sh \
+	tests/shell/fault-records.sh \
+	tests/shell/fault-recovery.sh \
+	tests/shell/fault-removed-node.sh \
+	tests/shell/fault-repair-on-read.sh \
+	tests/shell/fault-replace-in-place.sh \
+	tests/shell/fault-replace-mirror.sh \
+	tests/shell/fault-replace.sh \
+	tests/shell/fault-scrub.sh \
+	tests/shell/fault-second-death.sh \
+	tests/shell/fault-sparse.sh \
+	tests/shell/fault-split.sh \
+	tests/shell/fault-syslog.sh \
 	tests/shell/file-attributes.sh \
 	tests/shell/file-cp.sh \
 	tests/shell/file-direct.sh \
@@ -83,6 +133,11 @@ shell_tests = \
 
 # These run under ThreadSanitizer as well. A test is in one list only.
 concurrent_shell_tests = \
+	tests/shell/fault-race-add.sh \
+	tests/shell/fault-race-cancel.sh \
+	tests/shell/fault-race-catch-up.sh \
+	tests/shell/fault-race-remove.sh \
+	tests/shell/fault-race-scrub.sh \
 	tests/shell/file-threads.sh \
 	tests/shell/job-fio.sh \
 	tests/shell/job-live.sh \
@@ -90,6 +145,7 @@ concurrent_shell_tests = \
 
 shell_libraries = \
 	tests/shell/docs-lib.sh \
+	tests/shell/faults.sh \
 	tests/shell/lib.sh \
 	tests/shell/sandbox.sh
 
@@ -101,5 +157,7 @@ EXTRA_DIST += tests/fixtures/format-1.tar.gz tests/fixtures/make-format-1.sh
 check_PROGRAMS += \
 	tests/shell/noise \
 	tests/shell/reaper \
+	tests/shell/syslog-sink \
+	tests/shell/tripwire \
 	tests/shell/verify-layout
 tests_shell_verify_layout_LDADD = libevenfs.a $(CORE_LIBS)

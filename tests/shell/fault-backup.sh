@@ -1,0 +1,36 @@
+#!/bin/bash
+# A node restored from an old backup is resynced by itself, and its old bytes are never served.
+# shellcheck source=tests/shell/faults.sh
+source "$(dirname "$0")/faults.sh"
+
+restore() {
+    unmount_store
+    rm -r d2
+    cp -a "$1" d2
+    mount_store -o ro d2
+    assert_status '.nodes[1].state == "stale"'
+    assert_data original
+    remount_store d2
+    assert_data original
+}
+
+idle_store 4
+# One is taken with writes in flight, and one of a store at rest.
+write_at 0 100 2 original mnt/data
+cp -a d2 live
+write_at 100001 800000 3 original mnt/data
+restore live
+assert_whole
+
+unmount_store
+cp -a d2 rested
+mount_store d1
+edit "pwrite -q 1 500000" "truncate 700000"
+restore rested
+assert_whole
+
+# From before a job, so that it holds other extents under other names.
+mkdir d5
+evenfsctl add mnt d5
+restore rested
+assert_whole 1 2 3 4 5

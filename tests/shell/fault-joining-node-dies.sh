@@ -1,0 +1,28 @@
+#!/bin/bash
+# The joining node dies, mounted or between mounts. The job rolls back, and says why.
+# shellcheck source=tests/shell/faults.sh
+source "$(dirname "$0")/faults.sh"
+
+create_store 4
+mount_store
+fill_store 6M
+
+mkdir d5
+start_slowly add mnt d5
+poll has_begun
+evenfsctl wait mnt >waited 2>&1 &
+take_away d5
+write_at 100001 500000 2 original mnt/data
+wait $! && fail "the addition succeeded"
+grep -E 'rolled back: .*node 5' waited
+assert_logged 1 'rolled back'
+assert_whole
+
+mkdir d6
+stop_midway replace mnt 2 d6
+evenfsctl resume mnt
+crash_daemon
+rm -r d6
+mount_store d1
+poll status_is '.last_job | .kind == "replace" and .outcome == "rolled_back"'
+assert_whole

@@ -1,0 +1,20 @@
+#!/bin/bash
+# Writes, truncates and punches race a job that is paused, resumed and cancelled.
+# shellcheck source=tests/shell/faults.sh
+source "$(dirname "$0")/faults.sh"
+
+dither() {
+    stop_midway "$@"
+    evenfsctl resume mnt
+    evenfsctl cancel mnt
+}
+
+create_store 4
+mkdir d5
+mount_store
+fill_store 3500K
+race dither remove mnt d2
+assert_whole
+race dither add mnt d5
+assert_whole
+assert_empty d5
