@@ -5,6 +5,7 @@ dist_doc_DATA += docs/design.md
 dist_doc_DATA += docs/filesystem.md
 dist_doc_DATA += docs/format.md
 dist_doc_DATA += docs/growing.md
+dist_doc_DATA += docs/operating.md
 dist_doc_DATA += docs/performance.md
 dist_doc_DATA += docs/recovering.md
 dist_doc_DATA += docs/replacing.md
