@@ -193,17 +193,40 @@ static int seat_node(struct discovery *discovery, struct sighting *sighting, str
     return 0;
 }
 
-static void append_seat(char *list, size_t size, unsigned seat)
+struct seat_list {
+    char text[4 * SEAT_MAX];
+};
+
+static struct seat_list list_seats(seat_set seats, const char *separator)
 {
-    text_append(list, size, "%s%u", list[0] ? ":" : "", seat);
+    struct seat_list list = {""};
+
+    SEAT_FOREACH (seat, seats)
+        text_append(list.text, sizeof list.text, "%s%u", list.text[0] ? separator : "", seat);
+    return list;
+}
+
+static int refuse_split(seat_set ours, seat_set theirs, unsigned replicas, struct error *error)
+{
+    error_set(error, 0,
+              "the store is split: node%s %s and node%s %s were written apart, and cannot be "
+              "merged; keep the first side with -o discard=%s, or the second with -o discard=%s",
+              text_plural(seat_count(ours)), list_seats(ours, ",").text,
+              text_plural(seat_count(theirs)), list_seats(theirs, ",").text,
+              list_seats(theirs, ":").text, list_seats(ours, ":").text);
+    if (seat_count(ours) >= replicas || seat_count(theirs) >= replicas)
+        text_append(
+            error->text, sizeof error->text,
+            "; an extent that only the discarded side holds is lost if that side changed it");
+    return -EUCLEAN;
 }
 
 static int check_for_split(const struct discovery *discovery, struct error *error)
 {
     const struct state *decided = &discovery->decider->records->state;
     const struct state *rival = NULL;
-    char ours[4 * MEMBER_LIMIT] = "";
-    char theirs[4 * MEMBER_LIMIT] = "";
+    seat_set ours = 0;
+    seat_set theirs = 0;
 
     for (unsigned pass = 0; pass < 2; pass++) {
         MEMBER_FOREACH (member, decided) {
@@ -213,20 +236,14 @@ static int check_for_split(const struct discovery *discovery, struct error *erro
             const struct state *state = &sighting->records->state;
             if (pass == 0 && lineage_is_ahead(state, decided)) {
                 rival = state;
-                append_seat(theirs, sizeof theirs, state_seat_of(decided, member));
+                theirs |= seat_bit(state_seat_of(decided, member));
             } else if (pass == 1 && rival && lineage_is_ahead(state, rival) &&
                        !lineage_is_ahead(state, decided)) {
-                append_seat(ours, sizeof ours, state_seat_of(decided, member));
+                ours |= seat_bit(state_seat_of(decided, member));
             }
         }
     }
-    if (!rival)
-        return 0;
-    return error_set(error, -EUCLEAN,
-                     "the store is split: nodes %s and nodes %s were written apart, and cannot be "
-                     "merged; keep the first side with -o discard=%s, or the second with -o "
-                     "discard=%s",
-                     ours, theirs, theirs, ours);
+    return rival ? refuse_split(ours, theirs, decided->layout.replicas, error) : 0;
 }
 
 int discover_store(struct discovery *discovery, const char *const *paths, unsigned count,

@@ -3,6 +3,7 @@
  *
  * Locks, in the order in which they are taken:
  *
+ *   probe_mutex   one search for absent nodes at a time.
  *   sync_mutex    one sync at a time. Whoever owns the gate takes this first, so that readers
  *                 never queue behind an owner that waits for a sync.
  *   gate          shared by all I/O; owned while nodes are attached or detached, the layout
@@ -70,6 +71,7 @@ struct store {
     struct journal journal;
     bool minority;
 
+    pthread_mutex_t probe_mutex;
     pthread_mutex_t sync_mutex;
     pthread_rwlock_t gate;
     struct extent_locks extent_locks;

@@ -19,6 +19,7 @@ static struct store *new_store(const struct store_host *host, const struct store
     store->crew = crew_new(options->threads);
     store->journal.host = &store->host;
     pthread_mutex_init(&store->journal.mutex, NULL);
+    pthread_mutex_init(&store->probe_mutex, NULL);
     pthread_mutex_init(&store->sync_mutex, NULL);
     pthread_mutex_init(&store->save_mutex, NULL);
     pthread_mutex_init(&store->mutex, NULL);
@@ -47,6 +48,7 @@ static void free_store(struct store *store)
     pthread_mutex_destroy(&store->mutex);
     pthread_mutex_destroy(&store->save_mutex);
     pthread_mutex_destroy(&store->sync_mutex);
+    pthread_mutex_destroy(&store->probe_mutex);
     pthread_mutex_destroy(&store->journal.mutex);
     free((char *)store->options.mount_point);
     free(store);
@@ -198,8 +200,9 @@ static enum trust discard(struct store *store, unsigned member, const struct sig
     struct error ignored;
     bool listed = false;
 
-    journal_write(&store->journal, LOG_WARNING, "%s is discarded, and is resynced whole",
-                  members_name(store, member).text);
+    journal_write(&store->journal, LOG_WARNING, "%s is discarded%s",
+                  members_name(store, member).text,
+                  store_is_writable(store) ? ", and is resynced whole" : "");
     if (!sighting->records->has_state || read_again(sighting, theirs, &ignored) < 0)
         return TRUST_NONE;
 
@@ -230,9 +233,14 @@ static void vouch_for_members(struct store *store, const struct discovery *disco
         const struct sighting *seen = discovery->members[member];
         if (!seen)
             continue;
+        /* Having been written apart explains stamps that are out of step. */
+        if (!seen->discarded || !lineage_is_ahead(&seen->records->state, &store->state))
+            trust[member] = lineage_trust(&store->state.members[member], seen->records);
         usable[member] = rejoin_prepare(store, member, seen->records, &trust[member]) == 0;
-        if (seen->discarded)
-            trust[member] = MAX(trust[member], discard(store, member, seen));
+        if (seen->discarded) {
+            enum trust left = discard(store, member, seen);
+            trust[member] = MAX(trust[member], left);
+        }
         if (trust[member] != TRUST_MARKS) {
             LOCK(&store->mutex);
             store->state.members[member].absent = store->state.members[member].untidy = true;

@@ -14,7 +14,6 @@ int rejoin_prepare(struct store *store, unsigned member, const struct records *r
     struct error error;
     LOCK(&store->mutex);
 
-    *trust = lineage_trust(&store->state.members[member], records);
     if (code < 0) {
         error_system(&error, code, "it cannot be written to");
         members_drop_locked(store, member, code, error.text);
@@ -87,6 +86,7 @@ static void admit(struct store *store, unsigned member, struct node *node,
         LOCK(&store->mutex);
         if (!is_welcome_locked(store, member, records))
             return;
+        trust = lineage_trust(&store->state.members[member], records);
         former = members_detach_locked(store, member);
         members_attach_locked(store, member, node_hold(node));
     }
@@ -145,7 +145,7 @@ static struct node *find_node(struct store *store, const char *path, struct node
     return NULL;
 }
 
-void rejoin_probe(struct store *store, unsigned member)
+static void probe(struct store *store, unsigned member)
 {
     const struct member_record *record = &store->state.members[member];
     struct records *records = NULL;
@@ -173,6 +173,14 @@ void rejoin_probe(struct store *store, unsigned member)
     records_free(records);
     node_release(node);
     node_release(attached);
+}
+
+void rejoin_probe_all(struct store *store)
+{
+    LOCK(&store->probe_mutex);
+
+    for (unsigned member = 0; member < MEMBER_LIMIT && store_is_writable(store); member++)
+        probe(store, member);
 }
 
 static void note_reserves(struct store *store, const struct copies *copies, void *context)

@@ -6,8 +6,8 @@
 #include "store/lineage.h"
 
 /*
- * Readies an attached member for writing, if the store is writable, and says how far its data can
- * be believed. A failure drops it. The caller has locked the store.
+ * Readies an attached member for writing, if the store is writable, and lowers the trust in it if
+ * that shows cause. A failure drops it. The caller has locked the store.
  */
 int rejoin_prepare(struct store *store, unsigned member, const struct records *records,
                    enum trust *trust);
@@ -19,8 +19,8 @@ int rejoin_prepare(struct store *store, unsigned member, const struct records *r
  */
 void rejoin_distrust(struct store *store, unsigned member, enum trust trust);
 
-/* Looks for an absent member at its path, and lets it in if it is there. Takes its own locks. */
-void rejoin_probe(struct store *store, unsigned member);
+/* Looks for the absent members at their paths, and lets in those it finds. Takes its own locks. */
+void rejoin_probe_all(struct store *store);
 
 /* Lets go of absent nodes, so that their disks can be unmounted, unless they hold a last copy. */
 void rejoin_release_absent(struct store *store);

@@ -1,6 +1,7 @@
 /* What a store tells about itself. */
 #include "store/copies.h"
 #include "store/members.h"
+#include "store/rejoin.h"
 #include "store/space.h"
 
 /* A node that has only turned read-only can still be read. Of others nothing is promised. */
@@ -74,6 +75,7 @@ void store_report_status(struct store *store, struct evenfs_status *status)
     struct runmap unreachable = {0};
 
     members_check_all(store);
+    rejoin_probe_all(store);
     find_unreachable(store, &unreachable);
     status->free_bytes = store_free_bytes(store);
 

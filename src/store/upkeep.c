@@ -26,8 +26,7 @@ void store_tick(struct store *store)
 
     store->requests_at_tick = requests;
     members_check_all(store);
-    for (unsigned member = 0; member < MEMBER_LIMIT && store_is_writable(store); member++)
-        rejoin_probe(store, member);
+    rejoin_probe_all(store);
     {
         LOCK(&store->mutex);
         checkpoint = ++store->ticks % CHECKPOINT_TICKS == 0;
