@@ -21,8 +21,11 @@ static void check_round_trip(const struct manifest *manifest)
         REQUIRE(again->generation == manifest->generation);
         free(text);
     }
-    MEMBER_FOREACH (other, &manifest->state)
-        REQUIRE(strcmp(again->state.members[other].path, manifest->state.members[other].path) == 0);
+    MEMBER_FOREACH (other, &manifest->state) {
+        const char *path = again->state.members[other].path;
+
+        REQUIRE(path && strcmp(path, manifest->state.members[other].path) == 0);
+    }
     state_clear(&again->state);
     free(again);
 }

@@ -25,6 +25,12 @@ static int byte_at(const struct file *file, uint64_t offset)
     return content_read(&file->live, &byte, 1, offset) ? byte : -1;
 }
 
+/* One bit for each expected outcome, and one for all the others. */
+static unsigned outcome(int number)
+{
+    return 1U << (number >= 0 && number < 31 ? number : 31);
+}
+
 /* Two sectors that were each 1, then 2 and 3, unsynced, can be left in all nine ways. */
 static void sectors_tear(struct trial *trial, const void *unused)
 {
@@ -42,7 +48,7 @@ static void sectors_tear(struct trial *trial, const void *unused)
         file_cut_power(&file, (struct luck){&random, 50});
         EXPECT(byte_at(&file, 0) == byte_at(&file, SECTOR_BYTES - 1));
         EXPECT(byte_at(&file, 2 * SECTOR_BYTES) == 1);
-        outcomes |= 1U << (3 * byte_at(&file, 0) + byte_at(&file, SECTOR_BYTES) - 4);
+        outcomes |= outcome(3 * byte_at(&file, 0) + byte_at(&file, SECTOR_BYTES) - 4);
         file_free(&file);
     }
     EXPECT(outcomes == 0x1ff);
@@ -63,7 +69,7 @@ static void lengths_tear(struct trial *trial, const void *unused)
         file_punch(&file, 0, PAGE_BYTES);
         fill(&file, 1, 10, PAGE_BYTES);
         file_cut_power(&file, (struct luck){&random, 50});
-        outcomes |= 1U << (3 * byte_at(&file, 0) + byte_at(&file, PAGE_BYTES) + 1);
+        outcomes |= outcome(3 * byte_at(&file, 0) + byte_at(&file, PAGE_BYTES) + 1);
         file_free(&file);
     }
     EXPECT(outcomes == 0x3f);

@@ -1,7 +1,7 @@
 /*
  * Real threads against one store: writers, readers, a truncater and a syncer, while the main
- * thread runs jobs and scrubs and breaks nodes. The order differs from run to run, so the checks
- * are those that hold in any order.
+ * thread runs jobs and scrubs and breaks nodes, and at last cuts the power under them all. The
+ * order differs from run to run, so the checks are those that hold in any order.
  *
  * The file is cut into cells that share blocks and cross extents. Each has one writer, and holds
  * its own number and a version that only rises.
@@ -26,7 +26,6 @@
 
 struct stress {
     struct world world;
-    atomic_bool stopping;
     atomic_uint threads_started;
     /* Relaxed, so that the test does not order the store's threads for it. */
     atomic_uint begun[CELLS];
@@ -41,13 +40,13 @@ static unsigned peek(atomic_uint *value)
 
 static void expect_success(struct stress *stress, const char *what, int64_t result)
 {
-    if (result < 0)
+    if (result < 0 && !machine_halted(stress->world.machine))
         trial_fail(stress->world.trial, "%s fails: %s", what, error_describe((int)result));
 }
 
 static bool goes_on(struct stress *stress)
 {
-    return !atomic_load_explicit(&stress->stopping, memory_order_relaxed);
+    return !machine_halted(stress->world.machine);
 }
 
 /* Every third version is a hole. */
@@ -63,7 +62,7 @@ static void check_cell(struct stress *stress, unsigned cell, unsigned oldest)
     expect_success(stress, "a read",
                    store_read(stress->world.store, words, CELL_BYTES, cell * CELL_BYTES));
     unsigned newest = peek(&stress->begun[cell]);
-    for (unsigned i = 0; i < CELL_WORDS; i++) {
+    for (unsigned i = 0; i < CELL_WORDS && goes_on(stress); i++) {
         unsigned version = words[i] ? (unsigned)words[i] : roundup(oldest, 3);
 
         if (version < oldest || version > newest || words[i] != word_of(cell, version))
@@ -110,8 +109,9 @@ static void cut_tail(struct stress *stress, struct random *random)
     expect_success(stress, "a truncate", store_truncate(store, TAIL_START + cut));
     expect_success(stress, "an extension", store_extend(store, TAIL_START + TAIL_BYTES));
     memset(expected + cut, 0, TAIL_BYTES - cut);
-    if (store_read(store, found, TAIL_BYTES, TAIL_START) != TAIL_BYTES ||
-        memcmp(expected, found, TAIL_BYTES) != 0)
+    bool right = store_read(store, found, TAIL_BYTES, TAIL_START) == TAIL_BYTES &&
+                 memcmp(expected, found, TAIL_BYTES) == 0;
+    if (!right && goes_on(stress))
         trial_fail(stress->world.trial, "the tail is wrong after a cut at %zu", cut);
     expect_success(stress, "a truncate", store_truncate(store, TAIL_START));
     free(expected);
@@ -125,7 +125,8 @@ static void sync_cells(struct stress *stress)
     for (unsigned cell = 0; cell < CELLS; cell++)
         written[cell] = peek(&stress->written[cell]);
     expect_success(stress, "a sync", store_sync(stress->world.store));
-    memcpy(stress->synced, written, sizeof written);
+    if (goes_on(stress))
+        memcpy(stress->synced, written, sizeof written);
     expect_success(stress, "a chmod",
                    store_set_attributes(stress->world.store, &attributes, STORE_SET_MODE));
     store_free_bytes(stress->world.store);
@@ -221,14 +222,16 @@ static void stress_store(struct trial *trial, const void *unused)
         expect_success(stress, "a thread", -pthread_create(&threads[i], NULL, work, stress));
     for (unsigned round = 0; round < ROUNDS; round++)
         play_round(world, round);
-    stress->stopping = true;
+    for (unsigned cell = 0; cell < CELLS; cell++) {
+        check_cell(stress, cell, peek(&stress->written[cell]));
+        trial->checked += peek(&stress->written[cell]);
+    }
+
+    world_start_job(world, EVENFS_JOB_REMOVE, 0,
+                    bay_bit(random_member(&world->random, world->members)), 0);
+    machine_halt_after(world->machine, random_below(&world->random, 2000));
     for (size_t i = 0; i < COUNT_OF(threads); i++)
         pthread_join(threads[i], NULL);
-
-    for (unsigned cell = 0; cell < CELLS; cell++) {
-        check_cell(stress, cell, stress->written[cell]);
-        trial->checked += stress->written[cell];
-    }
     world_cut_power(world);
     world->threads = world->rebalancer_options.threads = 0;
     if (world_open(world, options, world->members, &error) != 0)
