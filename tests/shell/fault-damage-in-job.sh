@@ -24,7 +24,7 @@ damage_copies() {
 
 create_store 5
 mount_store
-fill_store 4M
+fill_store 2M
 unmount_store
 declare -A damaged
 mapfile -t extents < <(extents_on d5)

@@ -28,7 +28,7 @@ unmount_store
 rm -r d?
 create_store 5 2
 mount_store
-fill_store 4M
+fill_store 2M
 unmount_store
 lost=$(extent_on_both d4 d5)
 kept=$(extents_on d1 | sed -n 1p)

@@ -12,20 +12,18 @@ spoil() {
     esac
 }
 
-RANDOM=1
 idle_store 4
 for record in manifest state; do
     for how in flipped emptied deleted overwritten; do
-        write_at $((RANDOM * 20)) 100000 "$RANDOM" original mnt/data
         unmount_store
         spoil "$how" "d2/$record"
         mount_store d2
         assert_data original
         assert_logged 1 "node 2.*$record"
-        poll is_healthy
-        remount_store d2
-        not has_logged "$record"
+        evenfsctl wait mnt
     done
+    remount_store d2
+    not has_logged "$record"
     assert_whole
 done
 

@@ -77,6 +77,7 @@ shell_tests = \
 	tests/shell/fault-scrub.sh \
 	tests/shell/fault-second-death.sh \
 	tests/shell/fault-sparse.sh \
+	tests/shell/fault-split-uncovered.sh \
 	tests/shell/fault-split.sh \
 	tests/shell/fault-syslog.sh \
 	tests/shell/file-attributes.sh \
