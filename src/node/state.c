@@ -69,6 +69,7 @@ void state_drop_maps(struct state *state)
 {
     runmap_clear(&state->map);
     runmap_clear(&state->in_flight);
+    runmap_clear(&state->torn);
     runmap_clear(&state->lost);
     MEMBER_FOREACH (member, state) {
         runmap_clear(&state->members[member].missed);

@@ -63,6 +63,7 @@ struct state {
     struct store_attributes attributes;
     struct runmap map;       /* for each written extent, how many of its blocks are not holes */
     struct runmap in_flight; /* extents whose copies may differ after a crash */
+    struct runmap torn;      /* of those, the ones that take no write until they are recovered */
     struct runmap lost;      /* blocks found to have no good copy */
     uint64_t damaged_blocks;
 

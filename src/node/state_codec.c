@@ -72,6 +72,7 @@ static void code_file(struct codec *codec, struct state *state)
     code_time(codec, &attributes->ctime);
     code_runs(codec, &state->map, EXTENT_LIMIT, extent_blocks);
     code_runs(codec, &state->in_flight, EXTENT_LIMIT, 1);
+    code_runs(codec, &state->torn, EXTENT_LIMIT, 1);
     code_runs(codec, &state->lost, (uint64_t)EXTENT_LIMIT * extent_blocks, 1);
     codec_u64(codec, &state->damaged_blocks);
 }

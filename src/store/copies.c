@@ -54,7 +54,7 @@ void copies_refresh_locked(struct store *store, struct copies *copies)
     uint64_t extent = copies->extent;
 
     copies->blocks = runmap_get(&store->state.map, extent);
-    copies->torn = runmap_get(&store->torn, extent);
+    copies->torn = runmap_get(&store->state.torn, extent);
     copies->has_losses = runmap_overlaps(&store->state.lost, store_block_of(store, extent, 0),
                                          store_block_of(store, extent + 1, 0));
     for (unsigned i = 0; i < copies->count; i++)
@@ -151,7 +151,7 @@ bool copies_give_up_locked(struct store *store, const struct copies *copies, uns
 
 void copies_mark_torn_locked(struct store *store, uint32_t extent)
 {
-    runmap_add(&store->torn, extent);
+    runmap_add(&store->state.torn, extent);
     runmap_add(&store->state.in_flight, extent);
     store->events++;
 }
@@ -189,7 +189,7 @@ void copies_forget_locked(struct store *store, uint32_t start, uint32_t end, str
     }
     runmap_set(&state->map, start, end, 0);
     runmap_set(&state->lost, store_block_of(store, start, 0), store_block_of(store, end, 0), 0);
-    runmap_set(&store->torn, start, end, 0);
+    runmap_set(&store->state.torn, start, end, 0);
     unsynced_remove(&store->fresh, start, end);
     MEMBER_FOREACH (member, state) {
         runmap_set(&state->members[member].missed, start, end, 0);

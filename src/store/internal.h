@@ -85,7 +85,6 @@ struct store {
     uint64_t syncing_size;
     uint64_t blocks;
     struct unsynced fresh; /* extents whose files are not durable yet */
-    struct runmap torn;    /* extents whose copies may differ, until they are recovered */
     struct runmap touched; /* regions written since in-flight bits were last cleared */
     bool changed;          /* the file, since the last sync began */
     bool writes_lost;      /* a sync cannot cover some write, as all its holders have failed */

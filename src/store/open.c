@@ -41,7 +41,6 @@ static void free_store(struct store *store)
     }
     state_clear(&store->state);
     unsynced_clear(&store->fresh);
-    runmap_clear(&store->torn);
     runmap_clear(&store->touched);
     extent_locks_destroy(&store->extent_locks);
     pthread_rwlock_destroy(&store->gate);
@@ -87,25 +86,30 @@ static void forget_unallocated_losses(struct store *store)
 static void take_stock(struct store *store)
 {
     struct state *state = &store->state;
+    struct runmap written = {0}; /* may have been, since the state was saved */
     struct copies copies;
     LOCK(&store->mutex);
 
     store->geometry = trailer_geometry(state->store_id, state->extent_size);
     store->size = store->syncing_size = state->size;
     forget_unallocated_losses(store);
-    runmap_copy(&store->torn, &state->in_flight);
-    runmap_intersect(&store->torn, &state->map);
+    runmap_copy(&written, &state->in_flight);
+    runmap_subtract(&written, &state->torn);
+    runmap_intersect(&written, &state->map);
+    runmap_copy(&state->torn, &state->in_flight);
+    runmap_intersect(&state->torn, &state->map);
     MEMBER_FOREACH (member, state) {
         struct member_record *record = &state->members[member];
 
         runmap_intersect(&record->missed, &state->map);
         runmap_intersect(&record->staged, &state->map);
         record->untidy |= state->in_flight.count > 0;
-        KEY_FOREACH (extent, &store->torn, 0, record->absent ? EXTENT_LIMIT : 0) {
+        KEY_FOREACH (extent, &written, 0, record->absent ? EXTENT_LIMIT : 0) {
             copies_locate_locked(store, (uint32_t)extent, &copies);
             (void)copies_give_up_locked(store, &copies, member);
         }
     }
+    runmap_clear(&written);
 }
 
 static void seat_members(struct store *store, const struct discovery *discovery)

@@ -31,9 +31,16 @@ static int recover(struct store *store, struct copies *copies)
     code = trim_past_end(store, copies);
 
     LOCK(&store->mutex);
-    if (code == 0)
-        runmap_remove(&store->torn, copies->extent);
-    return code;
+    if (code < 0)
+        return code;
+    runmap_remove(&store->state.torn, copies->extent);
+    /* While it is saved as torn, its in-flight bit does not stand in for an absent member's marks.
+     */
+    MEMBER_FOREACH (member, &store->state) {
+        if (store->state.members[member].absent)
+            save_request_locked(store);
+    }
+    return 0;
 }
 
 int recover_locate(struct store *store, uint32_t extent, struct copies *copies)
@@ -56,7 +63,7 @@ struct recovery {
 static bool take_next(struct recovery *recovery, bool last_succeeded, uint32_t *extent)
 {
     LOCK(&recovery->store->mutex);
-    uint64_t next = runmap_next(&recovery->store->torn, recovery->next);
+    uint64_t next = runmap_next(&recovery->store->state.torn, recovery->next);
 
     recovery->count += last_succeeded;
     if (next >= EXTENT_LIMIT)

@@ -64,7 +64,7 @@ static uint32_t flags_locked(const struct store *store)
         flags |= EVENFS_STORE_MINORITY;
     if (!members_have_quorum_locked(store))
         flags |= EVENFS_STORE_NO_QUORUM;
-    if (store->torn.count > 0)
+    if (store->state.torn.count > 0)
         flags |= EVENFS_STORE_UNCLEAN;
     return flags;
 }

@@ -136,7 +136,7 @@ static void hold_back_stranded_locked(struct store *store)
 {
     struct copies copies;
 
-    runmap_intersect(&store->fresh.syncing, &store->torn);
+    runmap_intersect(&store->fresh.syncing, &store->state.torn);
     KEY_FOREACH (extent, &store->fresh.syncing, 0, EXTENT_LIMIT) {
         copies_locate_locked(store, (uint32_t)extent, &copies);
         if (copies_count(&copies, ROLE(CURRENT)) == 0) {
@@ -223,7 +223,7 @@ int store_sync(struct store *store)
 
     if (!store->writes_lost)
         return code;
-    store->writes_lost = store->torn.count > 0;
+    store->writes_lost = store->state.torn.count > 0;
     return -EIO;
 }
 
@@ -236,7 +236,7 @@ static bool clear_bits(struct store *store, struct runmap *keep, bool *stamped)
     uint64_t before = runmap_key_count(in_flight);
 
     runmap_unite(keep, &store->touched);
-    runmap_unite(keep, &store->torn);
+    runmap_unite(keep, &store->state.torn);
     runmap_intersect(in_flight, keep);
     if (runmap_key_count(in_flight) == before)
         return false;
@@ -258,7 +258,7 @@ int sync_checkpoint(struct store *store, bool all)
         if (!all)
             runmap_copy(&keep, &store->touched);
         runmap_clear(&store->touched);
-        runmap_unite(&keep, &store->torn);
+        runmap_unite(&keep, &store->state.torn);
         struct runmap idle = {0};
         runmap_copy(&idle, &store->state.in_flight);
         runmap_subtract(&idle, &keep);

@@ -46,7 +46,7 @@ static int prepare_growth(struct store *store, uint64_t new_size)
     {
         LOCK(&store->mutex);
         extent = store_extent_at(store, store->size);
-        if (new_size <= store->size || !runmap_get(&store->torn, extent))
+        if (new_size <= store->size || !runmap_get(&store->state.torn, extent))
             return 0;
     }
     LOCK_EXTENT(&store->extent_locks, extent, true);

@@ -102,6 +102,7 @@ void sample_state(struct state *state, uint64_t seed, unsigned nodes)
     state->next_job_id = any(&random);
     sample_runs(&state->map, &random, state->extent_size / EVENFS_BLOCK_SIZE);
     sample_runs(&state->in_flight, &random, 1);
+    sample_runs(&state->torn, &random, 1);
     sample_runs(&state->lost, &random, 1);
     sample_job(&state->last_job, &random, EVENFS_JOB_ADD);
     sample_job(&state->last_scrub, &random, EVENFS_JOB_SCRUB);
@@ -185,6 +186,7 @@ void sample_require_same(const struct state *a, const struct state *b)
     require_same_attributes(&a->attributes, &b->attributes);
     require_same_runs(&a->map, &b->map);
     require_same_runs(&a->in_flight, &b->in_flight);
+    require_same_runs(&a->torn, &b->torn);
     require_same_runs(&a->lost, &b->lost);
     MEMBER_FOREACH (member, a)
         require_same_record(&a->members[member], &b->members[member]);
