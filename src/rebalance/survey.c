@@ -54,6 +54,24 @@ bool survey_lacks_a_keeper(const struct copies *copies)
     return false;
 }
 
+/*
+ * While its up-to-date copies are away, an extent gets no new one, and a stale copy that would be
+ * dropped may have the last good ones of some blocks. Returns who is away then, or MEMBER_LIMIT.
+ */
+static unsigned find_awaited(const struct copies *copies)
+{
+    unsigned away = MEMBER_LIMIT;
+    bool drops_stale = false;
+
+    for (unsigned i = 0; i < copies->count; i++) {
+        const struct holder *holder = &copies->holders[i];
+
+        drops_stale |= holder->leaving && holder->role == ROLE_STALE;
+        away = holder->role == ROLE_AWAY && !holder->leaving ? holder->member : away;
+    }
+    return drops_stale && !can_deliver(copies, true) ? away : MEMBER_LIMIT;
+}
+
 static void weigh_outcome(const struct copies *copies, struct survey *survey)
 {
     bool deliverable = can_deliver(copies, true);
@@ -77,9 +95,11 @@ static void weigh_outcome(const struct copies *copies, struct survey *survey)
     }
     if (has_staged_source(copies) && copies_count(copies, ROLE(CURRENT)) == 0)
         survey->rescued_blocks += copies->blocks;
-    if (good < copies_count(copies, ROLE(CURRENT))) {
+    unsigned wanted =
+        good < copies_count(copies, ROLE(CURRENT)) ? absent_receiver : find_awaited(copies);
+    if (wanted < MEMBER_LIMIT) {
         survey->weakened_extents++;
-        survey->weak_member = absent_receiver;
+        survey->weak_member = wanted;
     }
     if (up_to_date == 0 && !copies_are_all_outdated(copies))
         survey->abandoned_blocks += copies->blocks;

@@ -28,7 +28,7 @@ struct survey {
 
     /* Were the job to be finished: */
     uint64_t weakened_extents; /* would have fewer good copies */
-    unsigned weak_member;      /* an absent receiver of one of them */
+    unsigned weak_member;      /* whose absence is the cause for one of them */
     uint64_t abandoned_blocks; /* would lose their last copies, on absent nodes that leave */
     uint64_t dropped_bytes[MEMBER_LIMIT];
 };
