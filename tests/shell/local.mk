@@ -2,6 +2,7 @@
 
 shell_tests = \
 	tests/shell/compat-format-1.sh \
+	tests/shell/compound-accept-loss.sh \
 	tests/shell/ctl-completion.sh \
 	tests/shell/ctl-create.sh \
 	tests/shell/ctl-dry-run.sh \

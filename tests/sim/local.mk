@@ -45,3 +45,24 @@ tests_sim_test_records_LDFLAGS = $(AM_LDFLAGS) \
 	-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=reallocarray
 tests_sim_test_teeth_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)
 tests_sim_test_threads_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)
+
+# Directed tests of several faults at once.
+COMPOUND_TESTS = \
+	tests/sim/test-compound-crashes \
+	tests/sim/test-compound-growth \
+	tests/sim/test-compound-jobs
+check_PROGRAMS += $(COMPOUND_TESTS)
+TESTS += $(COMPOUND_TESTS)
+compound_sources = tests/sim/compound.c tests/sim/compound.h
+compound_wraps = -Wl,--wrap=copy_write,--wrap=copy_sync
+
+tests_sim_test_compound_crashes_SOURCES = tests/sim/test-compound-crashes.c $(compound_sources)
+tests_sim_test_compound_crashes_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)
+tests_sim_test_compound_crashes_LDFLAGS = $(AM_LDFLAGS) $(compound_wraps)
+tests_sim_test_compound_growth_SOURCES = tests/sim/test-compound-growth.c $(compound_sources)
+tests_sim_test_compound_growth_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)
+tests_sim_test_compound_growth_LDFLAGS = $(AM_LDFLAGS) $(compound_wraps) \
+	-Wl,--wrap=trim_past_end,--wrap=extent_lock
+tests_sim_test_compound_jobs_SOURCES = tests/sim/test-compound-jobs.c $(compound_sources)
+tests_sim_test_compound_jobs_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)
+tests_sim_test_compound_jobs_LDFLAGS = $(AM_LDFLAGS) $(compound_wraps)

@@ -1,0 +1,51 @@
+/* What the directed tests of several faults at once share. */
+#ifndef EVENFS_SIM_COMPOUND_H
+#define EVENFS_SIM_COMPOUND_H
+
+#include "world.h"
+
+#define EXPECT(world, condition)                                                                   \
+    ((condition) ? (void)0 : trial_fail((world)->trial, "line %d: not %s", __LINE__, #condition))
+
+/* It is played on a mounted store with synced data, 64 KiB extents and nothing in flight. */
+struct story {
+    const char *name;
+    unsigned nodes;
+    unsigned replicas;
+    void (*play)(struct world *world);
+};
+
+int compound_main(int argc, char **argv, const struct story *stories, size_t count);
+
+/* While one is not 0, that call fails with it on every copy. They are cleared for each story. */
+struct copy_errors {
+    int write;
+    int sync;
+};
+extern struct copy_errors compound_copy_errors;
+
+/* Extents are counted as in the model. */
+static inline uint64_t compound_offset(unsigned extent)
+{
+    return model_offset(extent * EXTENT_BLOCKS);
+}
+
+static inline unsigned compound_first(bay_set bays)
+{
+    return (unsigned)__builtin_ctz(bays);
+}
+
+/* The bays that have a file of the extent, staged or not. */
+bay_set compound_holders(const struct world *world, unsigned extent);
+struct file *compound_copy(struct world *world, unsigned bay, unsigned extent);
+void compound_delete_copy(struct world *world, unsigned bay, unsigned extent);
+void compound_pull(struct world *world, bay_set bays);
+
+struct evenfs_status compound_status(const struct world *world);
+/* Reads the extent's first block, without asking the model. */
+ssize_t compound_read(struct world *world, unsigned extent);
+/* Starts a job, and takes it as far as it can go without committing. */
+void compound_stage(struct world *world, enum evenfs_job_kind kind, bay_set joiners,
+                    bay_set leavers);
+
+#endif

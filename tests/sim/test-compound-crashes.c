@@ -1,0 +1,185 @@
+/* Crashes that come with other faults, in orders that chance is unlikely to find. */
+#include <errno.h>
+
+#include "compound.h"
+#include "damage.h"
+#include "heap.h"
+
+/* The first that world_populate() leaves past the end of the file. */
+#define NEW_EXTENT (MODEL_EXTENTS - 1)
+
+static void sync_covers_torn_new_extent(struct world *world)
+{
+    static const uint8_t block[BLOCK_BYTES] = {1};
+    const uint64_t offset = compound_offset(NEW_EXTENT);
+
+    world_write(world, offset, BLOCK_BYTES);
+    compound_copy_errors.write = -ENOMEM;
+    EXPECT(world, store_write(world->store, block, sizeof block, offset + BLOCK_BYTES) == -EIO);
+    compound_copy_errors.write = 0;
+    EXPECT(world, world_sync(world));
+    world_cut_power(world);
+    world_heal(world);
+}
+
+/* Leaves the first extent under an in-flight bit, though only its neighbour was written. */
+static void crash_beside_first_extent(struct world *world)
+{
+    world_write(world, compound_offset(1), BLOCK_BYTES);
+    EXPECT(world, world_sync(world));
+    world_kill(world);
+}
+
+static void sync_outlives_deleted_extent(struct world *world)
+{
+    const bay_set holders = compound_holders(world, 0);
+
+    crash_beside_first_extent(world);
+    BAY_FOREACH (bay, holders)
+        compound_delete_copy(world, bay, 0);
+    EXPECT(world, world_mount(world, STORE_READ_WRITE, false));
+    EXPECT(world, compound_read(world, 0) == -EIO);
+    EXPECT(world, store_sync(world->store) == 0);
+}
+
+/* Crashes, and takes one of the first extent's two holders away. Returns the other. */
+static unsigned crash_and_lose_holder(struct world *world)
+{
+    const bay_set holders = compound_holders(world, 0);
+    const bay_set away = bay_bit(compound_first(holders));
+
+    crash_beside_first_extent(world);
+    compound_pull(world, away);
+    return compound_first(holders & ~away);
+}
+
+static void recovery_awaits_good_copy(struct world *world)
+{
+    compound_delete_copy(world, crash_and_lose_holder(world), 0);
+    EXPECT(world, world_mount(world, STORE_READ_WRITE, false));
+    EXPECT(world, compound_read(world, 0) == -EIO);
+    world_heal(world);
+}
+
+static void loss_goes_with_its_extent(struct world *world)
+{
+    world_truncate(world, compound_offset(NEW_EXTENT) + EXTENT_BYTES);
+    EXPECT(world, world_sync(world));
+    world_write(world, compound_offset(NEW_EXTENT), BLOCK_BYTES);
+    BAY_FOREACH (bay, world->members)
+        damage_flip(compound_copy(world, bay, NEW_EXTENT), 0);
+    EXPECT(world, compound_read(world, NEW_EXTENT) == -EIO);
+    world_write(world, 0, BLOCK_BYTES); /* saves the state, and syncs no copy */
+    world_kill(world);
+    EXPECT(world, world_mount(world, STORE_READ_WRITE, false));
+    EXPECT(world, compound_status(world).health == EVENFS_HEALTH_OK);
+}
+
+/* As on a full disk that copies on write, where even the state needs new space. */
+static void full_node_stops_no_other(struct world *world)
+{
+    struct disk *disk = &world->machine->bays[0].disk;
+    struct file *state = &disk_find(disk, "state")->file;
+
+    file_punch(state, 0, state->live.length);
+    disk_fill(disk, 0);
+    world_impair(world, 0);
+    world_punch(world, 0, EXTENT_BYTES);
+    EXPECT(world, world_sync(world));
+    world_heal(world);
+}
+
+/* Mounts one node alone, degraded, and lets it do what it does unasked. */
+static void run_alone(struct world *world, unsigned bay)
+{
+    struct error error;
+
+    for (unsigned other = 0; other < BAY_COUNT; other++)
+        bay_set_presence(&world->machine->bays[other], other == bay ? PRESENT : PULLED);
+    EXPECT(world,
+           world_open(world, (struct store_options){.degraded = true}, bay_bit(bay), &error) == 0);
+    while (rebalancer_step(world->rebalancer))
+        continue;
+    world_kill(world);
+}
+
+/* The store must be whole, if need be once it has been found split and that node is discarded. */
+static void reunite(struct world *world, unsigned bay)
+{
+    struct store_options options = {0};
+    struct error error;
+
+    for (unsigned other = 0; other < BAY_COUNT; other++)
+        bay_mend(&world->machine->bays[other]);
+    if (world_open(world, options, bay_bit(0), &error) != 0) {
+        EXPECT(world, strstr(error.text, "the store is split"));
+        options.discard = seat_bit(bay + 1);
+        EXPECT(world, world_open(world, options, bay_bit(0), &error) == 0);
+    }
+    world_check_members(world);
+    world_heal(world);
+}
+
+/* A node is pulled at each call of the sync of an append, and later recovers by its old state. */
+static void lone_recovery_is_noticed(struct world *world)
+{
+    world_truncate(world, compound_offset(NEW_EXTENT));
+    world_unmount(world);
+    for (unsigned call = 0, pulled = true; pulled; call++) {
+        struct world fork;
+
+        world_fork(&fork, world, call);
+        EXPECT(world, world_mount(&fork, STORE_READ_WRITE, false));
+        world_write(&fork, compound_offset(NEW_EXTENT), BLOCK_BYTES);
+        world_set_fault(&fork, 2, FAULT_PULLED, call);
+        EXPECT(world, world_sync(&fork));
+        pulled = fork.machine->bays[2].presence == PULLED;
+        if (pulled) {
+            world_unmount(&fork);
+            run_alone(&fork, 2);
+            reunite(&fork, 2);
+        }
+        world_free(&fork);
+    }
+}
+
+static void part_after_crash(void *context)
+{
+    const struct world *world = context;
+    struct world fork;
+
+    world_fork(&fork, world, world->machine->changes);
+    compound_pull(&fork, bay_bit(2));
+    EXPECT(world, world_mount(&fork, STORE_READ_WRITE, false));
+    world_run_jobs(&fork, 0);
+    world_unmount(&fork);
+    run_alone(&fork, 2);
+    reunite(&fork, 2);
+    world_free(&fork);
+}
+
+/* After a crash at each change of a commit, the majority ends the job, and so does a lone node. */
+static void commit_outranks_lone_rollback(struct world *world)
+{
+    compound_stage(world, EVENFS_JOB_ADD, bay_bit(3), 0);
+    world->machine->context = world;
+    world->machine->before_change = part_after_crash;
+    world_step(world);
+    world->machine->before_change = NULL;
+    EXPECT(world, compound_status(world).job.state == EVENFS_JOB_FINISHING);
+}
+
+int main(int argc, char **argv)
+{
+    static const struct story stories[] = {
+        {"sync-covers-torn-new-extent", 3, 2, sync_covers_torn_new_extent},
+        {"sync-outlives-deleted-extent", 3, 2, sync_outlives_deleted_extent},
+        {"recovery-awaits-good-copy", 3, 2, recovery_awaits_good_copy},
+        {"loss-goes-with-its-extent", 3, 3, loss_goes_with_its_extent},
+        {"full-node-stops-no-other", 3, 3, full_node_stops_no_other},
+        {"lone-recovery-is-noticed", 3, 3, lone_recovery_is_noticed},
+        {"commit-outranks-lone-rollback", 3, 2, commit_outranks_lone_rollback},
+    };
+
+    return compound_main(argc, argv, stories, COUNT_OF(stories));
+}
