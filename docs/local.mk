@@ -9,4 +9,5 @@ dist_doc_DATA += docs/operating.md
 dist_doc_DATA += docs/performance.md
 dist_doc_DATA += docs/recovering.md
 dist_doc_DATA += docs/replacing.md
+dist_doc_DATA += docs/testing.md
 dist_doc_DATA += docs/vm-image.md

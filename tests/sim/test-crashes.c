@@ -4,7 +4,7 @@
 
 int main(int argc, char **argv)
 {
-    struct trial trial = {.seeds = 3, .stride = 25};
+    struct trial trial = {.seeds = 3, .stride = 8};
 
     trial_parse(&trial, argc, argv);
     for (const struct scenario *scenario = scenarios; scenario->name; scenario++)

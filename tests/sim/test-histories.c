@@ -17,7 +17,7 @@ int main(int argc, char **argv)
         {"loss", HAZARD_JOBS | HAZARD_LOSS},
         {"everything", HAZARD_JOBS | HAZARD_OUTAGES | HAZARD_ROT | HAZARD_FULL | HAZARD_LOSS},
     };
-    struct trial trial = {.seeds = 10, .stride = 1};
+    struct trial trial = {.seeds = 25, .stride = 1};
 
     trial_parse(&trial, argc, argv);
     for (size_t i = 0; i < COUNT_OF(cases); i++)
