@@ -61,6 +61,15 @@ static void recovery_awaits_good_copy(struct world *world)
     world_heal(world);
 }
 
+static void wait_outlives_remount(struct world *world)
+{
+    compound_delete_copy(world, crash_and_lose_holder(world), 0);
+    EXPECT(world, world_mount(world, STORE_READ_WRITE, false));
+    world_unmount(world);
+    EXPECT(world, world_mount(world, STORE_READ_WRITE, false));
+    world_heal(world);
+}
+
 static void loss_goes_with_its_extent(struct world *world)
 {
     world_truncate(world, compound_offset(NEW_EXTENT) + EXTENT_BYTES);
@@ -175,6 +184,7 @@ int main(int argc, char **argv)
         {"sync-covers-torn-new-extent", 3, 2, sync_covers_torn_new_extent},
         {"sync-outlives-deleted-extent", 3, 2, sync_outlives_deleted_extent},
         {"recovery-awaits-good-copy", 3, 2, recovery_awaits_good_copy},
+        {"wait-outlives-remount", 3, 2, wait_outlives_remount},
         {"loss-goes-with-its-extent", 3, 3, loss_goes_with_its_extent},
         {"full-node-stops-no-other", 3, 3, full_node_stops_no_other},
         {"lone-recovery-is-noticed", 3, 3, lone_recovery_is_noticed},
