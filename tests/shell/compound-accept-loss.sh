@@ -44,7 +44,7 @@ lose_leavers_midway() {
 
 create_store 5 2
 mount_store d3
-fill_store 6M
+fill_store 4M
 mapfile -t shared < <(sort -n <(extents_on d1) <(extents_on d2) | uniq -d)
 
 # Going back leaves the bytes to the absent nodes.
