@@ -3,12 +3,14 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <mntent.h>
+#include <spawn.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <sys/statfs.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #include "util/text.h"
@@ -70,6 +72,29 @@ int mount_point_check(const char *path, char canonical[PATH_MAX], struct error *
         error_set(error, result, "%s", error_describe(result));
     }
     return error_wrap(error, result, "cannot mount on %s", path);
+}
+
+void mount_point_record(const char *path, const char *source)
+{
+    /* libmount records only a mount with an option that is not the kernel's. */
+    const char *arguments[] = {
+        "/bin/mount",
+        "--fake",
+        "--internal-only",
+        "--no-canonicalize",
+        "--types=fuse.evenfs",
+        "--options=x-evenfs",
+        "--source",
+        source,
+        "--target",
+        path,
+        NULL,
+    };
+    pid_t child;
+
+    if (getuid() == 0 && access("/sbin/umount.fuse.evenfs", X_OK) == 0 &&
+        posix_spawn(&child, arguments[0], NULL, NULL, (char *const *)arguments, environ) == 0)
+        (void)TEMP_FAILURE_RETRY(waitpid(child, NULL, 0));
 }
 
 void mount_point_raise_read_ahead(const char *path)

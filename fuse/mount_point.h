@@ -10,6 +10,12 @@
 int mount_point_check(const char *path, char canonical[PATH_MAX], struct error *error);
 
 /*
+ * Has umount(8) find our helper, if that is installed. Given an absolute path, root's umount takes
+ * a FUSE mount for plain "fuse", unless libmount has a record of it. Call it before mounting.
+ */
+void mount_point_record(const char *path, const char *source);
+
+/*
  * Deepens the kernel's read-ahead, if we are allowed to. Call it after answering INIT, which sets
  * it back. It sends no request to the mount.
  */

@@ -15,32 +15,33 @@
  * The mount's source is the first directory, spelled as mount(8) spells it, so that `mount -a`
  * recognises its own work. That directory may be gone, if other nodes were named too.
  */
-static void name_source(char *option, size_t size, const char *node)
+static void name_source(char source[PATH_MAX], const char *node)
 {
     char path[PATH_MAX];
 
     if (!node)
-        text_format(option, size, "fsname=none");
+        text_format(source, PATH_MAX, "none");
     else if (realpath(node, path))
-        text_format(option, size, "fsname=%s", path);
+        text_format(source, PATH_MAX, "%s", path);
     else if (node[0] != '/' && getcwd(path, sizeof path))
-        text_format(option, size, "fsname=%s/%s", path, node);
+        text_format(source, PATH_MAX, "%s/%s", path, node);
     else
-        text_format(option, size, "fsname=%s", node);
+        text_format(source, PATH_MAX, "%s", node);
 }
 
-static struct fuse_session *create(struct filesystem *filesystem, const struct options *options)
+static struct fuse_session *create(struct filesystem *filesystem, const struct options *options,
+                                   const char *source)
 {
     struct fuse_args arguments = FUSE_ARGS_INIT(0, NULL);
     struct fuse_session *session = NULL;
     char flags[OPTIONS_FLAGS_MAX];
-    char source[PATH_MAX];
+    char name[sizeof "fsname=" + PATH_MAX];
     char *list = NULL;
 
     options_format_flags(options, flags);
-    name_source(source, sizeof source, options->source);
+    text_format(name, sizeof name, "fsname=%s", source);
     if (fuse_opt_add_opt(&list, "-osubtype=evenfs,default_permissions") == 0 &&
-        fuse_opt_add_opt(&list, flags) == 0 && fuse_opt_add_opt_escaped(&list, source) == 0 &&
+        fuse_opt_add_opt(&list, flags) == 0 && fuse_opt_add_opt_escaped(&list, name) == 0 &&
         fuse_opt_add_arg(&arguments, "evenfs") == 0 && fuse_opt_add_arg(&arguments, list) == 0)
         session = fuse_session_new(&arguments, &filesystem_operations, sizeof filesystem_operations,
                                    filesystem);
@@ -74,10 +75,13 @@ static const char *mounting_advice(void)
 int session_open(struct fuse_session **result, struct filesystem *filesystem,
                  const struct options *options, const char *mount_point, struct error *error)
 {
-    struct fuse_session *session = create(filesystem, options);
+    char source[PATH_MAX];
 
+    name_source(source, options->source);
+    struct fuse_session *session = create(filesystem, options, source);
     if (!session)
         return error_system(error, -ENOMEM, "cannot mount on %s", mount_point);
+    mount_point_record(mount_point, source);
     if (fuse_session_mount(session, mount_point) != 0) {
         fuse_session_destroy(session);
         return error_set(error, -EIO, "cannot mount on %s: %s", mount_point, mounting_advice());

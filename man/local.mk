@@ -1,4 +1,5 @@
 dist_man_MANS += \
 	man/evenfs-ioctl.7 \
 	man/evenfs.8 \
-	man/evenfsctl.8
+	man/evenfsctl.8 \
+	man/umount.fuse.evenfs.8

@@ -56,5 +56,9 @@ bin_PROGRAMS += evenfsctl
 evenfsctl_SOURCES = src/ctl/main.c
 evenfsctl_LDADD = libevenfsctl.a libevenfs.a $(JANSSON_LIBS) $(CORE_LIBS)
 
+umounthelper_PROGRAMS = umount.fuse.evenfs
+umount_fuse_evenfs_SOURCES = src/ctl/umount.c
+umount_fuse_evenfs_LDADD = $(evenfsctl_LDADD)
+
 bashcompletiondir = $(datadir)/bash-completion/completions
 dist_bashcompletion_DATA = contrib/completion/evenfs contrib/completion/evenfsctl

@@ -1,5 +1,6 @@
 #include "ctl/output.h"
 
+#include <errno.h>
 #include <limits.h>
 #include <stdarg.h>
 #include <stdlib.h>
@@ -159,7 +160,8 @@ void output_complain(const char *format, ...)
 
     FORMAT_ARGUMENTS(text, format);
     output_erase();
-    (void)fprintf(stderr, "evenfsctl: %s\n", text_escape(safe, sizeof safe, text));
+    (void)fprintf(stderr, "%s: %s\n", program_invocation_short_name,
+                  text_escape(safe, sizeof safe, text));
 }
 
 void output_log(void *context, int priority, const char *line)

@@ -45,7 +45,7 @@ void output_command(const char *format, ...) PRINTF_LIKE(1);
 
 /* Wipes a progress bar from standard error. */
 void output_erase(void);
-/* "evenfsctl: text" on standard error. */
+/* "program: text" on standard error. */
 void output_complain(const char *format, ...) PRINTF_LIKE(1);
 /* A store_host's log, which complains of warnings and worse. */
 void output_log(void *context, int priority, const char *line);

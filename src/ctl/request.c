@@ -123,7 +123,7 @@ static int take_command(struct request *request, const char *word, struct error 
     if (strstr(word, "mount"))
         return error_set(error, -EINVAL,
                          "unknown command '%s'; mount with 'evenfs DIR MOUNTPOINT', and unmount "
-                         "with 'fusermount3 -u MOUNTPOINT'",
+                         "with 'umount MOUNTPOINT'",
                          word);
     if (guess.best)
         return error_set(error, -EINVAL, "unknown command '%s'; did you mean '%s'?", word,

@@ -76,7 +76,7 @@ START_TEST(mistakes_are_named)
     static const char *const cases[][2] = {
         {"stauts m", "did you mean 'status'?"},
         {"rm m 3", "did you mean 'remove'?"},
-        {"umount m", "fusermount3 -u"},
+        {"umount m", "umount MOUNTPOINT"},
         {"--json", "no command"},
         {"remove m 3 --dryrun", "did you mean '--dry-run'?"},
         {"remove m 3 --dry", "did you mean '--dry-run'?"},

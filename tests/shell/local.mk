@@ -116,6 +116,7 @@ shell_tests = \
 	tests/shell/mount-read-only.sh \
 	tests/shell/mount-tuning.sh \
 	tests/shell/mount-type.sh \
+	tests/shell/mount-umount.sh \
 	tests/shell/mount-usage.sh \
 	tests/shell/mount-user.sh \
 	tests/shell/refuse-65th-node.sh \
