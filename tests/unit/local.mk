@@ -3,6 +3,7 @@
 
 unit_tests = \
 	tests/unit/crew \
+	tests/unit/interface \
 	tests/unit/manifest \
 	tests/unit/placement \
 	tests/unit/plan \
@@ -32,6 +33,7 @@ check_PROGRAMS += $(unit_tests)
 TESTS += $(unit_tests)
 CONCURRENT_TESTS += tests/unit/crew
 tests_unit_crew_LDADD = $(unit_libraries)
+tests_unit_interface_LDADD = $(unit_libraries)
 tests_unit_manifest_LDADD = $(unit_libraries)
 tests_unit_placement_LDADD = $(unit_libraries)
 tests_unit_plan_LDADD = $(unit_libraries)
