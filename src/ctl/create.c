@@ -7,22 +7,36 @@
 #include "ctl/status.h"
 #include "util/text.h"
 
-static int print_store(const struct request *request, struct error *error)
+static void print_store(const struct view *view)
 {
-    struct view *view = NULL;
-    int code = view_open(&view, request->operands, 1, error);
-
-    if (code < 0)
-        return code;
     const struct evenfs_status *status = &view->status;
+
     output_say(stdout, "Created a store for the file '%s' of %s, with room for %s.", status->name,
                text_size(status->size).text, text_size(status->free_bytes).text);
     output_say(stdout, "It keeps %u copies over %u nodes, in %s extents.", status->replicas,
                status->node_count, text_size(status->extent_size).text);
     output_line(stdout, "To mount it:  evenfs %s MOUNTPOINT",
                 phrase_quote(view->nodes[0].path).text);
+}
+
+static int report(const struct request *request, struct error *error)
+{
+    struct view *view = NULL;
+    int code = view_open(&view, request->operands, 1, error);
+
+    if (code < 0)
+        return code;
+    if (view->status.size > view->status.free_bytes)
+        output_complain("warning: the file is %s, but the disks have room for only %s; a "
+                        "filesystem in it would take a full store for a failing disk, so add "
+                        "nodes before it fills, or truncate the file first",
+                        text_size(view->status.size).text, text_size(view->status.free_bytes).text);
+    if (request_has(request, OPTION_JSON))
+        code = command_status(request, error);
+    else
+        print_store(view);
     view_close(view);
-    return 0;
+    return code;
 }
 
 int command_create(const struct request *request, struct error *error)
@@ -43,7 +57,6 @@ int command_create(const struct request *request, struct error *error)
 
     if (code < 0)
         return code;
-    code = request_has(request, OPTION_JSON) ? command_status(request, error)
-                                             : print_store(request, error);
+    code = report(request, error);
     return code < 0 ? error_wrap(error, code, "the store was created, but cannot be read") : code;
 }

@@ -112,21 +112,21 @@ static void advise_damage(struct advice *advice)
     }
 }
 
-/* Nothing is wrong with the data yet, but this is how a dying disk begins. */
-static void advise_errors(struct advice *advice)
+/* The counts last for good, so they call for no action. But this is how a dying disk begins. */
+static void note_errors(const struct view *view)
 {
-    const struct view *view = advice->view;
+    seat_set seats = 0;
 
-    for (unsigned i = 0; i < view->status.node_count && !job_is_open(&view->status.job); i++) {
+    for (unsigned i = 0; i < view->status.node_count; i++) {
         const struct evenfs_node *node = &view->nodes[i];
 
-        if (node->state != EVENFS_NODE_OK ||
-            node->read_errors + node->write_errors + node->checksum_errors == 0)
-            continue;
-        output_field(next_label(advice),
-                     "Node %u has given errors. If they keep rising, replace it:", node->seat);
-        output_command("evenfsctl replace %s %u NEWDIR", advice->mount.text, node->seat);
+        if (node->state == EVENFS_NODE_OK &&
+            (node->read_errors || node->write_errors || node->checksum_errors))
+            seats |= seat_bit(node->seat);
     }
+    if (seats && view->status.health == EVENFS_HEALTH_OK)
+        output_field("note", "the errors of %s are past; they matter only if they keep rising",
+                     phrase_nodes(seats).text);
 }
 
 void status_advise(const struct view *view)
@@ -142,5 +142,5 @@ void status_advise(const struct view *view)
     advise_absent(&advice);
     advise_job(&advice);
     advise_damage(&advice);
-    advise_errors(&advice);
+    note_errors(view);
 }

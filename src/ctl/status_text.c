@@ -135,7 +135,7 @@ static enum colour colour_of(const struct evenfs_node *node)
 
 static void add_errors(struct table_row *row, uint64_t count)
 {
-    table_add(row, count ? COLOUR_RED : COLOUR_NONE, "%" PRIu64, count);
+    table_add(row, count ? COLOUR_YELLOW : COLOUR_NONE, "%" PRIu64, count);
 }
 
 static void fill_node(const void *context, size_t index, struct table_row *row)

@@ -20,7 +20,8 @@ grep 'To repair: .*evenfsctl scrub mnt' stdout
 expect 3 'evenfsctl scrub mnt' evenfsctl status mnt
 expect 3 '' evenfsctl scrub --json mnt
 assert_json '.damaged_blocks == 2 and .repaired_blocks == 2 and .health == "ok"'
-expect 0 'If they keep rising' evenfsctl status mnt
+expect 0 'note: the errors of node.* are past' evenfsctl status mnt
+not grep -E 'action:|replace' stdout
 grep -E '^20.*node .*bad block' stdout
 assert_status '([.nodes[].checksum_errors] | add) >= 2 and .last_scrub.repaired_blocks == 2'
 expect 0 'no damage' evenfsctl scrub mnt
