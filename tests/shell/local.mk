@@ -26,6 +26,7 @@ shell_tests = \
 	tests/shell/docs-boot.sh \
 	tests/shell/docs-filesystem.sh \
 	tests/shell/docs-growing.sh \
+	tests/shell/docs-installed.sh \
 	tests/shell/docs-readme.sh \
 	tests/shell/docs-recovering.sh \
 	tests/shell/docs-replacing.sh \
