@@ -15,6 +15,7 @@
 #include "ctl/record.h"
 #include "ctl/sink.h"
 #include "ctl/status.h"
+#include "util/memory.h"
 #include "util/text.h"
 
 #define CHUNK_SIZE (UINT64_C(1) << 20)
@@ -60,9 +61,8 @@ static int copy_blocks(struct export_run *run, uint64_t offset, uint64_t end, st
         code = copy_whole(run, offset, (size_t)(next - offset), error);
         if (code <= 0)
             continue;
-        code = ranges_add(&run->lost, (struct evenfs_range){offset, next, 0}, error);
-        if (code == 0)
-            code = sink_skip(&run->sink, next - offset, error);
+        ranges_add(&run->lost, (struct evenfs_range){offset, next, 0});
+        code = sink_skip(&run->sink, next - offset, error);
     }
     return code;
 }
@@ -216,10 +216,9 @@ static int check_outside(const struct view *view, const char *outfile, struct er
 static int export_view(const struct request *request, struct view *view, const char *outfile,
                        struct error *error)
 {
-    struct export_run run = {.view = view, .buffer = malloc(CHUNK_SIZE)};
+    struct export_run run = {.view = view, .buffer = memory_new(1, CHUNK_SIZE)};
     struct store_stat stat;
-    int code = run.buffer ? check_outside(view, outfile, error)
-                          : error_set(error, -ENOMEM, "out of memory");
+    int code = check_outside(view, outfile, error);
 
     /* The copy is no more public than the file. */
     store_stat(view->store, &stat);

@@ -4,6 +4,8 @@
 #include <stdio.h>
 #include <unistd.h>
 
+#include "util/clock.h"
+
 static sigset_t interrupts(void)
 {
     sigset_t set;
@@ -24,10 +26,7 @@ void interrupt_defer(void)
 int interrupt_sleep(uint64_t milliseconds)
 {
     sigset_t set = interrupts();
-    struct timespec time = {
-        .tv_sec = (time_t)(milliseconds / 1000),
-        .tv_nsec = (long)(milliseconds % 1000) * 1000000,
-    };
+    struct timespec time = clock_timespec(milliseconds * MILLISECOND);
     int number = sigtimedwait(&set, NULL, &time);
 
     return number > 0 ? number : 0;

@@ -100,7 +100,8 @@ json_t *job_record(const struct evenfs_job *job)
     record_count(record, "nodes_after", job->nodes_after);
     record_count(record, "done_bytes", job->done_bytes);
     record_count(record, "total_bytes", job->total_bytes);
-    record_count(record, scrub ? "checked_bytes" : "moved_bytes", job->done_bytes);
+    if (scrub)
+        record_count(record, "checked_bytes", job->done_bytes);
     record_count(record, "moved_bytes", moved);
     record_count(record, "bus_bytes", job->bus_bytes);
     record_count(record, "checksum_bytes", job->checksum_bytes);

@@ -2,10 +2,10 @@
 
 #include <string.h>
 #include <sys/param.h>
-#include <time.h>
 
 #include "ctl/output.h"
 #include "ctl/phrase.h"
+#include "util/clock.h"
 #include "util/text.h"
 
 /* In milliseconds. */
@@ -21,10 +21,7 @@
 
 static uint64_t milliseconds_now(void)
 {
-    struct timespec now;
-
-    (void)clock_gettime(CLOCK_MONOTONIC, &now);
-    return (uint64_t)now.tv_sec * 1000 + (uint64_t)now.tv_nsec / 1000000;
+    return clock_now() / MILLISECOND;
 }
 
 void progress_start(struct progress *progress, const char *verb, uint64_t done)

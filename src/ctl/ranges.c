@@ -1,15 +1,15 @@
 #include "ctl/ranges.h"
 
-#include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
 
 #include "ctl/output.h"
 #include "ctl/phrase.h"
 #include "ctl/record.h"
+#include "util/memory.h"
 #include "util/text.h"
 
-int ranges_add(struct range_list *list, struct evenfs_range range, struct error *error)
+void ranges_add(struct range_list *list, struct evenfs_range range)
 {
     list->total += range.end - range.start;
     if (list->count > 0) {
@@ -17,20 +17,11 @@ int ranges_add(struct range_list *list, struct evenfs_range range, struct error 
 
         if (last->end == range.start && last->value == range.value) {
             last->end = range.end;
-            return 0;
+            return;
         }
     }
-    if (list->count == list->capacity) {
-        size_t capacity = 2 * list->capacity + 64;
-        struct evenfs_range *ranges = reallocarray(list->ranges, capacity, sizeof *ranges);
-
-        if (!ranges)
-            return error_set(error, -ENOMEM, "out of memory for %zu ranges", capacity);
-        list->ranges = ranges;
-        list->capacity = capacity;
-    }
+    list->ranges = memory_grow(list->ranges, &list->capacity, list->count + 1, sizeof range);
     list->ranges[list->count++] = range;
-    return 0;
 }
 
 void ranges_free(struct range_list *list)

@@ -6,7 +6,6 @@
 #include <stdio.h>
 
 #include "evenfs_ioctl.h"
-#include "util/error.h"
 
 /* Starts zeroed. */
 struct range_list {
@@ -17,7 +16,7 @@ struct range_list {
 };
 
 /* Ranges come in ascending order. One that continues the last, with its value, is joined to it. */
-int ranges_add(struct range_list *list, struct evenfs_range range, struct error *error);
+void ranges_add(struct range_list *list, struct evenfs_range range);
 void ranges_free(struct range_list *list);
 
 /* One line for each of the first `most` byte ranges, and one that counts the rest. */

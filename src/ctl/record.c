@@ -2,40 +2,24 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
-#include "ctl/command.h"
 #include "ctl/output.h"
 #include "scheme/subfile.h"
+#include "util/memory.h"
 #include "util/text.h"
 
 #define REPLACEMENT "\xef\xbf\xbd"
 
-static _Noreturn void give_up(void)
-{
-    output_complain("out of memory for the report");
-    _exit(STATUS_FAILED);
-}
-
-static char *allocate(size_t size)
-{
-    char *memory = calloc(1, size);
-
-    if (!memory)
-        give_up();
-    return memory;
-}
-
 void record_set(json_t *object, const char *key, json_t *value)
 {
     if (json_object_set_new(object, key, value) < 0)
-        give_up();
+        memory_exhausted();
 }
 
 void record_append(json_t *array, json_t *value)
 {
     if (json_array_append_new(array, value) < 0)
-        give_up();
+        memory_exhausted();
 }
 
 void record_count(json_t *object, const char *key, uint64_t count)
@@ -61,7 +45,7 @@ static void record_hex(json_t *object, const char *key, const char *text)
 {
     char hex_key[64];
     size_t length = strlen(text);
-    char *hex = allocate(2 * length + 1);
+    char *hex = memory_new(1, 2 * length + 1);
 
     for (size_t i = 0; i < length; i++)
         text_format(hex + 2 * i, 3, "%02x", (unsigned char)text[i]);
@@ -76,7 +60,7 @@ void record_text(json_t *object, const char *key, const char *text)
         record_set(object, key, json_null());
         return;
     }
-    char *valid = allocate(strlen(REPLACEMENT) * strlen(text) + 1);
+    char *valid = memory_new(1, strlen(REPLACEMENT) * strlen(text) + 1);
     char *end = valid;
     for (const char *at = text; *at;) {
         size_t length = text_character_length(at);
@@ -115,7 +99,7 @@ void record_print(json_t *report)
     size_t flags = JSON_INDENT(2) | JSON_ENSURE_ASCII | JSON_REAL_PRECISION(15);
 
     if (json_dump_callback(report, print_piece, stdout, flags) < 0)
-        give_up();
+        memory_exhausted();
     output_gap(stdout);
     json_decref(report);
 }

@@ -1,5 +1,4 @@
 /* The command subfiles. */
-#include <errno.h>
 #include <inttypes.h>
 #include <search.h>
 #include <stdlib.h>
@@ -11,6 +10,7 @@
 #include "ctl/table.h"
 #include "ctl/view.h"
 #include "scheme/subfile.h"
+#include "util/memory.h"
 #include "util/text.h"
 
 struct subfile {
@@ -35,24 +35,21 @@ static int compare_indices(const void *a, const void *b)
                   one->count - one->replicas);
 }
 
-static int count_extent(struct census *census, const struct layout *layout, uint32_t extent,
-                        uint64_t blocks)
+static void count_extent(struct census *census, const struct layout *layout, uint32_t extent,
+                         uint64_t blocks)
 {
-    struct subfile *fresh = calloc(1, sizeof *fresh);
+    struct subfile *fresh = memory_new(1, sizeof *fresh);
 
-    if (!fresh)
-        return -ENOMEM;
     placement_find(layout, extent, &fresh->place);
     struct subfile **found = tsearch(fresh, &census->tree, compare_indices);
-    if (found && *found == fresh)
+    if (!found)
+        memory_exhausted();
+    if (*found == fresh)
         census->count++;
     else
         free(fresh);
-    if (!found)
-        return -ENOMEM;
     (*found)->extents++;
     (*found)->bytes += blocks * EVENFS_BLOCK_SIZE;
-    return 0;
 }
 
 static void collect(const void *entry, VISIT visit, void *context)
@@ -63,22 +60,18 @@ static void collect(const void *entry, VISIT visit, void *context)
         *(*next)++ = *(const struct subfile *const *)entry;
 }
 
-static int take_census(struct census *census, const struct layout *layout,
-                       const struct range_list *extents)
+static void take_census(struct census *census, const struct layout *layout,
+                        const struct range_list *extents)
 {
     for (size_t i = 0; i < extents->count; i++) {
         const struct evenfs_range *range = &extents->ranges[i];
 
         for (uint64_t extent = range->start; extent < range->end; extent++)
-            if (count_extent(census, layout, (uint32_t)extent, range->value) < 0)
-                return -ENOMEM;
+            count_extent(census, layout, (uint32_t)extent, range->value);
     }
-    const struct subfile **next = calloc(census->count + 1, sizeof(const struct subfile *));
-    if (!next)
-        return -ENOMEM;
+    const struct subfile **next = memory_new(census->count, sizeof(const struct subfile *));
     census->sorted = next;
     twalk_r(census->tree, collect, &next);
-    return 0;
 }
 
 static void print_census_json(const struct census *census)
@@ -123,8 +116,8 @@ int command_subfiles(const struct request *request, struct error *error)
     struct layout layout = view_layout(view);
     code = view_list(view, EVENFS_RANGES_EXTENTS, &extents, error);
     view_close(view);
-    if (code == 0 && take_census(&census, &layout, &extents) < 0)
-        code = error_set(error, -ENOMEM, "out of memory after %zu subfiles", census.count);
+    if (code == 0)
+        take_census(&census, &layout, &extents);
     if (code == 0 && request_has(request, OPTION_JSON))
         print_census_json(&census);
     else if (code == 0)

@@ -6,6 +6,7 @@
 #include <sys/param.h>
 
 #include "ctl/daemon.h"
+#include "util/memory.h"
 #include "util/text.h"
 
 #define REFRESH_TRIES 5
@@ -64,13 +65,8 @@ int view_refresh(struct view *view, struct error *error)
 /* Takes over `store`, which may be NULL. */
 static int start(struct view **result, struct store *store, const char *target, struct error *error)
 {
-    struct view *view = calloc(1, sizeof *view);
+    struct view *view = memory_new(1, sizeof *view);
 
-    if (!view) {
-        if (store)
-            (void)store_close(store);
-        return error_set(error, -ENOMEM, "out of memory");
-    }
     view->store = store;
     text_format(view->target, sizeof view->target, "%s", target);
     if (!store)
@@ -168,10 +164,10 @@ int view_list(struct view *view, enum evenfs_range_kind kind, struct range_list 
         struct evenfs_ranges page = {.kind = kind, .from = from};
         int code = view_ranges(view, &page, error);
 
-        for (unsigned i = 0; i < page.count && code == 0; i++)
-            code = ranges_add(list, page.ranges[i], error);
         if (code < 0 || page.count == 0)
             return code;
+        for (unsigned i = 0; i < page.count; i++)
+            ranges_add(list, page.ranges[i]);
         from = page.ranges[page.count - 1].end;
     }
 }
