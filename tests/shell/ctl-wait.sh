@@ -5,6 +5,7 @@ source "$(dirname "$0")/lib.sh"
 
 # follow ARGUMENT...: runs evenfsctl in the background, until it has shown some progress.
 follow() {
+    : >follower.err # or the last one's lines could be taken for this one's
     evenfsctl "$@" >follower.out 2>follower.err &
     follower=$!
     poll grep -E '^removing: .*% of' follower.err
