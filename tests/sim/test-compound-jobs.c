@@ -99,6 +99,25 @@ static void torn_staged_copy_is_not_served(struct world *world)
     world_heal(world);
 }
 
+/* The leaver has missed one block, and has the only copy in reach of the others. */
+static void stale_leaver_awaits_keeper(struct world *world)
+{
+    const bay_set holders = compound_holders(world, 0);
+    const bay_set leaver = bay_bit(compound_first(holders));
+
+    world_truncate(world, EXTENT_BYTES);
+    compound_pull(world, leaver);
+    world_write(world, 0, BLOCK_BYTES);
+    world_unmount(world);
+    bay_mend(&world->machine->bays[compound_first(leaver)]);
+    compound_pull(world, holders & ~leaver);
+    EXPECT(world, world_mount(world, STORE_READ_WRITE, false));
+    world_start_job(world, EVENFS_JOB_REMOVE, 0, leaver, 0);
+    world_run_jobs(world, 0);
+    EXPECT(world, compound_holders(world, 0) == holders);
+    world_heal(world);
+}
+
 static void full_receiver_is_not_stale(struct world *world)
 {
     const bay_set holders = compound_holders(world, 0);
@@ -220,6 +239,7 @@ int main(int argc, char **argv)
         {"cancel-spares-last-copies", 5, 2, cancel_spares_last_copies},
         {"staged-copy-stands-in", 4, 2, staged_copy_stands_in},
         {"torn-staged-copy-is-not-served", 5, 2, torn_staged_copy_is_not_served},
+        {"stale-leaver-awaits-keeper", 5, 2, stale_leaver_awaits_keeper},
         {"full-receiver-is-not-stale", 4, 2, full_receiver_is_not_stale},
         {"leaver-stands-in-mid-read", 4, 2, leaver_stands_in_mid_read},
         {"broken-holders-are-kept", 5, 2, broken_holders_are_kept},
