@@ -1,5 +1,4 @@
 # Installed under docs/, as here, so that the links to and from the README hold.
-nobase_dist_doc_DATA =
 nobase_dist_doc_DATA += docs/balance.png
 nobase_dist_doc_DATA += docs/boot.md
 nobase_dist_doc_DATA += docs/compatibility.md
@@ -13,3 +12,4 @@ nobase_dist_doc_DATA += docs/recovering.md
 nobase_dist_doc_DATA += docs/replacing.md
 nobase_dist_doc_DATA += docs/testing.md
 nobase_dist_doc_DATA += docs/vm-image.md
+nobase_dist_doc_DATA =
