@@ -284,6 +284,11 @@ sweep_writes() {
     done
 }
 
+# plant FILE EXTENT COPY: durably puts that extent's data in the copy, and leaves its trailer alone.
+plant() {
+    dd if="$1" of="$3" bs=$EXTENT skip="$2" count=1 conv=notrunc,fsync status=none
+}
+
 # sweep_recovery STRIDE: crashes in a write, and again all through the recovery from it.
 sweep_recovery() {
     local count again=1
@@ -295,10 +300,10 @@ sweep_recovery() {
         write_at 1001 300000 "$count" attempted mnt/data
         crash_daemon
         cut_power
-        # As if the write had reached only the data of one copy, and made an extent on another.
-        dd if=attempted of=d2/subfiles/W.000000001 bs=$EXTENT skip=1 count=1 conv=notrunc,fsync \
-            status=none
-        dd if=attempted of=d3/subfiles/W.000000009 bs=$BLOCK count=1 conv=fsync status=none
+        # Whichever way the checksums went, one of the first two is torn. The third is a stray.
+        plant attempted 1 d1/subfiles/W.000000001
+        plant original 2 d2/subfiles/W.000000002
+        plant attempted 0 d3/subfiles/W.000000009
 
         run_doomed any "$count" true
         again=$crashed
