@@ -15,7 +15,7 @@ include_HEADERS = include/evenfs_ioctl.h
 noinst_HEADERS =
 man_MANS =
 dist_man_MANS =
-dist_doc_DATA = README.md
+nobase_dist_doc_DATA = README.md
 EXTRA_DIST = \
 	README \
 	bootstrap \

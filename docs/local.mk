@@ -12,4 +12,3 @@ nobase_dist_doc_DATA += docs/recovering.md
 nobase_dist_doc_DATA += docs/replacing.md
 nobase_dist_doc_DATA += docs/testing.md
 nobase_dist_doc_DATA += docs/vm-image.md
-nobase_dist_doc_DATA =

@@ -6,7 +6,7 @@ source "$(dirname "$0")/lib.sh"
 
 requires make
 MAKEFLAGS='' make --silent -C "$build_tree" DESTDIR="$PWD" docdir=/doc \
-    install-dist_docDATA install-nobase_dist_docDATA
+    install-nobase_dist_docDATA
 
 grep -roE --include='*.md' '\]\([^):#]+[)#]' doc | sed -E 's|[^/]*:\]\((.*).$|\1|' | sort -u >links
 grep -x doc/docs/../README.md links
