@@ -10,6 +10,7 @@
 #include <sys/ioctl.h>
 #include <sys/param.h>
 #include <sys/stat.h>
+#include <sys/uio.h>
 #include <sys/vfs.h>
 #include <unistd.h>
 
@@ -21,6 +22,11 @@
 /* How long a daemon may take to notice that it was unmounted, and then to finish. */
 #define NOTICE_TIME (700 * MILLISECOND)
 #define FINISH_TIME (300 * SECOND)
+
+#define STREAM_WRITE_BYTES ((size_t)256 << 10)
+#ifndef RWF_DONTCACHE
+#define RWF_DONTCACHE 0x80 /* since Linux 6.14 */
+#endif
 
 struct directory {
     int fd;
@@ -283,11 +289,22 @@ static ssize_t read_file(void *file, void *buffer, size_t length, uint64_t offse
     return (ssize_t)done;
 }
 
+/* A stream that went through the page cache would claim r fresh pages for each that it wrote. */
+static ssize_t write_some(int fd, const struct iovec *bytes, off_t offset)
+{
+    if (bytes->iov_len >= STREAM_WRITE_BYTES) {
+        ssize_t count = pwritev2(fd, bytes, 1, offset, RWF_DONTCACHE);
+        if (count >= 0 || (errno != EOPNOTSUPP && errno != ENOSYS && errno != EINVAL))
+            return count;
+    }
+    return pwrite(fd, bytes->iov_base, bytes->iov_len, offset);
+}
+
 static int write_file(void *file, const void *buffer, size_t length, uint64_t offset)
 {
     for (size_t done = 0; done < length;) {
-        ssize_t count = pwrite(file_fd(file), (const char *)buffer + done, length - done,
-                               (off_t)(offset + done));
+        struct iovec rest = {(char *)buffer + done, length - done};
+        ssize_t count = write_some(file_fd(file), &rest, (off_t)(offset + done));
         if (count == 0)
             return -EIO;
         if (count < 0 && errno != EINTR)
