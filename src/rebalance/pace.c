@@ -3,7 +3,7 @@
 #include "util/clock.h"
 
 /* A piece that got in the way of a request is followed by a rest this many times as long. */
-#define REST_FACTOR 2
+#define REST_FACTOR 3
 #define REST_MAX SECOND
 /* With no request for this long, the file counts as idle again. */
 #define CALM_TIME (50 * MILLISECOND)
