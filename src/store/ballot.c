@@ -188,19 +188,16 @@ void ballot_count(struct ballot *ballot, struct span span)
 }
 
 /* Reads as many blocks from `index` on as one copy has, and returns how many that was. */
-static unsigned fetch_run(struct ballot *ballot, const uint64_t *marks, unsigned index)
+static unsigned fetch_run(struct ballot *ballot, const uint64_t *marks, unsigned index, bool spared)
 {
-    const unsigned count = ballot->copies->count;
-
-    /* Twice round: the copies that were spared come last. */
-    for (unsigned i = 0; i < 2 * count; i++) {
-        struct ballot_paper *paper = &ballot->papers[i % count];
+    for (unsigned i = 0; i < ballot->copies->count; i++) {
+        struct ballot_paper *paper = &ballot->papers[i];
         struct span run = {ballot->span.first + index, 0};
 
         while (index + run.count < ballot->span.count && mark_has_data(marks[index + run.count]) &&
                paper->checksums[index + run.count] == marks[index + run.count])
             run.count++;
-        if (run.count > 0 && paper->spared == (i >= count) &&
+        if (run.count > 0 && paper->spared == spared &&
             copy_read(&paper->copy, run, marks + index, ballot->data + index * BLOCK_BYTES) == 0)
             return run.count;
     }
@@ -210,7 +207,9 @@ static unsigned fetch_run(struct ballot *ballot, const uint64_t *marks, unsigned
 int ballot_fetch(struct ballot *ballot, const uint64_t *marks)
 {
     for (unsigned i = 0, run = 0; i < ballot->span.count; i += run) {
-        run = mark_has_data(marks[i]) ? fetch_run(ballot, marks, i) : 1;
+        run = mark_has_data(marks[i]) ? fetch_run(ballot, marks, i, false) : 1;
+        if (run == 0)
+            run = fetch_run(ballot, marks, i, true);
         if (run == 0)
             return -EIO;
         if (marks[i] == MARK_HOLE)
