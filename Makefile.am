@@ -1,7 +1,8 @@
 # One Makefile builds the whole tree. Each folder's local.mk appends to the variables below.
 
 AM_CPPFLAGS = -include $(top_builddir)/config.h -I$(top_srcdir)/include -I$(top_srcdir)/src
-AM_CFLAGS = -std=gnu11 $(WARNING_CFLAGS) $(SANITIZER_FLAGS) $(CORE_CFLAGS)
+PLAIN_CFLAGS = -std=gnu11 $(WARNING_CFLAGS) $(CORE_CFLAGS)
+AM_CFLAGS = $(PLAIN_CFLAGS) $(SANITIZER_FLAGS)
 AM_LDFLAGS = $(SANITIZER_FLAGS)
 ARFLAGS = cr
 

@@ -164,4 +164,17 @@ check_PROGRAMS += \
 	tests/shell/syslog-sink \
 	tests/shell/tripwire \
 	tests/shell/verify-layout
-tests_shell_verify_layout_LDADD = libevenfs.a $(CORE_LIBS)
+
+# These start thousands of times and are not under test, so they go without the sanitizers.
+tests_shell_noise_CFLAGS = $(PLAIN_CFLAGS)
+tests_shell_noise_LDFLAGS =
+tests_shell_reaper_CFLAGS = $(PLAIN_CFLAGS)
+tests_shell_reaper_LDFLAGS =
+tests_shell_tripwire_CFLAGS = $(PLAIN_CFLAGS)
+tests_shell_tripwire_LDFLAGS =
+tests_shell_verify_layout_SOURCES = \
+	src/scheme/placement.c \
+	src/scheme/subfile.c \
+	tests/shell/verify-layout.c
+tests_shell_verify_layout_CFLAGS = $(PLAIN_CFLAGS)
+tests_shell_verify_layout_LDFLAGS =
