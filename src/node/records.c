@@ -20,6 +20,7 @@
 #define BODY_SIZE_MAX ((size_t)64 << 20)
 /* Kept allocated beyond what a slot needs, for the changes that must work on a full disk. */
 #define SLOT_HEADROOM ((size_t)128 << 10)
+#define MANIFEST_SIZE_USUAL ((size_t)8 << 10)
 #define MANIFEST_HEADROOM ((size_t)16 << 10)
 
 /* As on disk: little-endian. */
@@ -159,8 +160,12 @@ static int read_manifest(struct node *node, struct manifest *manifest, struct er
     if (code < 0)
         return error_system(error, code, "its manifest cannot be read");
 
-    AUTO_FREE char *text = memory_resize(NULL, MANIFEST_SIZE_MAX + 1, 1);
-    ssize_t length = node->ops->read(file, text, MANIFEST_SIZE_MAX + 1, 0);
+    AUTO_FREE char *text = memory_resize(NULL, MANIFEST_SIZE_USUAL, 1);
+    ssize_t length = node->ops->read(file, text, MANIFEST_SIZE_USUAL, 0);
+    if (length == (ssize_t)MANIFEST_SIZE_USUAL) {
+        text = memory_resize(text, MANIFEST_SIZE_MAX + 1, 1);
+        length = node->ops->read(file, text, MANIFEST_SIZE_MAX + 1, 0);
+    }
     node->ops->close(file);
     if (length < 0)
         return error_system(error, (int)length, "its manifest cannot be read");

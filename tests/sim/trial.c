@@ -42,6 +42,11 @@ void trial_parse(struct trial *trial, int argc, char **argv)
 
     trial->program = argv[0];
     trial->first_seed = 1;
+#ifdef __SANITIZE_ADDRESS__
+    /* Here the simulator runs several times as slowly. */
+    if (trial->seeds > 2)
+        trial->seeds = (trial->seeds + 2) / 3;
+#endif
     for (int option; (option = getopt_long(argc, argv, "", options, NULL)) != -1;) {
         if (option == 'c')
             trial->only_case = optarg;
