@@ -140,7 +140,7 @@ bring_back() {
 
 # start_slowly JOB...: starts it at a rate at which a file of a few MiB takes seconds.
 start_slowly() {
-    evenfsctl "$@" --no-wait --rate 512K
+    evenfsctl "$@" --no-wait --rate 256K
 }
 
 has_begun() {
