@@ -59,8 +59,16 @@ void data_read(fuse_req_t request, fuse_ino_t inode, size_t size, off_t offset,
                struct fuse_file_info *file);
 void data_write(fuse_req_t request, fuse_ino_t inode, const char *bytes, size_t size, off_t offset,
                 struct fuse_file_info *file);
-/* Never answers ENOSYS, after which the kernel would pass every fsync without asking. */
+/* Fails, once, if writes were lost since the file was opened, or one of its own was refused. */
 void data_sync(fuse_req_t request, fuse_ino_t inode, int data_only, struct fuse_file_info *file);
+void data_sync_directory(fuse_req_t request, fuse_ino_t inode, int data_only,
+                         struct fuse_file_info *file);
+/*
+ * Each close(2) of a writable descriptor syncs, since sync(2) never gets here. It may be a child's
+ * close of an inherited one, so what it reports is reported again by the next fsync.
+ */
+void data_flush(fuse_req_t request, fuse_ino_t inode, struct fuse_file_info *file);
+void data_release(fuse_req_t request, fuse_ino_t inode, struct fuse_file_info *file);
 /* Reserves nothing: a plain allocation only checks that the range would fit now. */
 void data_allocate(fuse_req_t request, fuse_ino_t inode, int mode, off_t offset, off_t length,
                    struct fuse_file_info *file);

@@ -2,13 +2,62 @@
 #include "callbacks.h"
 
 #include <errno.h>
+#include <stdatomic.h>
+#include <stdlib.h>
 #include <unistd.h>
+
+#include "util/memory.h"
+
+/* What one open file description has yet to be told. */
+struct handle {
+    struct store_cursor cursor;
+    atomic_int refusal; /* the error of a change of its own, until an fsync has reported it */
+    bool writable;
+};
+
+static struct handle *handle_of(const struct fuse_file_info *file)
+{
+    return (struct handle *)(uintptr_t)file->fh; // NOLINT(performance-no-int-to-ptr)
+}
 
 void data_open(fuse_req_t request, fuse_ino_t inode, struct fuse_file_info *file)
 {
+    struct handle *handle = memory_new(1, sizeof *handle);
+
     (void)inode;
+    store_cursor_init(filesystem_store(request), &handle->cursor);
+    handle->writable = (file->flags & O_ACCMODE) != O_RDONLY;
+    file->fh = (uintptr_t)handle;
     file->keep_cache = 1;
-    fuse_reply_open(request, file);
+    file->noflush = !handle->writable;
+    if (fuse_reply_open(request, file) != 0)
+        free(handle);
+}
+
+/* After ENOSYS the kernel would pass every later request of that kind without asking. */
+static void reply_synced(fuse_req_t request, int result)
+{
+    fuse_reply_err(request, result == -ENOSYS ? EIO : -result);
+}
+
+static int flush(struct store *store, const struct handle *handle)
+{
+    return handle->writable ? store_flush(store, &handle->cursor) : 0;
+}
+
+void data_flush(fuse_req_t request, fuse_ino_t inode, struct fuse_file_info *file)
+{
+    (void)inode;
+    reply_synced(request, flush(filesystem_store(request), handle_of(file)));
+}
+
+void data_release(fuse_req_t request, fuse_ino_t inode, struct fuse_file_info *file)
+{
+    (void)inode;
+    /* A mapping can be written after the last close. */
+    (void)flush(filesystem_store(request), handle_of(file));
+    free(handle_of(file));
+    fuse_reply_err(request, 0);
 }
 
 void data_read(fuse_req_t request, fuse_ino_t inode, size_t size, off_t offset,
@@ -25,30 +74,68 @@ void data_read(fuse_req_t request, fuse_ino_t inode, size_t size, off_t offset,
         fuse_reply_buf(request, buffer, (size_t)length);
 }
 
+static int sync_handle(struct store *store, struct handle *handle)
+{
+    int refusal = atomic_exchange(&handle->refusal, 0);
+    int result = store_sync(store, &handle->cursor);
+
+    return result < 0 ? result : refusal;
+}
+
+static ssize_t write_all(struct store *store, const char *bytes, size_t size, uint64_t offset,
+                         size_t *done)
+{
+    ssize_t result = 0;
+
+    while (*done < size &&
+           (result = store_write(store, bytes + *done, size - *done, offset + *done)) > 0)
+        *done += (size_t)result;
+    return result;
+}
+
 void data_write(fuse_req_t request, fuse_ino_t inode, const char *bytes, size_t size, off_t offset,
                 struct fuse_file_info *file)
 {
     struct store *store = filesystem_store(request);
-    int result = store_write(store, bytes, size, (uint64_t)offset);
+    struct handle *handle = handle_of(file);
+    size_t done = 0;
+    ssize_t result = write_all(store, bytes, size, (uint64_t)offset, &done);
 
     (void)inode;
+    /* The loop driver takes a short write for a whole one, so the next fsync has to tell it. */
+    if (result < 0)
+        handle->refusal = (int)result;
     /* The kernel follows a write under O_DSYNC or O_SYNC with an fsync, unless it is direct and
      * asynchronous. Nothing here tells whether a direct one is. */
-    if (result == 0 && (file->flags & O_DIRECT) && (file->flags & O_DSYNC))
-        result = store_sync(store);
+    if (done > 0 && (file->flags & O_DIRECT) && (file->flags & O_DSYNC)) {
+        int synced = store_sync(store, &handle->cursor);
+        if (synced < 0) {
+            result = handle->refusal = synced;
+            done = 0;
+        }
+    }
 
-    if (result < 0)
-        fuse_reply_err(request, -result);
+    /* When it writes back a mapping, the kernel does not look at the count. */
+    if (result < 0 && (done == 0 || file->writepage))
+        fuse_reply_err(request, (int)-result);
     else
-        fuse_reply_write(request, size);
+        fuse_reply_write(request, done);
 }
 
 void data_sync(fuse_req_t request, fuse_ino_t inode, int data_only, struct fuse_file_info *file)
 {
-    int result = store_sync(filesystem_store(request));
+    (void)inode, (void)data_only;
+    reply_synced(request, sync_handle(filesystem_store(request), handle_of(file)));
+}
+
+void data_sync_directory(fuse_req_t request, fuse_ino_t inode, int data_only,
+                         struct fuse_file_info *file)
+{
+    struct store_cursor cursor;
 
     (void)inode, (void)data_only, (void)file;
-    fuse_reply_err(request, result == -ENOSYS ? EIO : -result);
+    store_cursor_init(filesystem_store(request), &cursor);
+    reply_synced(request, store_flush(filesystem_store(request), &cursor));
 }
 
 /* Whether the disks have room to fill the holes between `offset` and `end`. */
@@ -88,7 +175,10 @@ void data_allocate(fuse_req_t request, fuse_ino_t inode, int mode, off_t offset,
 {
     int result = allocate(filesystem_store(request), mode, (uint64_t)offset, (uint64_t)length);
 
-    (void)inode, (void)file;
+    (void)inode;
+    /* Zeroing is a write, and is how a loop device passes on some. */
+    if (result < 0 && result != -EOPNOTSUPP && (mode & ~FALLOC_FL_KEEP_SIZE))
+        handle_of(file)->refusal = result;
     /* ENOSYS would turn off every mode for good. */
     fuse_reply_err(request, result == -ENOSYS ? EOPNOTSUPP : -result);
 }

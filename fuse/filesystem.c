@@ -74,8 +74,10 @@ const struct fuse_lowlevel_ops filesystem_operations = {
     .open = data_open,
     .read = data_read,
     .write = data_write,
+    .flush = data_flush,
+    .release = data_release,
     .fsync = data_sync,
-    .fsyncdir = data_sync,
+    .fsyncdir = data_sync_directory,
     .fallocate = data_allocate,
     .lseek = data_seek,
 

@@ -355,6 +355,16 @@ static int sync_file(void *file)
     return checked(fdatasync(file_fd(file)));
 }
 
+static int reload(void *file)
+{
+    const unsigned whole =
+        SYNC_FILE_RANGE_WAIT_BEFORE | SYNC_FILE_RANGE_WRITE | SYNC_FILE_RANGE_WAIT_AFTER;
+    int result = checked(sync_file_range(file_fd(file), 0, 0, whole));
+
+    (void)posix_fadvise(file_fd(file), 0, 0, POSIX_FADV_DONTNEED);
+    return result;
+}
+
 static void hint(void *file, enum node_hint kind, uint64_t offset, uint64_t length)
 {
     int fd = file_fd(file);
@@ -388,5 +398,6 @@ const struct node_ops node_directory_ops = {
     .reserve = reserve,
     .resize = resize,
     .sync = sync_file,
+    .reload = reload,
     .hint = hint,
 };

@@ -78,6 +78,11 @@ struct node_ops {
     int (*reserve)(void *file, uint64_t length);
     int (*resize)(void *file, uint64_t length);
     int (*sync)(void *file);
+    /*
+     * Writes out what is cached of the file and forgets it, so that reads come from the disk. Like
+     * sync() it reports writes that have failed, but it makes nothing durable.
+     */
+    int (*reload)(void *file);
     void (*hint)(void *file, enum node_hint hint, uint64_t offset, uint64_t length);
 };
 

@@ -187,6 +187,7 @@ static int reconcile(struct records *records, struct manifest *manifest, int sta
     if (state_code < 0 && manifest_code < 0)
         return error_set(error, -EBADMSG, "%s, and %s", error->text, records->damage.text);
 
+    records->format = FORMAT_VERSION;
     if (manifest_code < 0) {
         records->damage = *error;
     } else if (state_code < 0) {

@@ -8,6 +8,7 @@
 /* What a directory says about itself. */
 struct records {
     uuid_t node_id;
+    unsigned format;   /* the newer of the two files' */
     bool has_state;    /* else `state` and `version` hold the little that the manifest gives */
     bool slot_damaged; /* so the state may have been newer than this one */
     struct version version;

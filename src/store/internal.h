@@ -87,7 +87,8 @@ struct store {
     struct unsynced fresh; /* extents whose files are not durable yet */
     struct runmap touched; /* regions written since in-flight bits were last cleared */
     bool changed;          /* the file, since the last sync began */
-    bool writes_lost;      /* a sync cannot cover some write, as all its holders have failed */
+    uint64_t losses;       /* counts the times that a write was lost with its last holder */
+    uint64_t losses_told;  /* how many of those some sync has reported */
     bool full_at_sync;     /* a sync lost a copy for lack of space; the rebalancer takes note */
     uint64_t events;       /* counts whatever may give the rebalancer new work */
     uint64_t ticks;

@@ -99,7 +99,7 @@ static void give_up_unsynced(struct store *store, unsigned member, const struct 
         copies_locate_locked(store, (uint32_t)extent, &copies);
         if (!copies_give_up_locked(store, &copies, member)) {
             copies_mark_torn_locked(store, copies.extent);
-            store->writes_lost = true;
+            store->losses++;
         }
     }
 }

@@ -340,7 +340,7 @@ int store_close(struct store *store)
         /* Both slots end up alike, so either may rot. */
         for (unsigned i = 0; i < 2 && code == 0; i++)
             code = save_state_now(store);
-        if (code == 0 && store->writes_lost)
+        if (code == 0 && store->losses > store->losses_told)
             code = -EIO;
     }
     free_store(store);

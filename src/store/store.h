@@ -70,8 +70,11 @@ int store_close(struct store *store);
 
 /* Returns the bytes read, which fall short only at the end of the file. All are verified. */
 ssize_t store_read(struct store *store, void *buffer, size_t length, uint64_t offset);
-/* After a failure each block of the range is old or new, and the same on every copy. */
-int store_write(struct store *store, const void *buffer, size_t length, uint64_t offset);
+/*
+ * Returns the bytes written, which fall short if an error stops it part way. Each block of the
+ * rest is old or new, the same on every copy, and the file has not grown over it.
+ */
+ssize_t store_write(struct store *store, const void *buffer, size_t length, uint64_t offset);
 int store_truncate(struct store *store, uint64_t size);
 /* Truncates only if that makes the file longer. */
 int store_extend(struct store *store, uint64_t size);
@@ -79,8 +82,21 @@ int store_extend(struct store *store, uint64_t size);
 int store_punch(struct store *store, uint64_t offset, uint64_t length);
 /* As lseek(2) with SEEK_DATA or SEEK_HOLE. What cannot be read counts as data. */
 int64_t store_seek(struct store *store, uint64_t offset, int whence);
-/* Returns once every change that finished before the call is durable on every current holder. */
-int store_sync(struct store *store);
+
+/* How much of the store's record of lost writes one user has heard. */
+struct store_cursor {
+    _Atomic uint64_t heard;
+};
+
+/* Starts after the losses that somebody has been told of, as a new descriptor does on Linux. */
+void store_cursor_init(struct store *store, struct store_cursor *cursor);
+/*
+ * Returns once every change that finished before the call is durable on every current holder.
+ * Fails with -EIO, once for each cursor, if writes were lost since the cursor last heard.
+ */
+int store_sync(struct store *store, struct store_cursor *cursor);
+/* The same, but the cursor stays where it is, so that store_sync() tells of the loss again. */
+int store_flush(struct store *store, const struct store_cursor *cursor);
 
 struct store_stat {
     struct store_attributes attributes;

@@ -60,7 +60,7 @@ static void lose_copy(struct store *store, unsigned member, uint32_t extent, int
     copies_locate_locked(store, extent, &copies);
     if (!copies_give_up_locked(store, &copies, member)) {
         copies_mark_torn_locked(store, extent);
-        store->writes_lost = true;
+        store->losses++;
     }
     journal_write(&store->journal, LOG_WARNING,
                   "%s: cannot sync its copy of extent %" PRIu32 ": %s",
@@ -141,7 +141,7 @@ static void hold_back_stranded_locked(struct store *store)
         copies_locate_locked(store, (uint32_t)extent, &copies);
         if (copies_count(&copies, ROLE(CURRENT)) == 0) {
             runmap_add(&store->fresh.waiting, extent);
-            store->writes_lost = true;
+            store->losses++;
         }
     }
 }
@@ -213,17 +213,31 @@ int sync_flush(struct store *store)
     return flush_all(store);
 }
 
-int store_sync(struct store *store)
+void store_cursor_init(struct store *store, struct store_cursor *cursor)
 {
-    if (!store_is_writable(store))
-        return 0;
-
-    int code = sync_flush(store);
     LOCK(&store->mutex);
 
-    if (!store->writes_lost)
+    cursor->heard = store->losses_told;
+}
+
+int store_flush(struct store *store, const struct store_cursor *cursor)
+{
+    int code = store_is_writable(store) ? sync_flush(store) : 0;
+    LOCK(&store->mutex);
+
+    return cursor->heard < store->losses ? -EIO : code;
+}
+
+int store_sync(struct store *store, struct store_cursor *cursor)
+{
+    /* Two threads that sync one descriptor at once both hear. */
+    const uint64_t heard = cursor->heard;
+    int code = store_is_writable(store) ? sync_flush(store) : 0;
+    LOCK(&store->mutex);
+
+    if (heard == store->losses)
         return code;
-    store->writes_lost = store->state.torn.count > 0;
+    cursor->heard = store->losses_told = store->losses;
     return -EIO;
 }
 

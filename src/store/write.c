@@ -74,7 +74,7 @@ static int write_piece(struct store *store, const uint8_t *bytes, size_t length,
     return code;
 }
 
-int store_write(struct store *store, const void *buffer, size_t length, uint64_t offset)
+ssize_t store_write(struct store *store, const void *buffer, size_t length, uint64_t offset)
 {
     if (length == 0)
         return 0;
@@ -90,11 +90,15 @@ int store_write(struct store *store, const void *buffer, size_t length, uint64_t
         return code;
 
     atomic_fetch_add_explicit(&store->requests, 1, memory_order_relaxed);
-    for (size_t done = 0, piece = 0; done < length && code == 0; done += piece) {
-        piece = store_piece_length(store, offset + done, length - done);
+    size_t done = 0;
+    while (done < length && code == 0) {
+        size_t piece = store_piece_length(store, offset + done, length - done);
+
         code = write_piece(store, (const uint8_t *)buffer + done, piece, offset + done);
+        done += code == 0 ? piece : 0;
     }
-    return acknowledge(store, code);
+    code = acknowledge(store, done > 0 ? 0 : code);
+    return code < 0 ? code : (ssize_t)done;
 }
 
 static uint64_t next_allocated(struct store *store, uint64_t extent)

@@ -59,7 +59,7 @@ static void use(struct world *world)
     for (unsigned steps = 0; status.job.rate == 0 && rebalancer_step(world->rebalancer); steps++)
         REQUIRE(steps < 10 * EXTENTS_MAX);
     store_truncate(world->store, 5000);
-    store_sync(world->store);
+    store_sync(world->store, &world->cursor);
 }
 
 void fuzz_try(struct input input)

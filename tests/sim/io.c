@@ -68,7 +68,13 @@ void world_write(struct world *world, uint64_t offset, size_t length)
         data[i] = (offset + i) % 2 ? (uint8_t)noise : world->stamp;
     }
     model_write(world->model, data, length, offset);
-    int result = store_write(world->store, data, length, offset);
+    int result = 0;
+    for (size_t done = 0; done < length && result == 0;) {
+        ssize_t count = store_write(world->store, data + done, length - done, offset + done);
+
+        result = count < 0 ? (int)count : 0;
+        done += count < 0 ? 0 : (size_t)count;
+    }
     conclude(world, "a write", result,
              (result == -ENOSPC && world->cramped) ||
                  splits_lost_block(world, result, offset, offset + length));
@@ -101,7 +107,7 @@ bool world_sync(struct world *world)
     if (!world_is_running(world))
         return false;
     trial_say(world->trial, "sync");
-    int result = store_sync(world->store);
+    int result = store_sync(world->store, &world->cursor);
     if (!world_is_running(world))
         return false;
     if (result == 0)

@@ -402,6 +402,13 @@ static int sync_file(void *file)
     return leave(handle, result);
 }
 
+static int reload(void *file)
+{
+    const struct handle *handle = file;
+
+    return leave(handle, enter(handle, NULL, handle->name));
+}
+
 static void hint(void *file, enum node_hint kind, uint64_t offset, uint64_t length)
 {
     (void)file, (void)kind, (void)offset, (void)length;
@@ -429,5 +436,6 @@ const struct node_ops machine_ops = {
     .reserve = reserve,
     .resize = resize,
     .sync = sync_file,
+    .reload = reload,
     .hint = hint,
 };

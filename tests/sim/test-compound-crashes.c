@@ -39,7 +39,7 @@ static void sync_outlives_deleted_extent(struct world *world)
         compound_delete_copy(world, bay, 0);
     EXPECT(world, world_mount(world, STORE_READ_WRITE, false));
     EXPECT(world, compound_read(world, 0) == -EIO);
-    EXPECT(world, store_sync(world->store) == 0);
+    EXPECT(world, store_sync(world->store, &world->cursor) == 0);
 }
 
 /* Crashes, and takes one of the first extent's two holders away. Returns the other. */

@@ -124,7 +124,7 @@ static void sync_cells(struct stress *stress)
 
     for (unsigned cell = 0; cell < CELLS; cell++)
         written[cell] = peek(&stress->written[cell]);
-    expect_success(stress, "a sync", store_sync(stress->world.store));
+    expect_success(stress, "a sync", store_sync(stress->world.store, &stress->world.cursor));
     if (goes_on(stress))
         memcpy(stress->synced, written, sizeof written);
     expect_success(stress, "a chmod",

@@ -134,6 +134,8 @@ int world_open(struct world *world, struct store_options options, bay_set given,
         world->store = NULL;
     } else if (rebalancer_start(&world->rebalancer, world->store, &world->rebalancer_options)) {
         trial_fail(world->trial, "the rebalancer does not start");
+    } else {
+        store_cursor_init(world->store, &world->cursor);
     }
     return result;
 }

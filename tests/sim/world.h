@@ -38,6 +38,7 @@ struct world {
 
     struct store *store; /* NULL while it is not mounted */
     struct rebalancer *rebalancer;
+    struct store_cursor cursor;
 
     bay_set members; /* before the request */
     struct request request;
