@@ -88,6 +88,7 @@ enum evenfs_health {
 #define EVENFS_STORE_MINORITY 0x2U  /* opened without a majority: the bytes may be old */
 #define EVENFS_STORE_NO_QUORUM 0x4U /* under half of the nodes are left: writes fail */
 #define EVENFS_STORE_UNCLEAN 0x8U   /* writes were in flight at a crash, and await recovery */
+#define EVENFS_STORE_FULL 0x10U     /* writes that need more space fail */
 
 struct evenfs_status {
     struct evenfs_header header;
@@ -96,8 +97,8 @@ struct evenfs_status {
     uint64_t size;
     uint64_t written_bytes;     /* the size without the holes */
     uint64_t free_bytes;        /* what can still be written */
-    uint64_t lost_bytes;        /* found to have no good copy */
-    uint64_t unreachable_bytes; /* whose every current copy is on an absent node */
+    uint64_t lost_bytes;        /* found to have no good copy, with every holder present */
+    uint64_t unreachable_bytes; /* cannot be read now, but a node that is away may have them */
     uint64_t damaged_blocks;    /* bad copies that were found and not mended */
     uint64_t seats;             /* the occupied seats by which extents are placed now */
     uint32_t founders;
@@ -230,6 +231,14 @@ struct evenfs_progress {
     struct evenfs_job job;
 };
 
+/*
+ * Looks for the absent nodes at once, and returns when those that are back have rejoined. Fails if
+ * a missing node is at its path again, but cannot be let in.
+ */
+struct evenfs_probe {
+    struct evenfs_header header;
+};
+
 #define EVENFS_IOC_STATUS _IOWR(0xEF, 1, struct evenfs_status)
 #define EVENFS_IOC_NODE _IOWR(0xEF, 2, struct evenfs_node)
 #define EVENFS_IOC_RANGES _IOWR(0xEF, 3, struct evenfs_ranges)
@@ -237,5 +246,6 @@ struct evenfs_progress {
 #define EVENFS_IOC_PROGRESS _IOWR(0xEF, 5, struct evenfs_progress)
 #define EVENFS_IOC_CHANGE _IOWR(0xEF, 6, struct evenfs_change)
 #define EVENFS_IOC_CONTROL _IOWR(0xEF, 7, struct evenfs_control)
+#define EVENFS_IOC_PROBE _IOWR(0xEF, 8, struct evenfs_probe)
 
 #endif

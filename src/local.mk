@@ -4,6 +4,8 @@ libevenfs_a_SOURCES = \
 	src/node/copy.c \
 	src/node/copy.h \
 	src/node/directory.c \
+	src/node/files.c \
+	src/node/files.h \
 	src/node/manifest.c \
 	src/node/manifest.h \
 	src/node/node.c \
@@ -18,6 +20,7 @@ libevenfs_a_SOURCES = \
 	src/node/trailer.h \
 	src/rebalance/bus.c \
 	src/rebalance/bus.h \
+	src/rebalance/catch_up.c \
 	src/rebalance/change.c \
 	src/rebalance/change.h \
 	src/rebalance/exchange.c \
@@ -28,6 +31,7 @@ libevenfs_a_SOURCES = \
 	src/rebalance/ioctl.c \
 	src/rebalance/job.c \
 	src/rebalance/job.h \
+	src/rebalance/moving.c \
 	src/rebalance/pace.c \
 	src/rebalance/pace.h \
 	src/rebalance/packet.c \
@@ -52,10 +56,16 @@ libevenfs_a_SOURCES = \
 	src/store/copies.c \
 	src/store/copies.h \
 	src/store/create.c \
+	src/store/damage.c \
+	src/store/damage.h \
+	src/store/digest.c \
+	src/store/digest.h \
 	src/store/discover.c \
 	src/store/discover.h \
 	src/store/extent_lock.c \
 	src/store/extent_lock.h \
+	src/store/fullness.c \
+	src/store/fullness.h \
 	src/store/internal.h \
 	src/store/journal.c \
 	src/store/journal.h \
@@ -63,31 +73,47 @@ libevenfs_a_SOURCES = \
 	src/store/lineage.h \
 	src/store/members.c \
 	src/store/members.h \
-	src/store/mend.c \
-	src/store/mend.h \
 	src/store/naming.c \
 	src/store/naming.h \
 	src/store/open.c \
+	src/store/outcome.c \
+	src/store/outcome.h \
 	src/store/put.c \
 	src/store/put.h \
+	src/store/reach.c \
+	src/store/reach.h \
 	src/store/read.c \
+	src/store/reader.c \
+	src/store/reader.h \
 	src/store/recover.c \
 	src/store/recover.h \
 	src/store/rejoin.c \
 	src/store/rejoin.h \
+	src/store/repair.c \
+	src/store/repair.h \
 	src/store/report.c \
+	src/store/retire.c \
+	src/store/retire.h \
 	src/store/save.c \
 	src/store/save.h \
-	src/store/scrub.c \
-	src/store/scrub.h \
 	src/store/space.c \
 	src/store/space.h \
+	src/store/standing.c \
+	src/store/standing.h \
 	src/store/store.h \
 	src/store/sync.c \
 	src/store/sync.h \
+	src/store/tail.c \
+	src/store/tail.h \
+	src/store/tally.c \
+	src/store/tally.h \
+	src/store/tidy.c \
+	src/store/tidy.h \
 	src/store/trim.c \
 	src/store/trim.h \
 	src/store/upkeep.c \
+	src/store/verify.c \
+	src/store/verify.h \
 	src/store/vet.c \
 	src/store/vet.h \
 	src/store/write.c \

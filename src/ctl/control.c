@@ -35,13 +35,30 @@ static void report_last(const struct request *request, const struct evenfs_statu
 }
 
 /*
+ * Has the nodes that are back rejoin, which may open a job. One that cannot is an error only once
+ * nothing else is left to wait for.
+ */
+static int look_for_nodes(struct view *view, struct error *error)
+{
+    struct evenfs_probe probe;
+    struct error refusal;
+    int probed = daemon_ask(view->target, EVENFS_IOC_PROBE, &probe.header, &refusal);
+    int code = view_refresh(view, error);
+
+    if (code < 0 || probed == 0 || probed == -ENOTTY || job_is_open(&view->status.job))
+        return code;
+    *error = refusal;
+    return probed;
+}
+
+/*
  * One job may make way for the next, as when a node catches up and a removal then goes on.
  * `result` becomes the one that failed, or else the one that says most.
  */
 static int follow_all(const struct request *request, struct view *view, struct evenfs_job *result,
                       struct error *error)
 {
-    int code = 0;
+    int code = look_for_nodes(view, error);
 
     interrupt_defer();
     while (code == 0 && job_is_open(&view->status.job)) {
@@ -58,7 +75,7 @@ static int follow_all(const struct request *request, struct view *view, struct e
             code = 0;
         }
         if (code == 0)
-            code = view_refresh(view, error);
+            code = look_for_nodes(view, error);
     }
     return code;
 }

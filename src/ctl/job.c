@@ -123,7 +123,7 @@ static void print_traffic(const struct evenfs_job *job)
     if (job->done_bytes == 0)
         output_say(stdout, "No data had to move.");
     else if (job->kind == EVENFS_JOB_CATCH_UP)
-        output_say(stdout, "Went over %s.", text_size(job->done_bytes).text);
+        output_say(stdout, "Copied %s.", text_size(job->done_bytes).text);
     else
         output_say(stdout, "Moved %s with %s on the bus: %s.", text_size(job->done_bytes).text,
                    text_size(job->bus_bytes).text, job_load(job).text);

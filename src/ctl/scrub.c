@@ -1,4 +1,6 @@
 /* The command scrub. */
+#include <errno.h>
+
 #include "ctl/command.h"
 #include "ctl/daemon.h"
 #include "ctl/follow.h"
@@ -23,7 +25,7 @@ static void print_text(const struct evenfs_job *job, const struct view *view,
         output_line(stdout, "Nothing was changed. To repair:  evenfsctl scrub %s", mount.text);
     else if (view->status.health != EVENFS_HEALTH_OK)
         output_line(stdout, "The store %s. For what to do:  evenfsctl status %s",
-                    lost->count ? "has lost data" : "is degraded", mount.text);
+                    view->status.lost_bytes ? "has lost data" : "is degraded", mount.text);
 }
 
 static void print_json(const struct evenfs_job *job, const struct view *view,
@@ -48,6 +50,8 @@ static int report(const struct request *request, const struct evenfs_job *job, s
         print_text(job, view, &lost);
     if (code == 0)
         code = follow_verdict(view->target, job, error);
+    if (code == 0 && job->reason[0])
+        code = error_set(error, -EIO, "the scrub is incomplete: %s", job->reason);
     if (code == 0)
         code = status_exit(&view->status, job->damaged_blocks > 0, job->lost_blocks || lost.count);
     ranges_free(&lost);

@@ -93,6 +93,7 @@ static void print_json(const struct view *view, const struct range_list *lost,
     record_set(report, "minority", json_boolean(status->flags & EVENFS_STORE_MINORITY));
     record_set(report, "no_quorum", json_boolean(status->flags & EVENFS_STORE_NO_QUORUM));
     record_set(report, "unclean", json_boolean(status->flags & EVENFS_STORE_UNCLEAN));
+    record_set(report, "full", json_boolean(status->flags & EVENFS_STORE_FULL));
     record_count(report, "size", status->size);
     record_count(report, "written_bytes", status->written_bytes);
     record_count(report, "free_bytes", status->free_bytes);

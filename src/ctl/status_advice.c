@@ -86,7 +86,12 @@ static void advise_job(struct advice *advice)
     const struct evenfs_job *job = &advice->view->status.job;
     seat_set stale = view_seats_in(advice->view, EVENFS_NODE_STALE);
 
-    if (job_is_open(job) && job->state == EVENFS_JOB_PAUSED) {
+    if (job->kind == EVENFS_JOB_CATCH_UP && job->state == EVENFS_JOB_PAUSED) {
+        output_field(next_label(advice), "%s:",
+                     job_is_stuck(job) ? "Mend what paused the catching up and resume it"
+                                       : "Resume the catching up");
+        output_command("evenfsctl resume %s", advice->mount.text);
+    } else if (job_is_open(job) && job->state == EVENFS_JOB_PAUSED) {
         output_field(next_label(advice), "%s, or cancel it:",
                      job_is_stuck(job) ? "Mend what paused the job and resume it"
                                        : "Resume the paused job");
@@ -102,6 +107,10 @@ static void advise_damage(struct advice *advice)
 {
     const struct evenfs_status *status = &advice->view->status;
 
+    if (status->unreachable_bytes && !advice->absent)
+        output_field(
+            next_label(advice),
+            "Some bytes are not given up yet. A mounted store tries them again in seconds.");
     if (status->lost_bytes)
         output_field(next_label(advice),
                      "Write the lost ranges again from a backup, or punch them out. A whole block "
@@ -110,6 +119,16 @@ static void advise_damage(struct advice *advice)
         output_field(next_label(advice), "Repair the damaged copies from the good ones:");
         output_command("evenfsctl scrub %s", advice->mount.text);
     }
+}
+
+static void advise_room(struct advice *advice)
+{
+    if (!(advice->view->status.flags & EVENFS_STORE_FULL))
+        return;
+    output_field(next_label(advice),
+                 "The store is full, so writes that need more space fail. Make room on the fullest "
+                 "disk, punch holes in the file, or add a disk:");
+    output_command("evenfsctl add %s NEWDIR", advice->mount.text);
 }
 
 /* The counts last for good, so they call for no action. But this is how a dying disk begins. */
@@ -142,5 +161,6 @@ void status_advise(const struct view *view)
     advise_absent(&advice);
     advise_job(&advice);
     advise_damage(&advice);
+    advise_room(&advice);
     note_errors(view);
 }

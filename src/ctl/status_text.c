@@ -213,7 +213,7 @@ void status_print(const struct view *view, const struct range_list *lost,
     print_health(view);
     print_causes(view);
     if (lost->count) {
-        output_field("lost", "these give an I/O error:");
+        output_field(view->status.lost_bytes ? "lost" : "away", "these give an I/O error:");
         ranges_print_lost(stdout, lost, LOST_RANGES_SHOWN, 11);
     }
     status_advise(view);

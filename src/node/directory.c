@@ -80,6 +80,15 @@ static void detach(void *handle)
     free(directory);
 }
 
+/* Elsewhere syncfs() may stop short of the disk, as it does on FUSE. */
+static bool can_sync_all(const struct statfs *filesystem)
+{
+    const uint32_t type = (uint32_t)filesystem->f_type;
+
+    return type == EXT4_SUPER_MAGIC || type == XFS_SUPER_MAGIC || type == BTRFS_SUPER_MAGIC ||
+           type == TMPFS_MAGIC;
+}
+
 static int describe(void *handle, struct node_facts *facts)
 {
     const struct directory *directory = handle;
@@ -96,6 +105,7 @@ static int describe(void *handle, struct node_facts *facts)
         .device = held.st_dev,
         .inode = held.st_ino,
         .free_bytes = (uint64_t)filesystem.f_bavail * (uint64_t)filesystem.f_frsize,
+        .can_sync_all = can_sync_all(&filesystem),
     };
     return 0;
 }
@@ -199,23 +209,10 @@ static int sync_names(void *directory, const char *name)
     return result;
 }
 
+/* The fsync() fails on a filesystem that was shut down, where syncfs() may not. */
 static int sync_all(void *directory)
 {
-    struct statfs filesystem;
-
-    if (fstatfs(fd_of(directory), &filesystem) < 0)
-        return -errno;
-    /* Elsewhere syncfs() may stop short of the disk, as it does on FUSE. */
-    switch ((uint32_t)filesystem.f_type) {
-    case EXT4_SUPER_MAGIC:
-    case XFS_SUPER_MAGIC:
-    case BTRFS_SUPER_MAGIC:
-    case TMPFS_MAGIC:
-        /* The fsync() fails on a filesystem that was shut down, where syncfs() may not. */
-        return syncfs(fd_of(directory)) < 0 ? -errno : checked(fsync(fd_of(directory)));
-    default:
-        return -ENOTSUP;
-    }
+    return syncfs(fd_of(directory)) < 0 ? -errno : checked(fsync(fd_of(directory)));
 }
 
 /* On btrfs, an overwrite needs free space unless the file is marked while it is empty. */

@@ -201,12 +201,13 @@ int manifest_decode(struct manifest *manifest, const char *bytes, size_t length,
 
     if (!take_word(&rest, TITLE) || !take_field(&rest, "format ", &format))
         return error_set(error, -EBADMSG, "its manifest is damaged, or is not evenfs's");
-    if (format != FORMAT_VERSION)
+    if (format < FORMAT_OLDEST || format > FORMAT_VERSION)
         return error_set(error, -EPROTONOSUPPORT,
                          "its manifest has the %s format %" PRIu32
-                         ", and this evenfs reads format %d; upgrade evenfs",
+                         ", and this evenfs reads up to format %d; upgrade evenfs",
                          format > FORMAT_VERSION ? "newer" : "unknown", format, FORMAT_VERSION);
 
+    manifest->state.format = format;
     bool parsed = take_body(&rest, manifest);
     format_checksum_line(checksum, text, (size_t)(rest - text));
     if (parsed && take_word(&rest, checksum) && (*rest == '\n' || *rest == '\0'))

@@ -26,7 +26,7 @@ int node_attach(struct node **result, const struct node_ops *ops, void *host, co
     node->path = memory_copy_text(path);
     node->facts = facts;
     atomic_init(&node->references, 1);
-    pthread_mutex_init(&node->cache_mutex, NULL);
+    files_init(&node->files);
     *result = node;
     return 0;
 }
@@ -39,7 +39,7 @@ struct node *node_hold(struct node *node)
 
 static void close_files(struct node *node)
 {
-    copy_forget_all(node);
+    files_close_clean(node, 0, UINT32_MAX);
     if (node->state_file)
         node->ops->close(node->state_file);
     node->state_file = NULL;
@@ -50,9 +50,8 @@ void node_release(struct node *node)
     if (!node || atomic_fetch_sub(&node->references, 1) > 1)
         return;
     close_files(node);
+    files_destroy(node);
     node->ops->detach(node->directory);
-    pthread_mutex_destroy(&node->cache_mutex);
-    free(node->cache);
     free(node->path);
     free(node);
 }
@@ -82,9 +81,15 @@ bool node_error_is_passing(int code)
     return code == -EMFILE || code == -ENFILE || code == -ENOMEM;
 }
 
+bool node_error_is_hosts(int code)
+{
+    return node_error_is_passing(code) || code == -EACCES || code == -EPERM;
+}
+
 static int remove_copy(void *node, const char *name, uint32_t extent)
 {
-    return copy_remove(node, extent, name);
+    files_forget(node, extent);
+    return copy_remove(node, name);
 }
 
 int node_wipe(struct node *node)

@@ -5,12 +5,16 @@
 #include <pthread.h>
 #include <stdatomic.h>
 
+#include "node/files.h"
 #include "node/ops.h"
 #include "node/trailer.h"
 
 #define NODE_MANIFEST "manifest"
 #define NODE_STATE "state"
 #define NODE_SUBFILES "subfiles"
+
+/* How often a read is tried before its error is believed. */
+#define READ_ATTEMPTS 4
 
 struct node {
     const struct node_ops *ops;
@@ -23,13 +27,16 @@ struct node {
     void *state_file;
     unsigned next_slot;
     uint64_t state_reserved;
+    struct slot_stamp {
+        uint64_t generation;
+        uint64_t revision;
+        uint64_t checksum;
+    } newest_slot; /* that this process has read or begun to write */
 
     /* For copy.c. */
     struct geometry geometry;
     bool writable;
-    pthread_mutex_t cache_mutex; /* guards the cache's slots */
-    struct cached_file *cache;
-    unsigned cache_size;
+    struct files files;
 };
 
 /* `path` is canonical. The node starts with one reference, and is detached with its last. */
@@ -46,6 +53,8 @@ int node_check_presence(struct node *node);
  * is the node's failure. */
 bool node_error_is_full(int code);
 bool node_error_is_passing(int code);
+/* Whether it is passing, or a lack of permission: either way it says nothing about the bytes. */
+bool node_error_is_hosts(int code);
 
 /* Deletes all that evenfs keeps in the directory, durably. The manifest goes last. */
 int node_wipe(struct node *node);

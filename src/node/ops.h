@@ -20,6 +20,7 @@ struct node_facts {
     uint64_t device; /* with the inode, tells one directory from another */
     uint64_t inode;
     uint64_t free_bytes;
+    bool can_sync_all; /* sync_all() reaches the disk, and tells of writes to closed files */
 };
 
 enum node_lock {
@@ -60,7 +61,7 @@ struct node_ops {
     int (*remove)(void *directory, const char *name);                 /* or an empty directory */
     int (*rename)(void *directory, const char *from, const char *to); /* -EEXIST if `to` does */
     int (*sync_names)(void *directory, const char *name);
-    int (*sync_all)(void *directory); /* -ENOTSUP where that cannot be trusted */
+    int (*sync_all)(void *directory);
 
     int (*open)(void *directory, const char *name, enum node_open mode, void **file);
     void (*close)(void *file);

@@ -51,13 +51,24 @@ static uint64_t locate_piece(unsigned slot, size_t done, size_t length, size_t *
     return (position / CHUNK_SIZE * 2 + slot) * CHUNK_SIZE + position % CHUNK_SIZE;
 }
 
+/* An error that passes must not hide the newest slot. */
+static ssize_t read_patiently(struct node *node, void *file, void *buffer, size_t length,
+                              uint64_t offset)
+{
+    ssize_t count = -EIO;
+
+    for (unsigned attempt = 0; attempt < READ_ATTEMPTS && count < 0; attempt++)
+        count = node->ops->read(file, buffer, length, offset);
+    return count;
+}
+
 /* -ENOENT for a slot that was never written. */
 static int read_header(struct node *node, void *file, unsigned slot, struct slot_header *header)
 {
     static const struct slot_header blank;
 
     *header = blank;
-    ssize_t count = node->ops->read(file, header, sizeof *header, slot * CHUNK_SIZE);
+    ssize_t count = read_patiently(node, file, header, sizeof *header, slot * CHUNK_SIZE);
     if (count < 0)
         return (int)count;
     if (memcmp(header, &blank, sizeof blank) == 0)
@@ -65,7 +76,7 @@ static int read_header(struct node *node, void *file, unsigned slot, struct slot
     if (memcmp(header->magic, MAGIC, sizeof header->magic) != 0 ||
         header->checksum != header_checksum(header))
         return -EBADMSG;
-    if (le32toh(header->format) != FORMAT_VERSION)
+    if (le32toh(header->format) < FORMAT_OLDEST || le32toh(header->format) > FORMAT_VERSION)
         return -EPROTONOSUPPORT;
     return le32toh(header->length) <= BODY_SIZE_MAX ? 0 : -EBADMSG;
 }
@@ -81,8 +92,9 @@ static int read_body(struct node *node, void *file, unsigned slot, const struct 
     for (size_t done = 0, size = 0; done < length; done += size) {
         uint64_t offset = locate_piece(slot, done, length, &size);
         uint8_t *piece = body ? body + done : scratch;
-        if (node->ops->read(file, piece, size, offset) != (ssize_t)size)
-            return -EBADMSG;
+        ssize_t count = read_patiently(node, file, piece, size, offset);
+        if (count != (ssize_t)size)
+            return count < 0 ? (int)count : -EBADMSG;
         checksum = XXH3_64bits_withSeed(piece, size, checksum);
     }
     return checksum == le64toh(header->body_checksum) ? 0 : -EBADMSG;
@@ -108,6 +120,8 @@ static int choose_slot(struct node *node, void *file, struct slot_header *chosen
         }
         if (code == 0)
             code = read_body(node, file, slot, &header, NULL);
+        if (node_error_is_hosts(code))
+            return code;
         *damaged |= code < 0 && code != -ENOENT;
         if (code == 0 && (best < 0 || version_is_newer(version_of(&header), version_of(chosen)))) {
             best = (int)slot;
@@ -125,12 +139,18 @@ static int load_state(struct node *node, void *file, struct records *records, st
     if (slot == -EPROTONOSUPPORT)
         return error_set(error, slot,
                          "its state has the unknown format %" PRIu32
-                         ", and this evenfs reads format %d; upgrade evenfs",
+                         ", and this evenfs reads up to format %d; upgrade evenfs",
                          le32toh(header.format), FORMAT_VERSION);
 
     AUTO_FREE uint8_t *body = memory_resize(NULL, le32toh(header.length), 1);
-    if (slot < 0 || read_body(node, file, (unsigned)slot, &header, body) < 0 ||
-        state_decode(&records->state, body, le32toh(header.length)) < 0)
+    int code = slot < 0 ? slot : read_body(node, file, (unsigned)slot, &header, body);
+    if (code == 0)
+        code = state_decode(&records->state, le32toh(header.format), body, le32toh(header.length));
+    if (code == -EPROTONOSUPPORT)
+        return error_set(error, code, "its state uses features of a newer evenfs; upgrade evenfs");
+    if (node_error_is_hosts(code))
+        return error_system(error, code, "its state cannot be read");
+    if (code < 0)
         return error_set(error, -EBADMSG, "its state is damaged");
     if (records->slot_damaged)
         error_set(error, 0, "one of the two slots of its state is torn or damaged");
@@ -161,10 +181,10 @@ static int read_manifest(struct node *node, struct manifest *manifest, struct er
         return error_system(error, code, "its manifest cannot be read");
 
     AUTO_FREE char *text = memory_resize(NULL, MANIFEST_SIZE_USUAL, 1);
-    ssize_t length = node->ops->read(file, text, MANIFEST_SIZE_USUAL, 0);
+    ssize_t length = read_patiently(node, file, text, MANIFEST_SIZE_USUAL, 0);
     if (length == (ssize_t)MANIFEST_SIZE_USUAL) {
         text = memory_resize(text, MANIFEST_SIZE_MAX + 1, 1);
-        length = node->ops->read(file, text, MANIFEST_SIZE_MAX + 1, 0);
+        length = read_patiently(node, file, text, MANIFEST_SIZE_MAX + 1, 0);
     }
     node->ops->close(file);
     if (length < 0)
@@ -187,7 +207,7 @@ static int reconcile(struct records *records, struct manifest *manifest, int sta
     if (state_code < 0 && manifest_code < 0)
         return error_set(error, -EBADMSG, "%s, and %s", error->text, records->damage.text);
 
-    records->format = FORMAT_VERSION;
+    records->format = MAX(records->state.format, manifest->state.format);
     if (manifest_code < 0) {
         records->damage = *error;
     } else if (state_code < 0) {
@@ -232,10 +252,44 @@ static int open_for_update(struct node *node, const char *name, void **file)
     return code;
 }
 
+static struct slot_stamp stamp_of(const struct slot_header *header)
+{
+    return (struct slot_stamp){le64toh(header->generation), le64toh(header->revision),
+                               header->checksum};
+}
+
+static bool is_foreign(const struct node *node, const struct slot_header *header)
+{
+    const struct version own = {node->newest_slot.generation, node->newest_slot.revision};
+
+    return !version_is_newer(own, version_of(header)) &&
+           header->checksum != node->newest_slot.checksum;
+}
+
+/* The file is opened anew, which is when network and FUSE filesystems drop what they cache. */
+bool records_changed_by_another(struct node *node)
+{
+    void *file = NULL;
+    bool opened = node->ops->open(node->directory, NODE_STATE, NODE_OPEN_READ, &file) == 0;
+    bool changed = false;
+
+    for (unsigned slot = 0; slot < 2; slot++) {
+        struct slot_header header;
+        int code = read_header(node, opened ? file : node->state_file, slot, &header);
+
+        changed |= code == -EPROTONOSUPPORT ||
+                   (code == 0 && is_foreign(node, &header) &&
+                    read_body(node, opened ? file : node->state_file, slot, &header, NULL) == 0);
+    }
+    if (opened)
+        node->ops->close(file);
+    return changed;
+}
+
 int records_prepare(struct node *node, bool *had_subfiles)
 {
     const struct node_ops *ops = node->ops;
-    struct slot_header header;
+    struct slot_header header = {0};
     bool damaged = false;
     int code = ops->make_directory(node->directory, NODE_SUBFILES);
 
@@ -255,8 +309,15 @@ int records_prepare(struct node *node, bool *had_subfiles)
     node->state_reserved = 0;
 
     /* After a kill, the newest slot may not be on disk yet; the other must not go before it is. */
-    node->next_slot = choose_slot(node, file, &header, &damaged) == 0;
     code = ops->sync(file);
+    if (code == 0)
+        code = ops->reload(file);
+    int slot = choose_slot(node, file, &header, &damaged);
+    if (code == 0 && slot < 0 && slot != -EBADMSG)
+        code = slot;
+    node->next_slot = slot == 0;
+    node->newest_slot = stamp_of(&header);
+    files_note_name(node, true);
     return code < 0 ? code : ops->sync_names(node->directory, ".");
 }
 
@@ -307,6 +368,7 @@ int records_write_state(struct node *node, const uuid_t node_id, struct version 
     uuid_copy(header.node_id, node_id);
     header.body_checksum = htole64(checksum);
     header.checksum = header_checksum(&header);
+    node->newest_slot = stamp_of(&header);
     if (code == 0)
         code = write_first_chunk(node, &header, body, length);
     if (code == 0)

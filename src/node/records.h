@@ -29,6 +29,9 @@ void records_free(struct records *records);
  */
 int records_prepare(struct node *node, bool *had_subfiles);
 
+/* Whether a prepared node has a state that is not older than ours, and that we did not write. */
+bool records_changed_by_another(struct node *node);
+
 /* Sets space aside for a state of `length` bytes, and for it to grow. */
 int records_reserve(struct node *node, size_t length);
 

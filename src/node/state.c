@@ -55,14 +55,19 @@ bool state_name_is_valid(const char *name)
            !strchr(name, '/') && strcmp(name, ".") != 0 && strcmp(name, "..") != 0;
 }
 
+static void drop_member_maps(struct member_record *record)
+{
+    runmap_clear(&record->standing);
+    runmap_clear(&record->digests);
+    runmap_clear(&record->damaged);
+    runmap_clear(&record->staged);
+}
+
 void state_drop_member(struct state *state, unsigned member)
 {
-    struct member_record *record = &state->members[member];
-
-    free(record->path);
-    runmap_clear(&record->missed);
-    runmap_clear(&record->staged);
-    *record = (struct member_record){0};
+    free(state->members[member].path);
+    drop_member_maps(&state->members[member]);
+    state->members[member] = (struct member_record){0};
 }
 
 void state_drop_maps(struct state *state)
@@ -70,11 +75,9 @@ void state_drop_maps(struct state *state)
     runmap_clear(&state->map);
     runmap_clear(&state->in_flight);
     runmap_clear(&state->torn);
-    runmap_clear(&state->lost);
-    MEMBER_FOREACH (member, state) {
-        runmap_clear(&state->members[member].missed);
-        runmap_clear(&state->members[member].staged);
-    }
+    runmap_clear(&state->unreadable);
+    MEMBER_FOREACH (member, state)
+        drop_member_maps(&state->members[member]);
 }
 
 void state_clear(struct state *state)

@@ -12,7 +12,8 @@
 #include "scheme/placement.h"
 #include "util/runmap.h"
 
-#define FORMAT_VERSION 1
+#define FORMAT_VERSION 2
+#define FORMAT_OLDEST 1 /* that can still be read */
 
 /* Members are numbered by seat. In a replacement, the seat's second node is member 0. */
 #define MEMBER_SPARE 0U
@@ -22,6 +23,36 @@
 #define MEMBER_FOREACH(member, state)                                                              \
     for (unsigned member = state_next_member(state, 0); (member) < MEMBER_LIMIT;                   \
          (member) = state_next_member(state, (member) + 1))
+
+/* Bits that say how a member's copy of a block stands. With none, it is up to date. */
+enum standing {
+    STANDING_MISSED = 1,    /* it lacks a write, or may */
+    STANDING_DOUBTED = 2,   /* it was out of sight around a crash; a digest may vouch for it */
+    STANDING_UNCHECKED = 4, /* it has missed nothing, but is not known to be sound */
+    STANDING_OUTDATED = STANDING_MISSED | STANDING_DOUBTED, /* so its entry has no say */
+    STANDING_ANY = 7,
+};
+
+/* What may settle a block that a write may have reached in part. */
+enum tear {
+    TEAR_NONE,
+    TEAR_PLAIN,      /* any copy that verifies, or else one as it is */
+    TEAR_UNREADABLE, /* only a copy that verifies, since none in reach did before that write */
+};
+
+/* Why no copy of a block can be read. */
+enum verdict {
+    VERDICT_NONE,
+    VERDICT_AWAY,     /* a holder is out of reach */
+    VERDICT_ERRING,   /* a holder gives errors; each later look that finds the same adds one */
+    VERDICT_LOST = 5, /* every holder is present, and has nothing that verifies */
+    VERDICT_TIED,     /* lost as well: copies verify but differ, with no majority */
+};
+
+static inline bool verdict_is_final(uint64_t verdict)
+{
+    return verdict >= VERDICT_LOST;
+}
 
 struct member_record {
     char *path; /* NULL: there is no such member */
@@ -36,8 +67,10 @@ struct member_record {
     uint64_t read_errors;
     uint64_t write_errors;
     uint64_t checksum_errors;
-    struct runmap missed; /* extents written without it */
-    struct runmap staged; /* extents that the open job has given it */
+    struct runmap standing; /* by block */
+    struct runmap digests;  /* by span: of the entries that its doubted blocks should have */
+    struct runmap damaged;  /* blocks whose bad copy has been counted, and not repaired */
+    struct runmap staged;   /* extents that the open job has given it */
 };
 
 enum phase {
@@ -54,6 +87,7 @@ struct version {
 };
 
 struct state {
+    unsigned format; /* that it was decoded from; it is always encoded in the newest */
     uuid_t store_id;
     char name[256];
     uint32_t extent_size;
@@ -61,11 +95,12 @@ struct state {
 
     uint64_t size;
     struct store_attributes attributes;
-    struct runmap map;       /* for each written extent, how many of its blocks are not holes */
-    struct runmap in_flight; /* extents whose copies may differ after a crash */
-    struct runmap torn;      /* of those, the ones that take no write until they are recovered */
-    struct runmap lost;      /* blocks found to have no good copy */
-    uint64_t damaged_blocks;
+    struct runmap map;        /* for each written extent, how many of its blocks are not holes */
+    struct runmap in_flight;  /* extents whose copies may differ after a crash */
+    struct runmap torn;       /* for each block that a write may have reached in part, its tear */
+    struct runmap unreadable; /* for each block that was found so, its verdict */
+    bool ragged;              /* what lies past the size may not be zeros */
+    uint64_t unlisted_damage; /* bad copies of blocks that are in no member's list */
 
     struct member_record members[MEMBER_LIMIT];
 
@@ -112,7 +147,10 @@ void state_clear(struct state *state);
 
 /* Returns the body of a state slot, which the caller frees. */
 uint8_t *state_encode(const struct state *state, size_t *length);
-/* Fills a zeroed state from untrusted bytes, or returns -EBADMSG and leaves it zeroed. */
-int state_decode(struct state *state, const uint8_t *bytes, size_t length);
+/*
+ * Fills a zeroed state from untrusted bytes, or leaves it zeroed and returns -EBADMSG, or
+ * -EPROTONOSUPPORT if it uses a feature that is unknown here.
+ */
+int state_decode(struct state *state, unsigned format, const uint8_t *bytes, size_t length);
 
 #endif

@@ -7,27 +7,52 @@
 #include "util/codec.h"
 #include "util/memory.h"
 
+/* Each feature is a bit that announces more fields, so that they need no new format. */
+#define FEATURES_KNOWN UINT64_C(0)
+
 /* Each run as its distance from the one before and its length, with a value unless it is a set. */
-static void code_runs(struct codec *codec, struct runmap *map, uint64_t limit, uint32_t maximum)
+static void code_runs(struct codec *codec, struct runmap *map, uint64_t limit, uint64_t maximum)
 {
     uint64_t count = map->count;
     uint64_t end = 0;
 
     codec_u64(codec, &count);
     for (uint64_t i = 0; i < count && !codec->failed; i++) {
-        struct run run = codec->decoding ? (struct run){end, end, 1} : map->runs[i];
+        struct run run = codec->decoding ? (struct run){end, end, 1} : *runmap_find(map, end);
         uint64_t gap = run.start - end;
         uint64_t length = run.end - run.start;
 
         codec_u64(codec, &gap);
         codec_u64(codec, &length);
         if (maximum > 1)
-            codec_u32(codec, &run.value, maximum);
+            codec_u64(codec, &run.value);
         bool fits = gap <= limit - end && length <= limit - end - gap;
-        if (codec_require(codec, fits && length > 0 && run.value > 0) && codec->decoding)
+        if (codec_require(codec, fits && length > 0 && run.value > 0 && run.value <= maximum) &&
+            codec->decoding)
             runmap_set(map, end + gap, end + gap + length, run.value);
         end += gap + length;
     }
+}
+
+static uint64_t extent_blocks(const struct state *state)
+{
+    return state->extent_size / BLOCK_BYTES;
+}
+
+static void code_blocks(struct codec *codec, const struct state *state, struct runmap *map,
+                        uint64_t maximum)
+{
+    code_runs(codec, map, EXTENT_LIMIT * extent_blocks(state), maximum);
+}
+
+/* Format 1 kept some sets by the extent. Their ones mean the same by the block. */
+static void decode_extents_as_blocks(struct codec *codec, const struct state *state,
+                                     struct runmap *map)
+{
+    _Static_assert(STANDING_MISSED == 1 && TEAR_PLAIN == 1, "the values need no change");
+
+    code_runs(codec, map, EXTENT_LIMIT, 1);
+    runmap_scale(map, extent_blocks(state));
 }
 
 static void code_time(struct codec *codec, struct timespec *time)
@@ -59,7 +84,6 @@ static void code_identity(struct codec *codec, struct state *state)
 
 static void code_file(struct codec *codec, struct state *state)
 {
-    uint32_t extent_blocks = (uint32_t)(state->extent_size / BLOCK_BYTES);
     struct store_attributes *attributes = &state->attributes;
 
     codec_u64(codec, &state->size);
@@ -70,15 +94,24 @@ static void code_file(struct codec *codec, struct state *state)
     code_time(codec, &attributes->atime);
     code_time(codec, &attributes->mtime);
     code_time(codec, &attributes->ctime);
-    code_runs(codec, &state->map, EXTENT_LIMIT, extent_blocks);
+    code_runs(codec, &state->map, EXTENT_LIMIT, extent_blocks(state));
     code_runs(codec, &state->in_flight, EXTENT_LIMIT, 1);
-    code_runs(codec, &state->torn, EXTENT_LIMIT, 1);
-    code_runs(codec, &state->lost, (uint64_t)EXTENT_LIMIT * extent_blocks, 1);
-    codec_u64(codec, &state->damaged_blocks);
+    if (state->format == 1) {
+        /* What it called lost may only have been out of reach, so that is looked at again. */
+        decode_extents_as_blocks(codec, state, &state->torn);
+        code_blocks(codec, state, &state->unreadable, VERDICT_AWAY);
+        runmap_subtract(&state->torn, &state->unreadable);
+    } else {
+        code_blocks(codec, state, &state->torn, TEAR_UNREADABLE);
+        code_blocks(codec, state, &state->unreadable, VERDICT_TIED);
+        codec_bool(codec, &state->ragged);
+    }
+    codec_u64(codec, &state->unlisted_damage);
 }
 
-static void code_member(struct codec *codec, struct member_record *record, unsigned replicas)
+static void code_member(struct codec *codec, struct state *state, unsigned member)
 {
+    struct member_record *record = &state->members[member];
     char path[PATH_MAX] = "";
 
     codec_bytes(codec, record->id, sizeof record->id);
@@ -92,7 +125,7 @@ static void code_member(struct codec *codec, struct member_record *record, unsig
     codec_u32(codec, &record->naming_count, NAMINGS_MAX);
     for (unsigned i = 0; i < record->naming_count; i++) {
         codec_u64(codec, &record->namings[i]);
-        codec_require(codec, seat_count(record->namings[i]) >= replicas);
+        codec_require(codec, seat_count(record->namings[i]) >= state->layout.replicas);
     }
     codec_u64(codec, &record->acknowledged);
     codec_u64(codec, &record->announced);
@@ -100,7 +133,13 @@ static void code_member(struct codec *codec, struct member_record *record, unsig
     codec_u64(codec, &record->read_errors);
     codec_u64(codec, &record->write_errors);
     codec_u64(codec, &record->checksum_errors);
-    code_runs(codec, &record->missed, EXTENT_LIMIT, 1);
+    if (state->format == 1) {
+        decode_extents_as_blocks(codec, state, &record->standing);
+    } else {
+        code_blocks(codec, state, &record->standing, STANDING_ANY);
+        code_blocks(codec, state, &record->digests, UINT64_MAX);
+        code_blocks(codec, state, &record->damaged, 1);
+    }
     code_runs(codec, &record->staged, EXTENT_LIMIT, 1);
 }
 
@@ -173,25 +212,34 @@ static void code_state(struct codec *codec, struct state *state)
     if (!codec_require(codec, job_is_consistent(state)))
         return;
     if (state->job.kind == EVENFS_JOB_REPLACE)
-        code_member(codec, &state->members[MEMBER_SPARE], state->layout.replicas);
+        code_member(codec, state, MEMBER_SPARE);
     SEAT_FOREACH (seat, state->layout.seats | state->other_seats)
-        code_member(codec, &state->members[seat], state->layout.replicas);
+        code_member(codec, state, seat);
 }
 
 uint8_t *state_encode(const struct state *state, size_t *length)
 {
     struct codec codec = {0};
     struct state shallow = *state;
+    uint64_t features = FEATURES_KNOWN;
 
+    shallow.format = FORMAT_VERSION;
+    codec_u64(&codec, &features);
     code_state(&codec, &shallow);
     *length = codec.position;
     return codec.output;
 }
 
-int state_decode(struct state *state, const uint8_t *bytes, size_t length)
+int state_decode(struct state *state, unsigned format, const uint8_t *bytes, size_t length)
 {
     struct codec codec = codec_decoder(bytes, length);
+    uint64_t features = 0;
 
+    if (format > 1)
+        codec_u64(&codec, &features);
+    if (features & ~FEATURES_KNOWN)
+        return -EPROTONOSUPPORT;
+    state->format = format;
     code_state(&codec, state);
     MEMBER_FOREACH (member, state)
         codec_require(&codec, state_find_member(state, state->members[member].id) == member);

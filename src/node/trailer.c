@@ -53,7 +53,7 @@ void trailer_encode(const struct geometry *geometry, uint64_t block, const uint6
                     unsigned count, uint64_t *entries)
 {
     for (unsigned i = 0; i < count; i++)
-        entries[i] = htole64(marks[i] ^ key(geometry, block + i));
+        entries[i] = marks[i] == MARK_UNREADABLE ? 0 : htole64(marks[i] ^ key(geometry, block + i));
 }
 
 void trailer_decode(const struct geometry *geometry, uint64_t block, const uint64_t *entries,

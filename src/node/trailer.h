@@ -16,8 +16,8 @@
 
 enum {
     MARK_HOLE,
-    MARK_LOST,
-    MARK_UNREADABLE, /* the entry is zeroed, cut off or gave an error; never stored */
+    MARK_NONE,       /* no version of the block; only format 1 has put this into trailers */
+    MARK_UNREADABLE, /* the entry is zeroed, cut off or gave an error; it is stored as zero */
     MARK_FIRST_CHECKSUM,
 };
 

@@ -31,8 +31,7 @@ static struct parcel *find_parcel(const struct bus *bus, uint32_t extent)
 const struct holder *bus_find_receiver(const struct bus *bus, const struct parcel *parcel,
                                        unsigned seat)
 {
-    return copies_find(&parcel->copies,
-                       bus->joining ? state_other_member(&bus->store->state, seat) : seat);
+    return copies_find(&parcel->copies, state_other_member(&bus->store->state, seat));
 }
 
 /* The blocks of a part from `index` on that all have data, or all have none, and fit one call. */
@@ -122,18 +121,14 @@ static bool verifies(const struct packet_part *part, const uint8_t *data)
     return true;
 }
 
-/* A stale copy is overwritten in place: some of its blocks may be the last good ones. */
+/* A file that is there already is overwritten in place: some of its blocks may be the last good. */
 static int open_destination(struct bus *bus, struct parcel *parcel, unsigned seat,
                             struct copy *copy)
 {
     const struct holder *holder = bus_find_receiver(bus, parcel, seat);
-    bool begun = parcel->begun & seat_bit(seat);
-    int code = -ENOENT;
+    int code = naming_open(bus->store, &parcel->copies, holder, NODE_OPEN_WRITE, copy);
 
-    *copy = (struct copy){0};
-    if (begun || !holder->joining)
-        code = naming_open(bus->store, &parcel->copies, holder, NODE_OPEN_WRITE, copy);
-    if (code == -ENOENT && !begun) {
+    if (code == -ENOENT && !(parcel->begun & seat_bit(seat))) {
         code = naming_open(bus->store, &parcel->copies, holder, NODE_OPEN_CREATE, copy);
         parcel->created |= seat_bit(seat);
     }
@@ -155,15 +150,17 @@ static void store_part(struct bus *bus, struct parcel *parcel, unsigned seat,
         data += mark_has_data(part->marks[i]) ? run.count * BLOCK_BYTES : 0;
         i += run.count;
     }
+    if (code == 0 && part->span.count > 0 && part->marks[part->span.count - 1] == MARK_NONE)
+        code = copy_lengthen(&copy);
     if (code == 0)
         copy_hint(&copy, NODE_HINT_WRITE_BACK, part->span);
     copy_close(&copy);
     if (code == 0)
         return;
     parcel->refused |= seat_bit(seat);
-    if (!members_blame(bus->store, bus_find_receiver(bus, parcel, seat)->member, code,
-                       "storing a copy"))
-        parcel->refusal = code;
+    parcel->refusal = code;
+    members_blame_copy(bus->store, bus_find_receiver(bus, parcel, seat)->member, part->extent, code,
+                       "storing");
 }
 
 static int decode(struct bus *bus, unsigned seat, const struct packet_header *header)

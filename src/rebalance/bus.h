@@ -16,7 +16,7 @@ struct parcel {
     seat_set begun;   /* receivers that have made or found their file */
     seat_set created; /* of those, the ones whose file is new */
     seat_set refused; /* receivers that could not write it */
-    int refusal;      /* the error of one that is not to blame for that, or 0 */
+    int refusal;      /* the error of one of those */
     bool garbled;     /* some part could not be sent or decoded */
 };
 
@@ -24,7 +24,6 @@ struct parcel {
 struct bus {
     struct store *store;
     const struct rebalancer_options *options;
-    bool joining; /* receivers are a job's new holders, and not stale ones catching up */
     struct parcel *parcels;
     unsigned parcel_count;
 

@@ -3,7 +3,7 @@
 #include "rebalance/forecast.h"
 #include "rebalance/job.h"
 #include "store/members.h"
-#include "store/rejoin.h"
+#include "store/reader.h"
 #include "store/vet.h"
 
 struct request {
@@ -123,7 +123,7 @@ static int check_request(struct store *store, struct request *request, struct er
     int code = 0;
 
     members_check_all(store);
-    rejoin_release_absent(store);
+    reader_release_all(store);
     {
         LOCK(&store->mutex);
         code = choose_seats_locked(store, change, error);

@@ -7,9 +7,10 @@
 #include "rebalance/survey.h"
 #include "store/ballot.h"
 #include "store/members.h"
-#include "store/mend.h"
 #include "store/naming.h"
 #include "store/recover.h"
+#include "store/standing.h"
+#include "store/tally.h"
 
 #define SEND_ATTEMPTS 3
 
@@ -25,6 +26,7 @@ struct exchange {
 
     unsigned awkward_count;
     uint32_t awkward[ROUND_DEMANDS_MAX];
+    struct runmap left_out[MEMBER_LIMIT]; /* by seat: the blocks that could not be sent */
 };
 
 static void read_trailer(struct store *store, const struct copies *copies,
@@ -49,7 +51,7 @@ static uint64_t *agree_on_marks(struct bus *bus, const struct copies *copies, se
     const bool keepers_decide = 2 * seat_count(keepers) > copies_count(copies, ROLE(CURRENT));
     uint64_t *agreed = memory_new(blocks, sizeof *agreed);
     AUTO_FREE uint64_t *other = memory_new(blocks, sizeof *other);
-    bool agree = copies_count(copies, ROLE(CURRENT)) > 0 && !copies->torn && !copies->has_losses;
+    bool agree = copies_count(copies, ROLE(CURRENT)) > 0 && !copies->torn && !copies->unreadable;
     unsigned asked = 0;
 
     for (unsigned i = 0; i < copies->count && agree; i++) {
@@ -111,32 +113,52 @@ static int send_broadcast(void *context, const struct broadcast *broadcast)
     return 0;
 }
 
+/* The copy is staged from now on, but each of its blocks counts only once it has been synced. */
+static void stage_locked(struct store *store, unsigned member, uint32_t extent,
+                         const struct runmap *left_out)
+{
+    const struct blocks whole = store_whole_extent(store, extent);
+
+    standing_forget_member(store, member, whole);
+    runmap_add(&store->state.members[member].staged, extent);
+    (void)standing_lower(store, member, whole, STANDING_MISSED);
+    STRETCH_FOREACH (stretch, left_out, whole.start, whole.end) {
+        if (!stretch.value)
+            standing_restore_at_sync(store, member, (struct blocks){stretch.start, stretch.end});
+    }
+}
+
 static void book_delivery(struct exchange *exchange, const struct parcel *parcel, uint32_t blocks)
 {
     struct store *store = exchange->bus->store;
-    uint32_t extent = parcel->copies.extent;
 
     SEAT_FOREACH (seat, parcel->receivers) {
         const struct holder *holder = bus_find_receiver(exchange->bus, parcel, seat);
-        bool refused = parcel->refused & seat_bit(seat);
-        struct member *member = &store->members[holder->member];
 
-        if (refused && parcel->refusal < 0 && holder->joining)
-            (void)naming_remove(store, &parcel->copies, holder);
+        if (parcel->refused & parcel->created & seat_bit(seat))
+            naming_discard(store, &parcel->copies, holder);
 
         LOCK(&store->mutex);
         if (store->state.members[holder->member].absent)
             continue;
-        member->names_dirty = true;
-        if (refused) {
+        if (parcel->refused & seat_bit(seat)) {
             exchange->code = error_system(exchange->error, parcel->refusal, "cannot write to %s",
                                           members_name(store, holder->member).text);
             continue;
         }
-        runmap_add(&member->delivered.waiting, extent);
-        runmap_add(&member->dirty.waiting, extent);
+        stage_locked(store, holder->member, parcel->copies.extent, &exchange->left_out[seat]);
         exchange->tally->done_bytes += blocks * BLOCK_BYTES;
     }
+}
+
+/* A copy that is staged already needs only the blocks that it lacks, which a repair gives it. */
+static const struct holder *find_stale_newcomer(const struct copies *copies)
+{
+    HOLDER_FOREACH (holder, copies) {
+        if (holder->joining && holder->role == ROLE_STALE)
+            return holder;
+    }
+    return NULL;
 }
 
 /* Whether a demand is still of the group that it was planned in. */
@@ -154,9 +176,9 @@ static void pack(struct exchange *exchange, const struct demand *planned)
 
     *parcel = (struct parcel){0};
     copies_locate(bus->store, planned->extent, &parcel->copies);
-    if (!survey_demand(bus->store, &parcel->copies, bus->joining, demand))
+    if (!survey_demand(bus->store, &parcel->copies, demand))
         return;
-    if (is_as_planned(demand, planned))
+    if (is_as_planned(demand, planned) && !find_stale_newcomer(&parcel->copies))
         marks = agree_on_marks(bus, &parcel->copies, demand->keepers);
     if (!marks) {
         exchange->awkward[exchange->awkward_count++] = planned->extent;
@@ -203,79 +225,73 @@ static void send_as_planned(struct exchange *exchange, const struct demand *plan
  */
 static void inherit_ties(const struct ballot *ballot, unsigned heir, uint64_t *marks)
 {
-    for (unsigned holder = 0; holder < ballot->copies->count; holder++) {
-        const struct ballot_paper *paper = &ballot->papers[holder];
-
-        if (!paper->votes || !paper->holder->leaving || heir-- > 0)
+    PAPER_FOREACH (paper, ballot) {
+        if (!paper->holder->leaving || heir-- > 0)
             continue;
         for (unsigned i = 0; i < ballot->span.count; i++) {
-            if (ballot->tied[i] && ballot_is_backed(ballot, i, paper->marks[i]))
+            if (ballot->verdicts[i] == VERDICT_TIED && tally_has_vote(paper, i) &&
+                tally_is_backed(ballot, i, paper->marks[i]))
                 marks[i] = paper->marks[i];
         }
     }
 }
 
-static int send_marks(struct bus *bus, struct ballot *ballot, uint64_t *marks, seat_set receivers)
+static int send_marks(struct exchange *exchange, struct ballot *ballot, uint64_t *marks,
+                      seat_set receivers)
 {
     struct packet_part part = {ballot->copies->extent, receivers, ballot->span, marks};
     int code = ballot_fetch(ballot, marks);
 
+    for (unsigned i = 0; i < ballot->span.count; i++) {
+        SEAT_FOREACH (seat, marks[i] == MARK_NONE ? receivers : 0)
+            runmap_add(&exchange->left_out[seat], ballot->blocks.start + i);
+    }
     for (unsigned attempt = 0; attempt < SEND_ATTEMPTS && code == 0 && part.receivers; attempt++) {
-        bus_wrap(bus, &part, ballot->data);
-        part.receivers = bus_broadcast(bus, part.receivers);
+        bus_wrap(exchange->bus, &part, ballot->data);
+        part.receivers = bus_broadcast(exchange->bus, part.receivers);
     }
     return code == 0 && part.receivers ? -EBADMSG : code;
 }
 
-static int send_span(struct bus *bus, struct ballot *ballot, seat_set receivers)
+static int send_span(struct exchange *exchange, struct ballot *ballot, seat_set receivers)
 {
     uint64_t marks[SPAN_BLOCKS_MAX];
     unsigned heir = 0;
-    int code = 0;
+    int code = ballot->hindrance;
 
-    if (!bus->joining || !memchr(ballot->tied, true, ballot->span.count))
-        return send_marks(bus, ballot, ballot->winners, receivers);
+    if (code == 0 && !memchr(ballot->verdicts, VERDICT_TIED, ballot->span.count))
+        return send_marks(exchange, ballot, ballot->winners, receivers);
     SEAT_FOREACH (seat, receivers) {
         memcpy(marks, ballot->winners, sizeof marks);
         inherit_ties(ballot, heir++, marks);
-        code = code < 0 ? code : send_marks(bus, ballot, marks, seat_bit(seat));
+        code = code < 0 ? code : send_marks(exchange, ballot, marks, seat_bit(seat));
     }
     return code;
 }
 
-static bool accepts_loss(const struct bus *bus)
-{
-    return bus->joining && (bus->store->state.job.flags & EVENFS_ACCEPT_LOSS);
-}
-
-static int send_by_ballot(struct exchange *exchange, struct parcel *parcel, uint32_t *blocks)
+static void send_by_ballot(struct exchange *exchange, struct parcel *parcel)
 {
     struct store *store = exchange->bus->store;
     struct ballot ballot;
-    int code = ballot_open(&ballot, store, &parcel->copies);
+    uint32_t blocks = 0;
+    int code = 0;
 
-    ballot.has_voters |= accepts_loss(exchange->bus);
-    if (code == 0 && !ballot.has_voters)
-        code = -EIO;
+    ballot_open(&ballot, store, &parcel->copies);
     for (unsigned first = 0; first < store->geometry.extent_blocks && code == 0;
          first += SPAN_BLOCKS_MAX) {
         ballot_count(&ballot, store_span_from(store, first));
-        *blocks += trailer_count_data(ballot.winners, ballot.span.count);
-        code = send_span(exchange->bus, &ballot, parcel->receivers);
+        blocks += trailer_count_data(ballot.winners, ballot.span.count);
+        code = send_span(exchange, &ballot, parcel->receivers);
     }
     ballot_close(&ballot);
-    return code;
-}
-
-/* Failed nodes that yield nothing count as gone, and giving their copies up is the user's call. */
-static void give_up_on_reserves(struct store *store, const struct copies *copies)
-{
-    LOCK(&store->mutex);
-
-    for (unsigned i = 0; i < copies->count; i++)
-        store->members[copies->holders[i].member].unreadable |=
-            copies->holders[i].role == ROLE_RESERVE;
-    store->events++;
+    if (code < 0) {
+        exchange->code =
+            error_system(exchange->error, code, "cannot %s extent %" PRIu32,
+                         code == -EBADMSG ? "transmit" : "read", parcel->copies.extent);
+        return;
+    }
+    book_delivery(exchange, parcel, blocks);
+    exchange->tally->plain_extents++;
 }
 
 static void send_plain(struct exchange *exchange, uint32_t extent)
@@ -283,40 +299,31 @@ static void send_plain(struct exchange *exchange, uint32_t extent)
     struct bus *bus = exchange->bus;
     struct store *store = bus->store;
     struct parcel *parcel = &bus->parcels[0];
-    struct mend_result mended;
+    struct repair_result repaired;
     struct demand demand;
-    uint32_t blocks = 0;
     LOCK_SHARED(&store->gate);
     LOCK_EXTENT(&store->extent_locks, extent, true);
 
     *parcel = (struct parcel){0};
     bus->parcel_count = 1;
-    (void)recover_locate(store, extent, &parcel->copies);
-    if (!survey_demand(store, &parcel->copies, bus->joining, &demand))
+    copies_locate(store, extent, &parcel->copies);
+    if (!survey_demand(store, &parcel->copies, &demand))
         return;
-    (void)mend_extent(store, &parcel->copies, parcel->copies.torn ? MEND_LOOK : MEND_REPAIR,
-                      &mended);
-    if (!accepts_loss(bus) && copies_count(&parcel->copies, ROLE(CURRENT)) == 0 &&
-        copies_count(&parcel->copies, ROLE(RESERVE)) > 0 &&
-        mended.lost_blocks == mended.written_blocks) {
-        give_up_on_reserves(store, &parcel->copies);
-        return;
-    }
-    exchange->tally->damaged_blocks += mended.damaged_blocks;
-    exchange->tally->repaired_blocks += mended.repaired_blocks;
-    if (!survey_demand(store, &parcel->copies, bus->joining, &demand))
-        return;
+    repair_extent(store, &parcel->copies, 0, &repaired);
+    exchange->tally->damaged_blocks += repaired.damaged_blocks;
+    exchange->tally->repaired_blocks += repaired.repaired_blocks;
 
-    parcel->receivers = demand.receivers;
-    int code = send_by_ballot(exchange, parcel, &blocks);
-    if (code < 0) {
-        exchange->code = error_system(exchange->error, code, "cannot %s extent %" PRIu32,
-                                      code == -EBADMSG ? "transmit" : "read", extent);
-        return;
+    const struct holder *stale = find_stale_newcomer(&parcel->copies);
+    if (stale)
+        exchange->code =
+            error_system(exchange->error, repaired.failure ? repaired.failure : -EIO,
+                         "cannot write to %s", members_name(store, stale->member).text);
+    HOLDER_FOREACH (holder, &parcel->copies) {
+        if (holder->role == ROLE_WANTED)
+            parcel->receivers |= seat_bit(state_seat_of(&store->state, holder->member));
     }
-    book_delivery(exchange, parcel, blocks);
-    exchange->tally->plain_extents++;
-    exchange->tally->lost_blocks += mended.lost_blocks;
+    if (parcel->receivers)
+        send_by_ballot(exchange, parcel);
 }
 
 int exchange_round(struct bus *bus, const struct demand *planned, unsigned count,
@@ -331,6 +338,8 @@ int exchange_round(struct bus *bus, const struct demand *planned, unsigned count
     send_as_planned(&exchange, planned, count);
     for (unsigned i = 0; i < exchange.awkward_count; i++)
         send_plain(&exchange, exchange.awkward[i]);
+    for (unsigned seat = 0; seat < MEMBER_LIMIT; seat++)
+        runmap_clear(&exchange.left_out[seat]);
     tally->bus_bytes += bus->payload_bytes;
     tally->checksum_bytes += bus->checksum_bytes;
     bus->parcels = NULL;

@@ -28,12 +28,12 @@ static struct store *make_model(struct store *store, const struct evenfs_job *jo
 
     pthread_mutex_init(&model->mutex, NULL);
     model->geometry = store->geometry;
-    if (state_decode(&model->state, bytes, length) < 0)
+    if (state_decode(&model->state, FORMAT_VERSION, bytes, length) < 0)
         abort();
     MEMBER_FOREACH (member, &store->state) {
         model->members[member].node = store->members[member].node;
         model->members[member].failure = store->members[member].failure;
-        model->members[member].unreadable = store->members[member].unreadable;
+        model->members[member].reader_tick = store->members[member].reader_tick;
         model->members[member].excused = store->members[member].excused;
     }
     for (unsigned i = 0; i < count; i++)
@@ -144,9 +144,11 @@ int forecast_change(struct store *store, struct evenfs_change *change, struct no
 
     forecast->model = make_model(store, &change->job, nodes, change->path_count);
     const struct state *state = &forecast->model->state;
-    survey_take(forecast->model, true, &survey);
+    survey_take(forecast->model, &survey);
     int code = survey_check_safety(forecast->model, &survey, error);
 
+    if (code == 0)
+        code = survey_check_start(forecast->model, &survey, error);
     if (code == 0) {
         count_traffic(forecast, &survey, change);
         SEAT_FOREACH (seat, state->layout.seats)

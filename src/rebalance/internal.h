@@ -17,10 +17,14 @@ struct task {
     struct evenfs_job *report;
     uint64_t clock;      /* up to when its time has been counted */
     uint64_t retry_tick; /* if it paused by itself, when it tries again; 0 for never */
+    bool awaits_event;   /* it also tries again when the store's events pass `planned_events` */
+    unsigned failures;   /* passes that have met an error */
+    int failure;         /* of the pass in hand, with the reason; under the store's `mutex` */
+    struct error reason;
     bool planned;
     uint64_t planned_events;
     struct plan plan;
-    uint64_t next; /* the round, or for a scrub the extent; under the store's `mutex` in a step */
+    uint64_t next; /* the round, or else the extent; under the store's `mutex` in a step */
 };
 
 struct rebalancer {
@@ -66,18 +70,34 @@ void rebalancer_end_turn(struct rebalancer *rebalancer);
 /* With the rebalancer's mutex: sleeps until woken. Returns false if the time has already come. */
 bool rebalancer_wait_until(struct rebalancer *rebalancer, uint64_t time);
 
-/* task.c. The steps return whether they did anything. */
+/* task.c */
 
 void task_begin(struct task *task);
 void task_count_time_locked(struct task *task);
 /* With a reason, the task has paused by itself. */
 void task_pause_locked(struct store *store, struct task *task, const char *reason);
 void task_resume_locked(struct task *task);
+/* Resumes a task that has paused by itself, if its time has come. */
+bool task_is_running_locked(struct store *store, struct task *task);
+
+/* Notes an error of the pass in hand. */
+void task_fail_locked(struct task *task, int code, const struct error *reason);
+/* Makes what the pass delivered count. Returns false if it had to pause the task. */
+bool task_end_pass(struct store *store, struct task *task);
+
+/* The steps return whether they did anything. */
+
+/* moving.c */
+
+bool moving_step(struct rebalancer *rebalancer);
+/* Whether the job is decided, but cannot let a node go yet. The task has the reason. */
+bool moving_is_held_up_locked(const struct rebalancer *rebalancer);
+
+/* catch_up.c */
 
 /* Opens the catch-up job if a present node may have something to catch up on. */
-void task_notice_stale_locked(struct rebalancer *rebalancer);
-bool task_step_catch_up(struct rebalancer *rebalancer);
-bool task_step_change(struct rebalancer *rebalancer);
+void catch_up_notice_locked(struct rebalancer *rebalancer);
+bool catch_up_step(struct rebalancer *rebalancer);
 
 /* scrubbing.c */
 

@@ -3,6 +3,7 @@
 #include "rebalance/internal.h"
 #include "rebalance/job.h"
 #include "store/members.h"
+#include "store/rejoin.h"
 #include "store/save.h"
 #include "store/sync.h"
 
@@ -17,7 +18,7 @@ struct call {
 /* The open job that users most want to hear of, or NULL. */
 static struct task *open_task_locked(struct rebalancer *rebalancer)
 {
-    task_notice_stale_locked(rebalancer);
+    catch_up_notice_locked(rebalancer);
     if (rebalancer->store->state.phase != PHASE_NONE)
         return &rebalancer->change;
     if (job_is_open(&rebalancer->scrub_report))
@@ -28,9 +29,15 @@ static struct task *open_task_locked(struct rebalancer *rebalancer)
 static struct evenfs_job report_of_locked(const struct rebalancer *rebalancer,
                                           const struct task *task)
 {
-    if (task == &rebalancer->change)
-        return state_open_job(&rebalancer->store->state);
-    return task ? *task->report : (struct evenfs_job){0};
+    if (task != &rebalancer->change)
+        return task ? *task->report : (struct evenfs_job){0};
+
+    struct evenfs_job job = state_open_job(&rebalancer->store->state);
+    if (moving_is_held_up_locked(rebalancer)) {
+        job.state = EVENFS_JOB_PAUSED;
+        text_format(job.reason, sizeof job.reason, "%s", task->reason.text);
+    }
+    return job;
 }
 
 static void withhold(const struct call *call, char *text, size_t size)
@@ -47,8 +54,7 @@ static int answer_status(struct call *call)
     withhold(call, status->last.reason, sizeof status->last.reason);
 
     LOCK(&call->store->mutex);
-    if (status->job.kind == EVENFS_JOB_NONE)
-        status->job = report_of_locked(call->rebalancer, open_task_locked(call->rebalancer));
+    status->job = report_of_locked(call->rebalancer, open_task_locked(call->rebalancer));
     withhold(call, status->job.reason, sizeof status->job.reason);
     return 0;
 }
@@ -174,7 +180,8 @@ static int check_steering(struct call *call)
         return error_set(&call->error, -ESRCH, "no job is open");
     if (task == &call->rebalancer->change && !store_is_writable(call->store))
         return error_set(&call->error, -EROFS, "the store is mounted read-only");
-    if (task == &call->rebalancer->change && call->store->state.phase != PHASE_STAGING)
+    if (task == &call->rebalancer->change && call->store->state.phase != PHASE_STAGING &&
+        !(control->action == EVENFS_ACTION_RESUME && moving_is_held_up_locked(call->rebalancer)))
         return error_set(&call->error, -EALREADY,
                          "too late: the %s is decided, and is only tidying up",
                          job_name(task->report).text);
@@ -193,6 +200,10 @@ static void steer_locked(struct call *call, struct task *task)
     if (action == EVENFS_ACTION_PAUSE) {
         verb = task->report->state == EVENFS_JOB_PAUSED ? NULL : "paused";
         task_pause_locked(call->store, task, "");
+    } else if (task == &call->rebalancer->change && moving_is_held_up_locked(call->rebalancer)) {
+        verb = "resumed";
+        task->report->flags |= control->flags;
+        task->failure = 0;
     } else if (action == EVENFS_ACTION_RESUME) {
         verb = task->report->state == EVENFS_JOB_RUNNING ? NULL : "resumed";
         task->report->flags |= control->flags;
@@ -249,6 +260,15 @@ static int answer_control(struct call *call)
     return error_set(&call->error, -EINVAL, "this evenfs does not know that action or its flags");
 }
 
+static int answer_probe(struct call *call)
+{
+    int code = rejoin_probe_now(call->store, &call->error);
+
+    if (code < 0 && !call->privileged)
+        return error_set(&call->error, code, "a node is back, but cannot rejoin");
+    return code;
+}
+
 static const struct request {
     unsigned number;
     bool changes;
@@ -257,7 +277,7 @@ static const struct request {
     {EVENFS_IOC_STATUS, false, answer_status},     {EVENFS_IOC_NODE, false, answer_node},
     {EVENFS_IOC_RANGES, false, answer_ranges},     {EVENFS_IOC_EVENTS, false, answer_events},
     {EVENFS_IOC_PROGRESS, false, answer_progress}, {EVENFS_IOC_CHANGE, true, answer_change},
-    {EVENFS_IOC_CONTROL, true, answer_control},
+    {EVENFS_IOC_CONTROL, true, answer_control},    {EVENFS_IOC_PROBE, false, answer_probe},
 };
 
 static int answer(struct call *call, const struct request *request)

@@ -3,7 +3,10 @@
 #include "rebalance/survey.h"
 #include "store/members.h"
 #include "store/naming.h"
+#include "store/retire.h"
 #include "store/save.h"
+#include "store/standing.h"
+#include "store/tidy.h"
 #include "util/clock.h"
 
 /* A re-index starts over if a node comes or goes meanwhile. After these, it is left for later. */
@@ -48,6 +51,7 @@ static void note_phase_locked(struct store *store)
     }
     store->manifests_due = true;
     store->events++;
+    store->upheavals++;
     save_request_locked(store);
 }
 
@@ -68,19 +72,31 @@ static void end_staging_locked(struct store *store)
 {
     MEMBER_FOREACH (member, &store->state) {
         runmap_clear(&store->state.members[member].staged);
-        unsynced_clear(&store->members[member].delivered);
         store->state.members[member].untidy = true;
     }
     copies_recount_locked(store);
 }
 
-static int undo(struct store *store, uint32_t outcome, const char *reason)
+/* Whatever file a new holder has of an extent that was not staged, it is no copy to go by. */
+static void mark_unstaged(struct store *store, const struct copies *copies, void *context)
+{
+    (void)context;
+    HOLDER_FOREACH (holder, copies) {
+        if (holder->joining && !holder->staged)
+            (void)standing_lower(store, holder->member, store_whole_extent(store, copies->extent),
+                                 STANDING_MISSED);
+    }
+}
+
+static int undo(struct store *store, uint32_t outcome, bool accept_loss, const char *reason)
 {
     struct evenfs_job *job = &store->state.job;
 
+    copies_visit_all(store, mark_unstaged, NULL);
     {
         LOCK(&store->mutex);
         job->state = outcome;
+        job->flags = (job->flags & ~EVENFS_ACCEPT_LOSS) | (accept_loss ? EVENFS_ACCEPT_LOSS : 0);
         text_format(job->reason, sizeof job->reason, "%s", reason);
         begin_cleaning_locked(store);
         end_staging_locked(store);
@@ -96,10 +112,10 @@ int job_undo(struct store *store, uint32_t outcome, bool accept_loss, struct err
 
     if (code < 0)
         return code;
-    survey_take(store, true, &survey);
+    survey_take(store, &survey);
     free(survey.demands);
     if (survey.rescued_blocks == 0 || accept_loss)
-        return undo(store, outcome, error->text);
+        return undo(store, outcome, accept_loss, error->text);
     text_append(error->text, sizeof error->text,
                 "%sundoing it would delete the last copies in reach of %s; bring absent nodes back "
                 "and resume, or resume or cancel with --accept-loss",
@@ -128,20 +144,11 @@ int job_record(struct store *store, const struct evenfs_job *job, struct node *c
         store->stamp = STAMP_DUE;
         note_phase_locked(store);
     }
+    members_share_descriptors(store);
     code = save_state(store);
     if (code < 0)
-        (void)undo(store, EVENFS_JOB_ROLLED_BACK, "it could not be recorded");
+        (void)undo(store, EVENFS_JOB_ROLLED_BACK, false, "it could not be recorded");
     return code;
-}
-
-/* A new holder that could not be given its copy catches up later, like any other. */
-static void mark_unstaged(struct store *store, const struct copies *copies, void *context)
-{
-    (void)context;
-    for (unsigned i = 0; i < copies->count; i++) {
-        if (copies->holders[i].joining && !copies->holders[i].staged)
-            runmap_add(&store->state.members[copies->holders[i].member].missed, copies->extent);
-    }
 }
 
 static void swap_layouts_locked(struct store *store)
@@ -176,9 +183,10 @@ int job_commit(struct store *store)
         return code;
 
     /* The map as it is now decides, whatever was planned. */
-    survey_take(store, true, &survey);
+    survey_take(store, &survey);
     free(survey.demands);
-    if (survey.count > 0 || survey.unsynced || survey_check_safety(store, &survey, &error) < 0)
+    if (survey.count > 0 || survey.unsynced || survey_check_safety(store, &survey, &error) < 0 ||
+        survey_check_reach(store, &survey, &error) < 0)
         return -EAGAIN;
 
     copies_visit_all(store, mark_unstaged, NULL);
@@ -187,7 +195,7 @@ int job_commit(struct store *store)
         swap_layouts_locked(store);
         store->state.phase = PHASE_COMMITTED;
         store->state.job.state = EVENFS_JOB_DONE;
-        store->state.job.lost_blocks += survey.abandoned_blocks;
+        store->state.job.lost_blocks = survey.lost_blocks;
         store->state.job.total_bytes = store->state.job.done_bytes;
         note_phase_locked(store);
         end_staging_locked(store);
@@ -211,20 +219,64 @@ static int settle(struct store *store)
     return save_state(store);
 }
 
-/* Takes the nodes that have no seat out of the store. `nodes` gets those that are present. */
-static int let_go(struct store *store, struct node **nodes)
+static uint64_t count_upheavals(struct store *store)
+{
+    LOCK(&store->mutex);
+
+    return store->upheavals;
+}
+
+static bool may_have_last_copies(struct store *store, unsigned member)
+{
+    LOCK(&store->mutex);
+
+    return !state_is_seated(&store->state, member) && copies_may_be_surplus_locked(store, member) &&
+           !(store->state.job.flags & EVENFS_ACCEPT_LOSS);
+}
+
+static int check_leavers(struct store *store, struct error *error)
+{
+    MEMBER_FOREACH (member, &store->state) {
+        const uint64_t blocks =
+            may_have_last_copies(store, member) ? retire_count_for_member(store, member) : 0;
+        LOCK(&store->mutex);
+
+        if (blocks > 0)
+            return error_set(
+                error, -ENODATA,
+                "%s is leaving, but may have the last good copies of %s; bring absent "
+                "nodes back, or give those bytes up with 'evenfsctl resume --accept-loss'",
+                members_name(store, member).text, text_size(blocks * BLOCK_BYTES).text);
+    }
+    return 0;
+}
+
+/*
+ * Takes the nodes that have no seat out of the store, unless a node has come or gone since they
+ * were checked. `nodes` gets those that are present.
+ */
+static int let_go(struct store *store, uint64_t upheavals, struct node **nodes)
 {
     struct state *state = &store->state;
     LOCK_STORE(store);
 
+    MEMBER_FOREACH (member, state)
+        (void)members_check_presence(store, member);
+    MEMBER_FOREACH (member, state) {
+        if (may_have_last_copies(store, member) && count_upheavals(store) != upheavals)
+            return -EAGAIN;
+    }
     MEMBER_FOREACH (member, state) {
         LOCK(&store->mutex);
-        if (state_is_seated(state, member) || state->members[member].absent)
+        if (state_is_seated(state, member))
+            continue;
+        state->members[member].naming_count = 0;
+        save_request_locked(store);
+        if (state->members[member].absent)
             continue;
         nodes[member] = members_detach_locked(store, member);
         state->members[member].absent = true;
         state->job.uncleared_seats &= ~seat_bit(state_seat_of(state, member));
-        save_request_locked(store);
     }
     return save_state(store);
 }
@@ -280,23 +332,34 @@ static int end(struct store *store, uint64_t started)
         state->job = (struct evenfs_job){0};
         state->phase = PHASE_NONE;
         state->other_seats = 0;
+        standing_recheck_all(store);
         note_phase_locked(store);
         log_ending(store, &state->last_job);
     }
     return save_state(store);
 }
 
-int job_finish(struct store *store)
+int job_finish(struct store *store, struct error *error)
 {
+    const enum tidy_mode mode =
+        store->state.job.flags & EVENFS_ACCEPT_LOSS ? TIDY_ACCEPT_LOSS : TIDY_FULLY;
     struct node *nodes[MEMBER_LIMIT] = {NULL};
     uint64_t started = clock_now();
+    uint64_t upheavals = 0;
     int code = settle(store);
 
     if (code < 0)
         return code;
-    for (unsigned attempt = 0; attempt < TIDY_ATTEMPTS && naming_tidy_all(store); attempt++)
-        continue;
-    code = let_go(store, nodes);
+    for (unsigned attempt = 0; attempt < TIDY_ATTEMPTS && upheavals != count_upheavals(store);
+         attempt++) {
+        upheavals = count_upheavals(store);
+        (void)tidy_all(store, mode);
+    }
+    upheavals = count_upheavals(store);
+    code = check_leavers(store, error);
+    if (code < 0)
+        return upheavals == count_upheavals(store) ? code : -EAGAIN;
+    code = let_go(store, upheavals, nodes);
     for (unsigned member = 0; member < MEMBER_LIMIT; member++) {
         if (nodes[member])
             wipe(store, member, nodes[member], code);

@@ -32,7 +32,10 @@ int job_commit(struct store *store);
  * reason. If staged copies are the last in reach, it fails with -ENODATA and adds that.
  */
 int job_undo(struct store *store, uint32_t outcome, bool accept_loss, struct error *error);
-/* Takes a job from its commit or its undoing to its end. */
-int job_finish(struct store *store);
+/*
+ * Takes a job from its commit or its undoing to its end. Fails with -ENODATA and the reason while a
+ * node that leaves may have a last good copy, and with -EAGAIN if it must simply start over.
+ */
+int job_finish(struct store *store, struct error *error);
 
 #endif

@@ -5,7 +5,7 @@
 #include "node/copy.h"
 #include "scheme/placement.h"
 
-/* A run of an extent's blocks. Only those whose marks say so have data in the payload. */
+/* A run of an extent's blocks. Their marks say which have data in the payload, or are left out. */
 struct packet_part {
     uint32_t extent;
     seat_set receivers;

@@ -4,7 +4,7 @@
 
 #include "rebalance/internal.h"
 #include "rebalance/job.h"
-#include "store/naming.h"
+#include "store/tidy.h"
 #include "util/clock.h"
 
 #define TIDY_RETRY_TICKS 60
@@ -18,11 +18,11 @@ static bool step_tidy(struct rebalancer *rebalancer)
         LOCK(&store->mutex);
         if (store->events == rebalancer->tidied_events && store->ticks < rebalancer->tidy_tick)
             return false;
-        task_notice_stale_locked(rebalancer);
+        catch_up_notice_locked(rebalancer);
         rebalancer->tidied_events = store->events;
         rebalancer->tidy_tick = store->ticks + TIDY_RETRY_TICKS;
     }
-    return naming_tidy_all(store);
+    return tidy_all(store, TIDY_FULLY);
 }
 
 /* Restoring copies that are missing comes before moving them, and that before checking them. */
@@ -34,9 +34,9 @@ bool rebalancer_step(struct rebalancer *rebalancer)
     if (!store_is_writable(store))
         return scrubbing_step(rebalancer);
     if (store->state.phase > PHASE_STAGING)
-        return task_step_change(rebalancer);
-    return step_tidy(rebalancer) || task_step_catch_up(rebalancer) ||
-           task_step_change(rebalancer) || scrubbing_step(rebalancer);
+        return moving_step(rebalancer) || catch_up_step(rebalancer);
+    return step_tidy(rebalancer) || catch_up_step(rebalancer) || moving_step(rebalancer) ||
+           scrubbing_step(rebalancer);
 }
 
 void rebalancer_take_turn(struct rebalancer *rebalancer)

@@ -1,8 +1,8 @@
 /* Running a scrub. It is not recorded, so one that an unmount cuts short is simply started again.
  */
 #include "rebalance/pace.h"
+#include "store/repair.h"
 #include "store/save.h"
-#include "store/scrub.h"
 
 void scrubbing_begin_locked(struct rebalancer *rebalancer, uint32_t flags)
 {
@@ -36,17 +36,32 @@ static bool take_extent(struct rebalancer *rebalancer, uint32_t *extent)
     return true;
 }
 
+static void scrub_extent(struct store *store, uint32_t extent, bool dry_run,
+                         struct repair_result *result)
+{
+    struct copies copies;
+    LOCK_SHARED(&store->gate);
+    LOCK_EXTENT(&store->extent_locks, extent, true);
+
+    *result = (struct repair_result){0};
+    copies_locate(store, extent, &copies);
+    if (copies.blocks > 0)
+        repair_extent(store, &copies,
+                      REPAIR_FROM_DISK | REPAIR_SECOND_LOOK | (dry_run ? REPAIR_LOOK_ONLY : 0),
+                      result);
+}
+
 static void work_extents(void *context, unsigned index)
 {
     struct rebalancer *rebalancer = context;
     struct evenfs_job *report = &rebalancer->scrub_report;
-    struct mend_result result;
+    struct repair_result result;
     struct piece piece;
     uint32_t extent = 0;
 
     (void)index;
     while (pace_begin(rebalancer, 0, &piece) && take_extent(rebalancer, &extent)) {
-        scrub_extent(rebalancer->store, extent, !(report->flags & EVENFS_DRY_RUN), &result);
+        scrub_extent(rebalancer->store, extent, report->flags & EVENFS_DRY_RUN, &result);
         bool more = pace_end(rebalancer, &piece);
 
         LOCK(&rebalancer->store->mutex);
@@ -54,7 +69,10 @@ static void work_extents(void *context, unsigned index)
         report->total_bytes = MAX(report->total_bytes, report->done_bytes);
         report->damaged_blocks += result.damaged_blocks;
         report->repaired_blocks += result.repaired_blocks;
-        report->lost_blocks += result.lost_blocks;
+        report->lost_blocks += result.unreadable_blocks;
+        if (result.hindrance < 0 && !report->reason[0])
+            text_format(report->reason, sizeof report->reason,
+                        "some copies could not be checked: %s", error_describe(result.hindrance));
         task_count_time_locked(&rebalancer->scrub);
         if (!more)
             break;
@@ -75,7 +93,7 @@ static void end_scrub(struct rebalancer *rebalancer)
         ended.total_bytes = ended.done_bytes;
         ended.ended_at = time(NULL);
         store->state.last_scrub = ended;
-        store->state.damaged_blocks = ended.damaged_blocks - ended.repaired_blocks;
+        store->state.unlisted_damage = 0;
         store->manifests_due |= !(ended.flags & EVENFS_DRY_RUN);
     }
     /* This renews the manifests and both slots of each state, whatever has become of them. */

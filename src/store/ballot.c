@@ -1,197 +1,245 @@
 #include "store/ballot.h"
 
+#include "store/digest.h"
+#include "store/members.h"
 #include "store/naming.h"
-#include "store/save.h"
+#include "store/reader.h"
+#include "store/standing.h"
+#include "store/tally.h"
 
-int ballot_open(struct ballot *ballot, struct store *store, const struct copies *copies)
+static void open_paper(struct ballot *ballot, struct paper *paper)
 {
-    /* Staged copies vote only when no other can: they would count their source twice. */
-    bool staged_vote = copies_count(copies, ROLE(CURRENT) | ROLE(RESERVE)) == 0;
+    const struct holder *holder = paper->holder;
 
+    for (unsigned attempt = 0; attempt < READ_ATTEMPTS; attempt++) {
+        paper->error = naming_open_on(paper->node, ballot->store, ballot->copies, holder,
+                                      NODE_OPEN_READ, &paper->copy);
+        if (paper->error == 0 || paper->error == -ENOENT || node_error_is_hosts(paper->error))
+            break;
+        paper->passing_error = paper->error;
+    }
+    if (holder->stray || (holder->joining && !holder->staged))
+        paper->suspicion = STANDING_MISSED;
+}
+
+void ballot_open(struct ballot *ballot, struct store *store, const struct copies *copies)
+{
     *ballot = (struct ballot){.store = store, .copies = copies};
-    ballot->has_voters = copies_are_all_outdated(copies);
     ballot->papers = memory_new(copies->count, sizeof *ballot->papers);
     ballot->data = memory_resize(NULL, store_span_from(store, 0).count, BLOCK_BYTES);
-    for (unsigned i = 0; i < copies->count; i++) {
-        struct ballot_paper *paper = &ballot->papers[i];
-        const struct holder *holder = &copies->holders[i];
-
-        paper->holder = holder;
-        if (holder_is(holder, ROLE(AWAY) | ROLE(OUT)))
+    PAPER_FOREACH (paper, ballot) {
+        paper->holder = &copies->holders[paper - ballot->papers];
+        if (holder_is(paper->holder, ROLES_ABSENT))
             continue;
-        paper->error = naming_open(store, copies, holder, NODE_OPEN_READ, &paper->copy);
-        if (node_error_is_passing(paper->error))
-            return paper->error;
-        paper->votes = holder->joining ? holder->staged && staged_vote
-                                       : holder_is(holder, ROLE(CURRENT) | ROLE(RESERVE));
-        if (holder->role == ROLE_RESERVE && paper->error < 0)
-            paper->votes = false;
-        ballot->has_voters |= paper->votes;
+        paper->node = node_hold(store->members[paper->holder->member].node);
+        open_paper(ballot, paper);
     }
-    return 0;
 }
 
 void ballot_close(struct ballot *ballot)
 {
-    for (unsigned i = 0; i < ballot->copies->count; i++)
-        copy_close(&ballot->papers[i].copy);
+    PAPER_FOREACH (paper, ballot) {
+        copy_close(&paper->copy);
+        node_release(paper->node);
+    }
     free(ballot->papers);
     free(ballot->data);
 }
 
-bool ballot_is_backed(const struct ballot *ballot, unsigned index, uint64_t mark)
+bool ballot_has_seen(const struct paper *paper, unsigned index)
 {
-    for (unsigned i = 0; i < ballot->copies->count && mark_has_data(mark); i++) {
-        if (!ballot->papers[i].spared && ballot->papers[i].checksums[index] == mark)
-            return true;
-    }
-    return mark == MARK_HOLE;
+    if (!paper->node || paper->standing[index] & STANDING_DOUBTED)
+        return false;
+    return paper->error == 0 || paper->error == -ENOENT ||
+           (paper->marks[index] != MARK_UNREADABLE && paper->checksums[index] != MARK_UNREADABLE);
 }
 
-/* A node that is on its way out may be a dying disk, whose data is read only as a last resort. */
-static bool is_departing(const struct ballot *ballot, const struct ballot_paper *paper)
+/* What is on its way out may be on a dying disk, whose data is read only as a last resort. */
+static bool may_be_spared(const struct ballot *ballot, const struct paper *paper)
 {
-    return paper->holder->leaving && ballot->store->state.job.kind != EVENFS_JOB_ADD &&
-           !ballot->copies->torn;
+    const struct holder *holder = paper->holder;
+
+    if (!holder_is(holder, ROLES_WRITTEN))
+        return true;
+    if (ballot->copies->torn || ballot->copies->unreadable || holder->lacking)
+        return false;
+    return ballot->thrifty || (holder->leaving && ballot->store->state.job.kind != EVENFS_JOB_ADD);
 }
 
-static bool spare(const struct ballot *ballot, struct ballot_paper *paper)
+static bool spare(const struct ballot *ballot, struct paper *paper)
 {
     for (unsigned i = 0; i < ballot->span.count; i++) {
         uint64_t mark = paper->marks[i];
 
-        if (!ballot_is_backed(ballot, i, mark))
+        if (!tally_is_backed(ballot, i, mark))
             return false;
         paper->checksums[i] = mark == MARK_HOLE ? ballot->store->geometry.zeros_mark : mark;
     }
     return true;
 }
 
-static void fill_paper(struct ballot *ballot, struct ballot_paper *paper)
+static int read_marks(struct ballot *ballot, struct paper *paper)
 {
-    struct span span = ballot->span;
-    int marks_code = 0;
-    int data_code = 0;
+    int code = copy_read_marks(&paper->copy, ballot->span, paper->marks);
 
-    for (unsigned i = 0; i < span.count; i++)
-        paper->marks[i] = paper->checksums[i] = MARK_UNREADABLE;
-    if (paper->copy.file) {
-        marks_code = copy_read_marks(&paper->copy, span, paper->marks);
-        if (is_departing(ballot, paper) && spare(ballot, paper))
-            return;
-        data_code = copy_measure(&paper->copy, span, paper->marks, paper->checksums, ballot->data);
+    for (unsigned attempt = 1; attempt < READ_ATTEMPTS && code < 0; attempt++) {
+        paper->passing_error = code;
+        code = copy_read_marks(&paper->copy, ballot->span, paper->marks);
     }
+    return code;
+}
+
+static void measure(struct ballot *ballot, struct paper *paper)
+{
+    int code =
+        copy_measure(&paper->copy, ballot->span, paper->marks, paper->checksums, ballot->data);
+    bool passed = true;
+
+    for (unsigned i = 0; i < ballot->span.count; i++)
+        passed &= paper->checksums[i] != MARK_UNREADABLE;
+    if (code < 0)
+        *(passed ? &paper->passing_error : &paper->error) = code;
     paper->spared = false;
-    if (paper->error == 0)
-        paper->error = marks_code < 0 ? marks_code : data_code;
 }
 
-/* How many vote for a mark; none if it cannot win. */
-static unsigned votes_for(const struct ballot *ballot, unsigned index, uint64_t mark)
+static void fill_paper(struct ballot *ballot, struct paper *paper)
 {
-    unsigned votes = 0;
+    struct copy *copy = paper->copy.use.file ? &paper->copy : NULL;
 
-    for (unsigned i = 0; i < ballot->copies->count; i++)
-        votes += ballot->papers[i].votes && ballot->papers[i].marks[index] == mark;
-    return ballot_is_backed(ballot, index, mark) ? votes : 0;
+    if (!paper->node || (!copy && paper->error != -ENOENT))
+        return;
+    if (!paper->holder->stray)
+        (void)digest_check(ballot->store, paper->holder->member, ballot->copies->extent, copy);
+    if (!copy)
+        return;
+    paper->error = read_marks(ballot, paper);
+    if (!may_be_spared(ballot, paper) || !spare(ballot, paper))
+        measure(ballot, paper);
 }
 
-/* A write that reached some sectors of every copy leaves no copy that verifies. */
-static uint64_t take_as_it_is(const struct ballot *ballot, unsigned index)
-{
-    uint64_t taken = MARK_LOST;
-
-    for (unsigned i = 0; i < ballot->copies->count; i++) {
-        const struct ballot_paper *paper = &ballot->papers[i];
-        if (paper->votes && taken == MARK_LOST && mark_has_data(paper->marks[index]) &&
-            mark_has_data(paper->checksums[index]))
-            taken = paper->checksums[index];
-    }
-    return taken;
-}
-
-static void decide(struct ballot *ballot, unsigned index, bool lenient)
-{
-    uint64_t winner = MARK_LOST;
-    unsigned most = 0;
-    bool tied = false;
-
-    for (unsigned i = 0; i < ballot->copies->count; i++) {
-        uint64_t mark = ballot->papers[i].marks[index];
-        unsigned votes = mark == winner ? 0 : votes_for(ballot, index, mark);
-
-        tied = votes > most ? false : tied || (votes > 0 && votes == most);
-        if (votes > most) {
-            most = votes;
-            winner = mark;
-        }
-    }
-    /* A staged copy is better than none. */
-    for (unsigned i = 0; i < ballot->copies->count && winner == MARK_LOST; i++) {
-        const struct ballot_paper *paper = &ballot->papers[i];
-        if (paper->holder->staged && ballot_is_backed(ballot, index, paper->marks[index]))
-            winner = paper->marks[index];
-    }
-    if (lenient && winner == MARK_LOST) {
-        winner = take_as_it_is(ballot, index);
-        ballot->unverified += winner != MARK_LOST;
-    }
-    ballot->tied[index] = tied && !lenient;
-    ballot->winners[index] = ballot->tied[index] ? MARK_LOST : winner;
-}
-
-static void decide_all_locked(struct ballot *ballot)
+static void read_books(struct ballot *ballot)
 {
     struct store *store = ballot->store;
-    uint64_t first = store_block_of(store, ballot->copies->extent, ballot->span.first);
-    uint64_t first_lost = 0;
-    unsigned newly_lost = 0;
-    bool tied = false;
+    const struct blocks blocks = ballot->blocks;
+    LOCK(&store->mutex);
+    const uint64_t end = howmany(store->size, BLOCK_BYTES);
+
+    ballot->past_end = (unsigned)(MIN(MAX(end, blocks.start), blocks.end) - blocks.start);
+    ballot->stranded = runmap_get(&store->stranded, ballot->copies->extent);
+    STRETCH_FOREACH (run, &store->state.torn, blocks.start, blocks.end)
+        memset(ballot->torn + (run.start - blocks.start), (int)run.value, run.end - run.start);
+    STRETCH_FOREACH (run, &store->state.unreadable, blocks.start, blocks.end)
+        memset(ballot->verdicts + (run.start - blocks.start), (int)run.value, run.end - run.start);
+    PAPER_FOREACH (paper, ballot) {
+        const struct member_record *record = &store->state.members[paper->holder->member];
+
+        STRETCH_FOREACH (run, &record->standing, blocks.start, blocks.end)
+            memset(paper->standing + (run.start - blocks.start),
+                   (int)(paper->holder->stray ? paper->suspicion : run.value | paper->suspicion),
+                   run.end - run.start);
+    }
+}
+
+static bool decide(struct ballot *ballot)
+{
+    read_books(ballot);
+    return tally_decide(ballot);
+}
+
+/* Before a block is given up, every copy has its say: those spared, and those on failed nodes. */
+static void look_harder(struct ballot *ballot)
+{
+    PAPER_FOREACH (paper, ballot) {
+        const unsigned member = paper->holder->member;
+
+        if (paper->node && paper->error < 0 && !holder_is(paper->holder, ROLES_ABSENT) &&
+            !members_check_presence(ballot->store, member))
+            paper->gone = true;
+        if (paper->copy.use.file && paper->spared)
+            measure(ballot, paper);
+        if (paper->node || !(paper->node = reader_borrow(ballot->store, member, &paper->suspicion)))
+            continue;
+        paper->gone = true;
+        open_paper(ballot, paper);
+        fill_paper(ballot, paper);
+        if (paper->copy.use.file && paper->spared)
+            measure(ballot, paper);
+    }
+}
+
+static void announce(struct ballot *ballot, unsigned verdict, struct blocks first, unsigned count)
+{
+    struct store *store = ballot->store;
+    const char *cause = verdict == VERDICT_AWAY ? "a holder is away" : "reading gives errors";
+
+    if (verdict_is_final(verdict))
+        journal_write(&store->journal, LOG_CRIT,
+                      "lost %u block%s of extent %" PRIu32 ", from byte %" PRIu64 ": %s", count,
+                      text_plural(count), ballot->copies->extent, first.start * BLOCK_BYTES,
+                      verdict == VERDICT_TIED ? "the copies differ, with no majority"
+                                              : "no holder has a good copy");
+    else
+        journal_write(&store->journal, LOG_ERR,
+                      "cannot reach %u block%s of extent %" PRIu32 ", from byte %" PRIu64
+                      ": no good copy is in reach, and %s",
+                      count, text_plural(count), ballot->copies->extent, first.start * BLOCK_BYTES,
+                      cause);
+}
+
+static void record_verdicts(struct ballot *ballot)
+{
+    struct store *store = ballot->store;
+    struct blocks first = {0};
+    unsigned first_verdict = VERDICT_NONE;
+    unsigned news = 0;
+    LOCK(&store->mutex);
 
     for (unsigned i = 0; i < ballot->span.count; i++) {
-        bool was_lost = runmap_get(&store->state.lost, first + i);
+        const struct blocks block = {ballot->blocks.start + i, ballot->blocks.start + i + 1};
+        const uint64_t old = runmap_get(&store->state.unreadable, block.start);
+        const unsigned verdict = ballot->verdicts[i];
 
-        /* What was lost before a crash is not to be mistaken for a torn write after it. */
-        decide(ballot, i, ballot->copies->torn && !was_lost);
-        bool lost = ballot->winners[i] == MARK_LOST;
-        if (lost == was_lost || !ballot->has_voters)
+        if (verdict == old || (ballot->winners[i] == MARK_NONE && verdict == VERDICT_NONE))
             continue;
-        runmap_set(&store->state.lost, first + i, first + i + 1, lost);
-        save_request_locked(store);
-        tied |= ballot->tied[i];
-        if (lost && newly_lost++ == 0)
-            first_lost = first + i;
+        standing_set_verdict(store, block, verdict);
+        if (verdict_is_final(verdict))
+            runmap_remove(&store->state.torn, block.start);
+        bool worse = verdict_is_final(verdict) ? !verdict_is_final(old) : old == VERDICT_NONE;
+        if (worse && news++ == 0) {
+            first = block;
+            first_verdict = verdict;
+        }
     }
-    if (newly_lost > 0)
-        journal_write(&store->journal, LOG_CRIT,
-                      "lost %u block%s of extent %" PRIu32 ", from byte %" PRIu64 ": %s",
-                      newly_lost, text_plural(newly_lost), ballot->copies->extent,
-                      first_lost * BLOCK_BYTES,
-                      tied ? "the copies differ, with no majority" : "no good copy is in reach");
+    if (news > 0)
+        announce(ballot, first_verdict, first, news);
 }
 
 void ballot_count(struct ballot *ballot, struct span span)
 {
     ballot->span = span;
-    ballot->unverified = 0;
-    for (unsigned i = 0; i < ballot->copies->count; i++)
-        ballot->papers[i].spared = true;
+    ballot->blocks = store_blocks_of(ballot->store, ballot->copies->extent, span);
+    PAPER_FOREACH (paper, ballot) {
+        paper->spared = true;
+        for (unsigned i = 0; i < span.count; i++)
+            paper->marks[i] = paper->checksums[i] = MARK_UNREADABLE;
+    }
     for (unsigned pass = 0; pass < 2; pass++) {
-        for (unsigned i = 0; i < ballot->copies->count; i++) {
-            if (is_departing(ballot, &ballot->papers[i]) == (pass == 1))
-                fill_paper(ballot, &ballot->papers[i]);
+        PAPER_FOREACH (paper, ballot) {
+            if (may_be_spared(ballot, paper) == (pass == 1))
+                fill_paper(ballot, paper);
         }
     }
-
-    LOCK(&ballot->store->mutex);
-    decide_all_locked(ballot);
+    if (!decide(ballot)) {
+        look_harder(ballot);
+        (void)decide(ballot);
+    }
+    record_verdicts(ballot);
 }
 
 /* Reads as many blocks from `index` on as one copy has, and returns how many that was. */
 static unsigned fetch_run(struct ballot *ballot, const uint64_t *marks, unsigned index, bool spared)
 {
-    for (unsigned i = 0; i < ballot->copies->count; i++) {
-        struct ballot_paper *paper = &ballot->papers[i];
+    PAPER_FOREACH (paper, ballot) {
         struct span run = {ballot->span.first + index, 0};
 
         while (index + run.count < ballot->span.count && mark_has_data(marks[index + run.count]) &&
@@ -207,9 +255,9 @@ static unsigned fetch_run(struct ballot *ballot, const uint64_t *marks, unsigned
 int ballot_fetch(struct ballot *ballot, const uint64_t *marks)
 {
     for (unsigned i = 0, run = 0; i < ballot->span.count; i += run) {
-        run = mark_has_data(marks[i]) ? fetch_run(ballot, marks, i, false) : 1;
-        if (run == 0)
-            run = fetch_run(ballot, marks, i, true);
+        run = !mark_has_data(marks[i]);
+        for (unsigned attempt = 0; attempt < 2 * READ_ATTEMPTS && run == 0; attempt++)
+            run = fetch_run(ballot, marks, i, attempt % 2);
         if (run == 0)
             return -EIO;
         if (marks[i] == MARK_HOLE)
@@ -218,14 +266,11 @@ int ballot_fetch(struct ballot *ballot, const uint64_t *marks)
     return 0;
 }
 
-bool ballot_agrees(const struct ballot *ballot, const struct ballot_paper *paper, unsigned index)
+bool ballot_agrees(const struct ballot *ballot, const struct paper *paper, unsigned index)
 {
     uint64_t winner = ballot->winners[index];
 
-    /* A lost block's bytes and marks are left for whoever wants to look into it. */
-    if (winner == MARK_LOST)
-        return paper->marks[index] != MARK_UNREADABLE;
-    return paper->marks[index] == winner &&
+    return winner != MARK_NONE && paper->marks[index] == winner &&
            paper->checksums[index] ==
                (winner == MARK_HOLE ? ballot->store->geometry.zeros_mark : winner);
 }

@@ -1,6 +1,6 @@
 #include "store/copies.h"
 
-#include "store/save.h"
+#include "store/standing.h"
 
 #define VISIT_BATCH 256
 
@@ -27,36 +27,75 @@ static void list_holders(const struct state *state, uint32_t extent, struct copi
             (struct holder){.member = (uint8_t)state_other_member(state, seat), .joining = true};
 }
 
+bool copies_may_be_surplus_locked(const struct store *store, unsigned member)
+{
+    const struct state *state = &store->state;
+    const struct member_record *record = &state->members[member];
+    const bool staging = state->phase == PHASE_STAGING;
+
+    for (unsigned i = 0; record->untidy && i < record->naming_count; i++) {
+        if (!staging && !state_is_seated(state, member))
+            return true;
+        if (record->namings[i] != state->layout.seats &&
+            !(staging && record->namings[i] == state->other_seats))
+            return true;
+    }
+    return false;
+}
+
+static void list_surplus_locked(const struct store *store, struct copies *copies)
+{
+    const struct state *state = &store->state;
+    struct layout layout = state->layout;
+    struct place place = copies->place;
+
+    MEMBER_FOREACH (member, state) {
+        const struct member_record *record = &state->members[member];
+
+        if (!copies_may_be_surplus_locked(store, member))
+            continue;
+        for (unsigned i = 0; i < record->naming_count && !copies_find(copies, member); i++) {
+            if (layout.seats != record->namings[i]) {
+                layout.seats = record->namings[i];
+                placement_find(&layout, copies->extent, &place);
+            }
+            if (place.holders & seat_bit(state_seat_of(state, member)))
+                copies->holders[copies->count++] =
+                    (struct holder){.member = (uint8_t)member, .surplus = true};
+        }
+    }
+}
+
 static enum role role_of(const struct store *store, const struct copies *copies,
                          struct holder *holder)
 {
     const struct member_record *record = &store->state.members[holder->member];
-    const struct member *member = &store->members[holder->member];
-    bool valid = !runmap_get(&record->missed, copies->extent);
+    const struct blocks whole = store_whole_extent(store, copies->extent);
 
     /* An extent that is not allocated has nothing to stage. */
-    if (holder->joining && copies->blocks > 0)
-        valid = valid && runmap_get(&record->staged, copies->extent);
-    holder->staged = holder->joining && valid;
+    holder->staged =
+        holder->joining && (copies->blocks == 0 || runmap_get(&record->staged, copies->extent));
+    holder->lacking = standing_count_lacking(store, holder->member, whole) > 0;
 
-    if (record->absent && !valid)
-        return ROLE_OUT;
+    if (holder->surplus || (holder->joining && !holder->staged)) {
+        if (record->absent)
+            return ROLE_OUT;
+        return holder->surplus ? ROLE_SURPLUS : ROLE_WANTED;
+    }
     if (record->absent)
-        return member->node && member->failure != -ENOENT && !member->unreadable ? ROLE_RESERVE
-                                                                                 : ROLE_AWAY;
-    if (valid)
-        return holder->joining ? ROLE_FOLLOWING : ROLE_CURRENT;
-    return unsynced_has(&member->delivered, copies->extent) ? ROLE_FOLLOWING : ROLE_STALE;
+        return holder->lacking ? ROLE_OUT : ROLE_AWAY;
+    if (holder->lacking && standing_is_owed(store, holder->member, whole))
+        return ROLE_STALE;
+    return holder->lacking || holder->joining ? ROLE_FOLLOWING : ROLE_CURRENT;
 }
 
 void copies_refresh_locked(struct store *store, struct copies *copies)
 {
-    uint64_t extent = copies->extent;
+    const struct blocks whole = store_whole_extent(store, copies->extent);
 
-    copies->blocks = runmap_get(&store->state.map, extent);
-    copies->torn = runmap_get(&store->state.torn, extent);
-    copies->has_losses = runmap_overlaps(&store->state.lost, store_block_of(store, extent, 0),
-                                         store_block_of(store, extent + 1, 0));
+    copies->blocks = (uint32_t)runmap_get(&store->state.map, copies->extent);
+    copies->torn = blocks_meet(whole, &store->state.torn);
+    copies->unreadable = blocks_meet(whole, &store->state.unreadable);
     for (unsigned i = 0; i < copies->count; i++)
         copies->holders[i].role = (uint8_t)role_of(store, copies, &copies->holders[i]);
 }
@@ -64,6 +103,7 @@ void copies_refresh_locked(struct store *store, struct copies *copies)
 void copies_locate_locked(struct store *store, uint32_t extent, struct copies *copies)
 {
     list_holders(&store->state, extent, copies);
+    list_surplus_locked(store, copies);
     copies_refresh_locked(store, copies);
 }
 
@@ -71,6 +111,7 @@ void copies_locate(struct store *store, uint32_t extent, struct copies *copies)
 {
     list_holders(&store->state, extent, copies);
     LOCK(&store->mutex);
+    list_surplus_locked(store, copies);
     copies_refresh_locked(store, copies);
 }
 
@@ -78,18 +119,9 @@ unsigned copies_count(const struct copies *copies, unsigned roles)
 {
     unsigned count = 0;
 
-    for (unsigned i = 0; i < copies->count; i++)
-        count += !copies->holders[i].joining && holder_is(&copies->holders[i], roles);
+    HOLDER_FOREACH (holder, copies)
+        count += holder_is_seated(holder) && holder_is(holder, roles);
     return count;
-}
-
-bool copies_are_all_outdated(const struct copies *copies)
-{
-    for (unsigned i = 0; i < copies->count; i++) {
-        if (!holder_is(&copies->holders[i], ROLE(STALE) | ROLE(OUT)))
-            return false;
-    }
-    return true;
 }
 
 const struct holder *copies_find(const struct copies *copies, unsigned member)
@@ -117,48 +149,9 @@ void copies_visit_all(struct store *store, copies_fn *each, void *context)
     }
 }
 
-void copies_mark_missed_locked(struct store *store, const struct copies *copies, unsigned member)
+static void adjust_shares(struct store *store, seat_set holders, uint64_t from, uint64_t to)
 {
-    struct member_record *record = &store->state.members[member];
-    const struct holder *holder = copies_find(copies, member);
-    const uint32_t extent = copies->extent;
-
-    /* Staging it again is the job's business, and no reason to call the member stale. */
-    if (holder && holder->joining && !record->absent)
-        runmap_remove(&record->staged, extent);
-    else
-        runmap_add(&record->missed, extent);
-    unsynced_remove(&store->members[member].delivered, extent, extent + 1);
-    /* For an absent member the in-flight bit stands in, until the save that clears it. */
-    if (!record->absent) {
-        save_request_locked(store);
-        store->events++;
-    }
-}
-
-bool copies_give_up_locked(struct store *store, const struct copies *copies, unsigned member)
-{
-    const struct holder *holder = copies_find(copies, member);
-
-    if (!holder || copies->blocks == 0 || holder_is(holder, ROLE(STALE) | ROLE(OUT)))
-        return true;
-    bool counts = !holder->joining && holder->role != ROLE_FOLLOWING;
-    if (counts && copies_count(copies, ROLE(CURRENT)) == (holder->role == ROLE_CURRENT))
-        return false;
-    copies_mark_missed_locked(store, copies, member);
-    return true;
-}
-
-void copies_mark_torn_locked(struct store *store, uint32_t extent)
-{
-    runmap_add(&store->state.torn, extent);
-    runmap_add(&store->state.in_flight, extent);
-    store->events++;
-}
-
-static void adjust_shares(struct store *store, seat_set holders, uint32_t from, uint32_t to)
-{
-    uint64_t blocks = (uint64_t)to - from;
+    uint64_t blocks = to - from;
 
     store->blocks += blocks;
     SEAT_FOREACH (seat, holders) {
@@ -188,32 +181,31 @@ void copies_forget_locked(struct store *store, uint32_t start, uint32_t end, str
         runmap_add(freed, extent);
     }
     runmap_set(&state->map, start, end, 0);
-    runmap_set(&state->lost, store_block_of(store, start, 0), store_block_of(store, end, 0), 0);
-    runmap_set(&store->state.torn, start, end, 0);
+    runmap_set(&store->stranded, start, end, 0);
+    runmap_set(&store->recheck, start, end, 0);
     unsynced_remove(&store->fresh, start, end);
-    MEMBER_FOREACH (member, state) {
-        runmap_set(&state->members[member].missed, start, end, 0);
+    standing_forget(
+        store, (struct blocks){store_block_of(store, start, 0), store_block_of(store, end, 0)});
+    MEMBER_FOREACH (member, state)
         runmap_set(&state->members[member].staged, start, end, 0);
-        unsynced_remove(&store->members[member].delivered, start, end);
+}
+
+static void drop_marks_listed_in(struct store *store, unsigned member, const struct runmap *blocks)
+{
+    struct copies copies;
+
+    EXTENT_FOREACH (extent, store, blocks) {
+        copies_locate_locked(store, extent, &copies);
+        const struct holder *holder = copies_find(&copies, member);
+        if (!holder || holder->role == ROLE_WANTED)
+            standing_forget_member(store, member, store_whole_extent(store, extent));
     }
 }
 
-static void drop_needless_marks(struct store *store, unsigned member)
+void copies_drop_needless_marks_locked(struct store *store, unsigned member)
 {
-    struct runmap *missed = &store->state.members[member].missed;
-    struct runmap kept = {0};
-    struct copies copies;
-
-    KEY_FOREACH (extent, missed, 0, EXTENT_LIMIT) {
-        list_holders(&store->state, (uint32_t)extent, &copies);
-        const struct holder *holder = copies_find(&copies, member);
-        if (holder && holder->joining)
-            runmap_remove(&store->state.members[member].staged, extent);
-        else if (holder)
-            runmap_add(&kept, extent);
-    }
-    runmap_clear(missed);
-    *missed = kept;
+    drop_marks_listed_in(store, member, &store->state.members[member].standing);
+    drop_marks_listed_in(store, member, &store->state.members[member].damaged);
 }
 
 void copies_recount_locked(struct store *store)
@@ -225,7 +217,7 @@ void copies_recount_locked(struct store *store)
     MEMBER_FOREACH (member, state) {
         store->members[member].extents = store->members[member].blocks = 0;
         if (!state->members[member].absent)
-            drop_needless_marks(store, member);
+            copies_drop_needless_marks_locked(store, member);
     }
     RUN_FOREACH (run, &state->map) {
         for (uint64_t extent = run->start; extent < run->end; extent++) {

@@ -12,6 +12,8 @@
  *   save_mutex    one writer of manifests and states at a time.
  *   mutex         the fields marked below. Never held across I/O.
  *
+ * A node has two locks of its own, in files.h, which come after save_mutex.
+ *
  * The layout, the phase, the set of members and their nodes change only under sync_mutex, the
  * owned gate and `mutex` together, so any one of them is enough to read those. A function whose
  * name ends in _locked is called with `mutex`.
@@ -32,7 +34,7 @@
 #include "util/memory.h"
 #include "util/text.h"
 
-/* Extents that wait for a sync. Those that it has begun on are kept apart from later ones. */
+/* What waits for a sync. What one has begun on is kept apart from what came later. */
 struct unsynced {
     struct runmap waiting;
     struct runmap syncing;
@@ -46,10 +48,12 @@ struct member {
     int failure;     /* why it is absent: -ENOENT if it is missing, else the error that it gave */
     char cause[256]; /* the same in words, or why it is stale */
     bool excused;    /* absent since a mount without a majority, and not counted for a quorum */
-    bool unreadable; /* has failed, and a job found that it cannot be read either */
-    bool names_dirty;
-    struct unsynced dirty;
-    struct unsynced delivered; /* copies that it lacked; they count once they are synced */
+    struct unsynced dirty;     /* blocks that users have written */
+    struct unsynced delivered; /* blocks that it lacked; they count once they are synced */
+    struct runmap failing;     /* extents that could not be written, since the last that could */
+    struct node *reader;       /* a failed node, attached for a moment to be read */
+    unsigned reader_standing;  /* what that node's own state gives cause to assume */
+    uint64_t reader_tick;      /* until when it is known that it cannot be read */
     uint64_t extents;          /* its share */
     uint64_t blocks;
     unsigned absences; /* since it was last healthy for long; each doubles the wait for a probe */
@@ -84,13 +88,19 @@ struct store {
     uint64_t size; /* becomes the state's once the data is synced */
     uint64_t syncing_size;
     uint64_t blocks;
-    struct unsynced fresh; /* extents whose files are not durable yet */
-    struct runmap touched; /* regions written since in-flight bits were last cleared */
-    bool changed;          /* the file, since the last sync began */
-    uint64_t losses;       /* counts the times that a write was lost with its last holder */
-    uint64_t losses_told;  /* how many of those some sync has reported */
-    bool full_at_sync;     /* a sync lost a copy for lack of space; the rebalancer takes note */
-    uint64_t events;       /* counts whatever may give the rebalancer new work */
+    struct unsynced fresh;  /* extents whose files are not durable yet */
+    struct runmap stranded; /* the same, but a sync has failed: they must be recovered first */
+    struct runmap recheck;  /* extents with unreachable blocks, since a node has come back */
+    struct runmap touched;  /* regions written since in-flight bits were last cleared */
+    bool changed;           /* the file, since the last sync began */
+    uint64_t losses;        /* counts the times that a write was lost with its last holder */
+    uint64_t losses_told;   /* how many of those some sync has reported */
+    int sync_failure;       /* the last that cost a copy; the rebalancer takes note and clears it */
+    bool refused_for_space; /* a write was, and no room has been made since */
+    uint64_t room_at_refusal;
+    uint64_t blocks_at_refusal;
+    uint64_t events;    /* counts whatever may give the rebalancer new work */
+    uint64_t upheavals; /* of those, the changes of layout and of who is present */
     uint64_t ticks;
 
     /* Under `mutex`, for save.c. */
@@ -103,6 +113,7 @@ struct store {
     struct version version;
     bool version_has_quorum;
 
+    atomic_bool superseded;       /* another program has written to the nodes, so we never may */
     _Atomic uint64_t requests;    /* counts reads and writes */
     _Atomic uint64_t read_end;    /* where the last read ended */
     _Atomic uint64_t ahead_until; /* how far the file has been read ahead */
@@ -137,6 +148,49 @@ static inline uint64_t store_block_of(const struct store *store, uint64_t extent
     return extent * store->geometry.extent_blocks + block;
 }
 
+/* Consecutive blocks, numbered in the whole file. */
+struct blocks {
+    uint64_t start;
+    uint64_t end;
+};
+
+static inline struct blocks store_blocks_of(const struct store *store, uint64_t extent,
+                                            struct span span)
+{
+    const uint64_t start = store_block_of(store, extent, span.first);
+
+    return (struct blocks){start, start + span.count};
+}
+
+static inline struct blocks store_whole_extent(const struct store *store, uint64_t extent)
+{
+    return store_blocks_of(store, extent, (struct span){0, store->geometry.extent_blocks});
+}
+
+static inline struct blocks blocks_one(uint64_t block)
+{
+    return (struct blocks){block, block + 1};
+}
+
+static inline bool blocks_meet(struct blocks blocks, const struct runmap *map)
+{
+    return runmap_overlaps(map, blocks.start, blocks.end);
+}
+
+/* The first extent from `from` on that has a block in the map, or EXTENT_LIMIT. */
+static inline uint32_t store_next_extent(const struct store *store, const struct runmap *blocks,
+                                         uint64_t from)
+{
+    uint64_t block = runmap_next(blocks, store_block_of(store, from, 0));
+
+    return (uint32_t)MIN(block / store->geometry.extent_blocks, EXTENT_LIMIT);
+}
+
+/* Each extent that has a block in the map. The map may change meanwhile. */
+#define EXTENT_FOREACH(extent, store, blocks)                                                      \
+    for (uint32_t extent = store_next_extent(store, blocks, 0); (extent) < EXTENT_LIMIT;           \
+         (extent) = store_next_extent(store, blocks, (extent) + 1))
+
 /* The longest span from `first` on. */
 static inline struct span store_span_from(const struct store *store, unsigned first)
 {
@@ -164,9 +218,9 @@ static inline void unsynced_remove(struct unsynced *set, uint64_t start, uint64_
     runmap_set(&set->syncing, start, end, 0);
 }
 
-static inline bool unsynced_has(const struct unsynced *set, uint64_t extent)
+static inline bool unsynced_meets(const struct unsynced *set, struct blocks blocks)
 {
-    return runmap_get(&set->waiting, extent) || runmap_get(&set->syncing, extent);
+    return blocks_meet(blocks, &set->waiting) || blocks_meet(blocks, &set->syncing);
 }
 
 static inline void unsynced_clear(struct unsynced *set)

@@ -2,10 +2,13 @@
 
 #include "store/naming.h"
 #include "store/save.h"
+#include "store/standing.h"
 
 #define DESCRIPTORS_DEFAULT 256
 #define BACKOFF_DOUBLINGS_MAX 9
 #define HEALTHY_TICKS 600
+/* When this many copies in a row cannot be written, the fault is the node's. */
+#define FAILING_COPIES_MAX 16
 
 struct member_name members_name(const struct store *store, unsigned member)
 {
@@ -19,6 +22,11 @@ struct member_name members_name(const struct store *store, unsigned member)
 bool members_is_needed_locked(const struct store *store, unsigned member)
 {
     return store->state.phase != PHASE_CLEANING || state_is_seated(&store->state, member);
+}
+
+bool members_is_awaited_locked(const struct store *store, unsigned member)
+{
+    return members_is_needed_locked(store, member) || copies_may_be_surplus_locked(store, member);
 }
 
 int members_margin_among_locked(const struct store *store, bool other)
@@ -57,18 +65,24 @@ bool members_have_quorum_locked(const struct store *store)
 void members_attach_locked(struct store *store, unsigned member, struct node *node)
 {
     struct member_record *record = &store->state.members[member];
-    unsigned budget = store->options.descriptors ? store->options.descriptors : DESCRIPTORS_DEFAULT;
-    unsigned count = 0;
 
     free(record->path);
     record->path = memory_copy_text(node->path);
     store->members[member].node = node;
-    MEMBER_FOREACH (other, &store->state)
+    node->geometry = store->geometry;
+    node->writable = store_is_writable(store);
+}
+
+void members_share_descriptors(struct store *store)
+{
+    unsigned budget = store->options.descriptors ? store->options.descriptors : DESCRIPTORS_DEFAULT;
+    unsigned count = 0;
+
+    MEMBER_FOREACH (member, &store->state)
         count++;
-    MEMBER_FOREACH (other, &store->state) {
-        if (store->members[other].node)
-            copy_configure(store->members[other].node, &store->geometry, store_is_writable(store),
-                           MAX(budget / MAX(count, 1), 1));
+    MEMBER_FOREACH (member, &store->state) {
+        if (store->members[member].node)
+            files_set_limit(store->members[member].node, MAX(budget / MAX(count, 1), 1));
     }
 }
 
@@ -80,28 +94,20 @@ struct node *members_detach_locked(struct store *store, unsigned member)
     return node;
 }
 
-void members_forget_locked(struct store *store, unsigned member)
+void members_free(struct member *member)
 {
-    struct member *self = &store->members[member];
-
-    node_release(self->node);
-    unsynced_clear(&self->dirty);
-    unsynced_clear(&self->delivered);
-    *self = (struct member){0};
-    state_drop_member(&store->state, member);
+    node_release(member->node);
+    node_release(member->reader);
+    unsynced_clear(&member->dirty);
+    unsynced_clear(&member->delivered);
+    runmap_clear(&member->failing);
+    *member = (struct member){0};
 }
 
-static void give_up_unsynced(struct store *store, unsigned member, const struct runmap *extents)
+void members_forget_locked(struct store *store, unsigned member)
 {
-    struct copies copies;
-
-    KEY_FOREACH (extent, extents, 0, EXTENT_LIMIT) {
-        copies_locate_locked(store, (uint32_t)extent, &copies);
-        if (!copies_give_up_locked(store, &copies, member)) {
-            copies_mark_torn_locked(store, copies.extent);
-            store->losses++;
-        }
-    }
+    members_free(&store->members[member]);
+    state_drop_member(&store->state, member);
 }
 
 static void note_change(struct store *store)
@@ -109,6 +115,7 @@ static void note_change(struct store *store)
     store->stamp = STAMP_DUE;
     store->manifests_due = true;
     store->events++;
+    store->upheavals++;
     save_request_locked(store);
 }
 
@@ -126,8 +133,11 @@ void members_drop_locked(struct store *store, unsigned member, int failure, cons
         journal_write(&store->journal, LOG_ERR, "%s %s: %s", members_name(store, member).text,
                       failure == -ENOENT ? "is missing" : "has failed", cause);
 
-    give_up_unsynced(store, member, &self->dirty.syncing);
-    give_up_unsynced(store, member, &self->dirty.waiting);
+    EXTENT_FOREACH (extent, store, &self->dirty.syncing)
+        standing_lose_unsynced(store, member, extent);
+    EXTENT_FOREACH (extent, store, &self->dirty.waiting)
+        standing_lose_unsynced(store, member, extent);
+    runmap_clear(&self->failing);
     unsynced_clear(&self->dirty);
     unsynced_clear(&self->delivered);
 
@@ -143,7 +153,8 @@ void members_admit_locked(struct store *store, unsigned member)
     store->state.members[member].absent = false;
     store->members[member].failure = 0;
     store->members[member].excused = false;
-    store->members[member].unreadable = false;
+    store->members[member].reader_tick = 0;
+    standing_recheck_all(store);
     naming_note_layouts_locked(store, member);
     note_change(store);
 }
@@ -174,6 +185,62 @@ bool members_blame(struct store *store, unsigned member, int code, const char *d
         return false;
     drop(store, member, code, doing);
     return true;
+}
+
+static bool has_too_many_failures(struct store *store, unsigned member, uint32_t extent)
+{
+    LOCK(&store->mutex);
+
+    runmap_add(&store->members[member].failing, extent);
+    return runmap_key_count(&store->members[member].failing) >= FAILING_COPIES_MAX;
+}
+
+void members_blame_copy(struct store *store, unsigned member, uint32_t extent, int code,
+                        const char *doing)
+{
+    const bool innocent = node_error_is_full(code) || node_error_is_passing(code);
+
+    if (code == 0 || code == -ECANCELED || !members_check_presence(store, member))
+        return;
+    if (!innocent && (code == -EROFS || has_too_many_failures(store, member, extent))) {
+        drop(store, member, code, doing);
+        return;
+    }
+    LOCK(&store->mutex);
+    /* Saving the count also shows whether the node can write at all. */
+    if (!innocent) {
+        store->state.members[member].write_errors++;
+        save_request_locked(store);
+    }
+    journal_write_once(&store->journal, LOG_WARNING, "%s: %s its copy of extent %" PRIu32 ": %s",
+                       members_name(store, member).text, doing, extent, error_describe(code));
+}
+
+void members_note_read_error(struct store *store, unsigned member, uint32_t extent, int code)
+{
+    LOCK(&store->mutex);
+
+    store->state.members[member].read_errors += !node_error_is_hosts(code);
+    store->untold = true;
+    journal_write_once(&store->journal, LOG_WARNING,
+                       "%s: reading its copy of extent %" PRIu32 ": %s",
+                       members_name(store, member).text, extent, error_describe(code));
+}
+
+void members_give_way(struct store *store, unsigned witness)
+{
+    LOCK(&store->mutex);
+
+    if (atomic_exchange(&store->superseded, true))
+        return;
+    journal_write(&store->journal, LOG_CRIT,
+                  "another evenfs has changed the state of %s, so this one has stopped reading and "
+                  "writing; unmount it, and see that the store is mounted only once",
+                  members_name(store, witness).text);
+    MEMBER_FOREACH (member, &store->state) {
+        if (!store->state.members[member].absent)
+            members_drop_locked(store, member, -EBUSY, "another evenfs has used the store");
+    }
 }
 
 bool members_check_presence(struct store *store, unsigned member)

@@ -9,18 +9,19 @@
 
 int naming_open(struct store *store, const struct copies *copies, const struct holder *holder,
                 enum node_open mode, struct copy *copy);
-int naming_remove(struct store *store, const struct copies *copies, const struct holder *holder);
+/* The same on a given node, for a member that is absent. */
+int naming_open_on(struct node *node, struct store *store, const struct copies *copies,
+                   const struct holder *holder, enum node_open mode, struct copy *copy);
+/* Deletes it. A failure is logged, and leaves the file to the next re-index. */
+void naming_discard(struct store *store, const struct copies *copies, const struct holder *holder);
+
+/* Whether a file of that name is the one that naming_open() finds. */
+bool naming_is_known(struct store *store, const struct copies *copies, const struct holder *holder,
+                     const char *name);
+/* `name` has room for SUBFILE_NAME_MAX bytes. */
+void naming_right_name(const struct copies *copies, const struct holder *holder, char *name);
 
 /* Notes that the member may from now on hold copies named by the layouts in force. */
 void naming_note_layouts_locked(struct store *store, unsigned member);
-
-/*
- * The re-index: drops the copies that a present member should not hold, and renames the rest to
- * their subfiles. Takes its own locks, and runs beside I/O. Afterwards the member is tidy, unless
- * the members or the layout changed meanwhile.
- */
-int naming_tidy(struct store *store, unsigned member);
-/* Tidies every present member that needs it, at once. Returns whether there was any. */
-bool naming_tidy_all(struct store *store);
 
 #endif

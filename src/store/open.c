@@ -1,11 +1,13 @@
 /* Opening and closing a store. */
 #include "store/discover.h"
 #include "store/members.h"
-#include "store/naming.h"
 #include "store/recover.h"
 #include "store/rejoin.h"
 #include "store/save.h"
+#include "store/standing.h"
 #include "store/sync.h"
+#include "store/tail.h"
+#include "store/tidy.h"
 
 static struct store *new_store(const struct store_host *host, const struct store_options *options)
 {
@@ -34,13 +36,13 @@ static struct store *new_store(const struct store_host *host, const struct store
 static void free_store(struct store *store)
 {
     crew_free(store->crew);
-    for (unsigned member = 0; member < MEMBER_LIMIT; member++) {
-        node_release(store->members[member].node);
-        unsynced_clear(&store->members[member].dirty);
-        unsynced_clear(&store->members[member].delivered);
-    }
+    journal_flush(&store->journal);
+    for (unsigned member = 0; member < MEMBER_LIMIT; member++)
+        members_free(&store->members[member]);
     state_clear(&store->state);
     unsynced_clear(&store->fresh);
+    runmap_clear(&store->stranded);
+    runmap_clear(&store->recheck);
     runmap_clear(&store->touched);
     extent_locks_destroy(&store->extent_locks);
     pthread_rwlock_destroy(&store->gate);
@@ -68,48 +70,6 @@ static int read_again(const struct sighting *sighting, struct state *state, stru
     }
     records_free(records);
     return code < 0 ? error_wrap(error, code, "cannot use %s", sighting->path) : 0;
-}
-
-/* A block can be found lost in an extent that is too new to survive a crash. */
-static void forget_unallocated_losses(struct store *store)
-{
-    struct runmap allocated = {0};
-
-    RUN_FOREACH (run, &store->state.map)
-        runmap_set(&allocated, store_block_of(store, run->start, 0),
-                   store_block_of(store, run->end, 0), 1);
-    runmap_intersect(&store->state.lost, &allocated);
-    runmap_clear(&allocated);
-}
-
-/* After a crash, every copy under an in-flight bit is suspect, and an absent one has missed it. */
-static void take_stock(struct store *store)
-{
-    struct state *state = &store->state;
-    struct runmap written = {0}; /* may have been, since the state was saved */
-    struct copies copies;
-    LOCK(&store->mutex);
-
-    store->geometry = trailer_geometry(state->store_id, state->extent_size);
-    store->size = store->syncing_size = state->size;
-    forget_unallocated_losses(store);
-    runmap_copy(&written, &state->in_flight);
-    runmap_subtract(&written, &state->torn);
-    runmap_intersect(&written, &state->map);
-    runmap_copy(&state->torn, &state->in_flight);
-    runmap_intersect(&state->torn, &state->map);
-    MEMBER_FOREACH (member, state) {
-        struct member_record *record = &state->members[member];
-
-        runmap_intersect(&record->missed, &state->map);
-        runmap_intersect(&record->staged, &state->map);
-        record->untidy |= state->in_flight.count > 0;
-        KEY_FOREACH (extent, &written, 0, record->absent ? EXTENT_LIMIT : 0) {
-            copies_locate_locked(store, (uint32_t)extent, &copies);
-            (void)copies_give_up_locked(store, &copies, member);
-        }
-    }
-    runmap_clear(&written);
 }
 
 static void seat_members(struct store *store, const struct discovery *discovery)
@@ -211,16 +171,23 @@ static enum trust discard(struct store *store, unsigned member, const struct sig
         return TRUST_NONE;
 
     LOCK(&store->mutex);
-    struct runmap *missed = &store->state.members[member].missed;
+    RUNMAP(changed);
+    runmap_copy(&changed, &theirs->in_flight);
+    runmap_scale(&changed, store->geometry.extent_blocks);
+    runmap_unite(&changed, &theirs->torn);
     MEMBER_FOREACH (other, theirs) {
         unsigned ours = state_find_member(&store->state, theirs->members[other].id);
 
         listed |= ours < MEMBER_LIMIT && theirs->members[other].absent &&
                   store->state.members[ours].confirmed > theirs->members[other].announced;
-        runmap_unite(missed, &theirs->members[other].missed);
+        RUN_FOREACH (run, &theirs->members[other].standing) {
+            if (run->value & STANDING_OUTDATED)
+                runmap_set(&changed, run->start, run->end, 1);
+        }
     }
-    runmap_unite(missed, &theirs->in_flight);
-    runmap_intersect(missed, &store->state.map);
+    standing_keep_allocated(store, &changed);
+    RUN_FOREACH (run, &changed)
+        (void)standing_lower(store, member, (struct blocks){run->start, run->end}, STANDING_MISSED);
     listed |= !lineage_is_ahead(theirs, &store->state);
     state_clear(theirs);
     return listed ? TRUST_UNKNOWN : TRUST_NONE;
@@ -282,14 +249,15 @@ static int start_writing(struct store *store, struct error *error)
                          code == -EROFS ? "under half of the nodes can be written to"
                                         : "there is no room on a node to save the store's state");
 
-    (void)naming_tidy_all(store);
-    uint64_t recovered = recover_all(store);
+    (void)tidy_all(store, TIDY_QUICKLY);
+    uint64_t recovered = recover_all(store, REPAIR_SAVE_LATER);
+    tail_tidy(store);
     if (crashed)
         journal_write(&store->journal, LOG_NOTICE,
                       "recovered from an unclean stop: checked %" PRIu64 " extent%s in flight",
                       recovered, text_plural(recovered));
     /* What has been read must not change at the next crash. */
-    code = crashed ? sync_checkpoint(store, true) : 0;
+    code = crashed ? sync_checkpoint(store, true) : save_state(store);
     return code < 0 ? error_system(error, code, "cannot sync what was recovered") : 0;
 }
 
@@ -305,8 +273,11 @@ int store_open(struct store **result, const struct store_host *host,
         code = read_again(discovery.decider, &store->state, error);
     if (code == 0) {
         store->version = discovery.newest;
-        take_stock(store);
+        store->geometry = trailer_geometry(store->state.store_id, store->state.extent_size);
+        store->size = store->syncing_size = store->state.size;
+        recover_take_stock(store);
         seat_members(store, &discovery);
+        members_share_descriptors(store);
         code = check_majority(store, &discovery, error);
     }
     if (code == 0)

@@ -8,19 +8,10 @@
 #include "store/copies.h"
 
 /*
- * Writes one piece of the file, or with `bytes` NULL, zeroes it. A write allocates the extent and
- * extends the file as needed. Part of a block that cannot be read is -EIO.
+ * Writes one piece of the file, or with `bytes` NULL, zeroes it. A write allocates the extent as
+ * needed, but the size is the caller's to set. Part of a block that cannot be read is -EIO.
  */
 int put_bytes(struct store *store, struct copies *copies, uint64_t offset, size_t length,
               const uint8_t *bytes);
-
-/* Marks one block as lost on every copy. */
-int put_lost(struct store *store, struct copies *copies, unsigned block);
-
-/*
- * Books a change that went to each holder with the given result. Those that it did not reach have
- * missed it. If it reached no current holder, the extent is torn instead and this returns false.
- */
-bool put_settle_locked(struct store *store, struct copies *copies, const int *results);
 
 #endif

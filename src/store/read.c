@@ -1,34 +1,39 @@
 /* The calls that look at the file. */
 #include <unistd.h>
 
-#include "store/mend.h"
+#include "store/members.h"
 #include "store/naming.h"
 #include "store/recover.h"
+#include "store/repair.h"
 
 /* How far a sequential reader is kept ahead of, so that several disks work for it at once. */
 #define READ_AHEAD_BYTES (UINT32_C(16) << 20)
 
 /* The highest in rank, which spreads the extents evenly over the nodes. */
-static int open_current(struct store *store, const struct copies *copies, struct copy *copy)
+static const struct holder *open_current(struct store *store, const struct copies *copies,
+                                         struct copy *copy)
 {
-    for (unsigned i = 0; i < copies->count && !copies->torn; i++) {
-        if (copies->holders[i].role == ROLE_CURRENT)
-            return naming_open(store, copies, &copies->holders[i], NODE_OPEN_READ, copy);
+    HOLDER_FOREACH (holder, copies) {
+        if (holder->role == ROLE_CURRENT)
+            return naming_open(store, copies, holder, NODE_OPEN_READ, copy) == 0 ? holder : NULL;
     }
-    return -EIO;
+    return NULL;
 }
 
-static bool has_losses_in(struct store *store, const struct copies *copies, struct span span)
+/* Whether one copy's word is not enough. */
+static bool needs_ballot(struct store *store, const struct copies *copies, struct span span)
 {
-    uint64_t first = store_block_of(store, copies->extent, span.first);
+    const struct blocks blocks = store_blocks_of(store, copies->extent, span);
 
-    if (!copies->has_losses)
+    if (!copies->torn && !copies->unreadable)
         return false;
     LOCK(&store->mutex);
-    return runmap_overlaps(&store->state.lost, first, first + span.count);
+    return blocks_meet(blocks, &store->state.torn) || blocks_meet(blocks, &store->state.unreadable);
 }
 
-static int read_one_copy(struct store *store, uint32_t extent, struct span span, uint8_t *data)
+/* A copy that gives an error is named in `erring`. */
+static int read_one_copy(struct store *store, uint32_t extent, struct span span, uint8_t *data,
+                         unsigned *erring)
 {
     uint64_t marks[SPAN_BLOCKS_MAX];
     struct copies copies;
@@ -40,29 +45,37 @@ static int read_one_copy(struct store *store, uint32_t extent, struct span span,
         memset(data, 0, span.count * BLOCK_BYTES);
         return 0;
     }
-    int code = has_losses_in(store, &copies, span) ? -EIO : open_current(store, &copies, &copy);
-    if (code < 0)
-        return code;
-    (void)copy_read_marks(&copy, span, marks);
-    code = copy_read(&copy, span, marks, data);
+    const struct holder *holder =
+        needs_ballot(store, &copies, span) ? NULL : open_current(store, &copies, &copy);
+    if (!holder)
+        return -EAGAIN;
+    int code = copy_read_marks(&copy, span, marks);
+    if (code == 0)
+        code = copy_read(&copy, span, marks, data);
     copy_close(&copy);
+    *erring = code < 0 && code != -EBADMSG ? holder->member : MEMBER_LIMIT;
     return code;
 }
 
 static int read_span(struct store *store, uint32_t extent, struct span span, uint8_t *data)
 {
+    unsigned erring = MEMBER_LIMIT;
     struct copies copies;
+    const int code = read_one_copy(store, extent, span, data, &erring);
 
-    if (read_one_copy(store, extent, span, data) == 0)
+    if (code == 0)
         return 0;
+    /* An error that passes would not be met again by the ballot. */
+    if (erring < MEMBER_LIMIT && read_one_copy(store, extent, span, data, &(unsigned){0}) == 0) {
+        members_note_read_error(store, erring, extent, code);
+        return 0;
+    }
 
     LOCK_EXTENT(&store->extent_locks, extent, true);
-    /* An extent that stays torn is read as its recovery would leave it, if that can be known. */
-    if (recover_locate(store, extent, &copies) < 0 && store_is_writable(store) &&
-        copies_count(&copies, ROLE(CURRENT) | ROLE(RESERVE)) == 0)
-        return -EIO;
+    /* A block that stays torn is read as its recovery would leave it, if that can be known. */
+    (void)recover_locate(store, extent, &copies);
     if (copies.blocks > 0)
-        return mend_read(store, &copies, span, data) < 0 ? -EIO : 0;
+        return repair_read(store, &copies, span, data);
     memset(data, 0, span.count * BLOCK_BYTES);
     return 0;
 }
@@ -89,7 +102,7 @@ static void prefetch(struct store *store, uint64_t offset, size_t length)
     LOCK_EXTENT(&store->extent_locks, extent, false);
 
     copies_locate(store, extent, &copies);
-    if (copies.blocks > 0 && open_current(store, &copies, &copy) == 0) {
+    if (copies.blocks > 0 && open_current(store, &copies, &copy)) {
         copy_hint(&copy, NODE_HINT_WILL_READ, store_span_of(store, offset, length));
         copy_close(&copy);
     }
@@ -125,6 +138,8 @@ ssize_t store_read(struct store *store, void *buffer, size_t length, uint64_t of
     LOCK_SHARED(&store->gate);
 
     store_stat(store, &stat);
+    if (store->superseded)
+        return -EIO;
     if (offset >= stat.size)
         return 0;
     length = (size_t)MIN(length, stat.size - offset);
@@ -150,13 +165,13 @@ static unsigned seek_in_span(struct store *store, uint32_t extent, struct span s
     copies_locate(store, extent, &copies);
     for (unsigned i = 0; i < span.count; i++)
         marks[i] = copies.blocks > 0 ? MARK_UNREADABLE : MARK_HOLE;
-    if (copies.blocks > 0 && open_current(store, &copies, &copy) == 0) {
+    if (copies.blocks > 0 && open_current(store, &copies, &copy)) {
         (void)copy_read_marks(&copy, span, marks);
         copy_close(&copy);
     }
     for (unsigned i = 0; i < span.count; i++) {
         struct span block = {span.first + i, 1};
-        if ((marks[i] == MARK_HOLE && !has_losses_in(store, &copies, block)) == hole)
+        if ((marks[i] == MARK_HOLE && !needs_ballot(store, &copies, block)) == hole)
             return block.first;
     }
     return span.first + span.count;
@@ -166,15 +181,15 @@ static unsigned seek_in_span(struct store *store, uint32_t extent, struct span s
 static uint64_t skip_by_map(struct store *store, uint64_t offset, bool hole)
 {
     uint64_t extent = store_extent_at(store, offset);
-    struct run run;
     LOCK(&store->mutex);
+    const struct run *run = runmap_find(&store->state.map, extent);
 
-    if (!runmap_next_run(&store->state.map, extent, &run))
+    if (!run)
         return hole ? offset : store_size_limit(store);
     if (!hole)
-        return MAX(offset, run.start * store->geometry.extent_size);
-    bool dense = run.start == extent && run.value == store->geometry.extent_blocks;
-    return dense ? run.end * store->geometry.extent_size : offset;
+        return MAX(offset, run->start * store->geometry.extent_size);
+    bool dense = run->start <= extent && run->value == store->geometry.extent_blocks;
+    return dense ? run->end * store->geometry.extent_size : offset;
 }
 
 int64_t store_seek(struct store *store, uint64_t offset, int whence)

@@ -1,61 +1,131 @@
 #include "store/recover.h"
 
-#include "store/mend.h"
-#include "store/put.h"
-#include "store/save.h"
-#include "store/trim.h"
+#include "store/digest.h"
+#include "store/members.h"
+#include "store/standing.h"
 
 #define RECOVERY_TASKS 4
 
-static int recover(struct store *store, struct copies *copies)
+/* The books may tell of extents that were too new to survive a crash. */
+static void forget_unallocated(struct store *store)
 {
-    struct mend_result mended;
+    STRETCH_FOREACH (stretch, &store->state.map, 0, EXTENT_LIMIT) {
+        if (stretch.value > 0)
+            continue;
+        standing_forget(store, (struct blocks){store_block_of(store, stretch.start, 0),
+                                               store_block_of(store, stretch.end, 0)});
+        MEMBER_FOREACH (member, &store->state)
+            runmap_set(&store->state.members[member].staged, stretch.start, stretch.end, 0);
+    }
+}
 
-    if (!store_is_writable(store) || copies_count(copies, ROLE(CURRENT)) == 0)
-        return -EIO;
-    int code = save_for_change(store);
-    if (code == 0)
-        code = mend_extent(store, copies, MEND_REMAKE, &mended);
-    if (code < 0)
-        return code;
+/* Format 1 kept no account of the writes that a surplus copy missed. */
+static void outdate_surplus(struct store *store, const struct copies *copies, void *context)
+{
+    (void)context;
+    HOLDER_FOREACH (holder, copies) {
+        if (holder->surplus)
+            (void)standing_lower(store, holder->member, store_whole_extent(store, copies->extent),
+                                 STANDING_MISSED);
+    }
+}
+
+static void leave_out(struct runmap *target, const struct runmap *other, struct blocks blocks)
+{
+    STRETCH_FOREACH (stretch, other, blocks.start, blocks.end) {
+        if (stretch.value)
+            runmap_set(target, stretch.start, stretch.end, 0);
+    }
+}
+
+/*
+ * A write that is not on record can have gone only where a holder was present and up to date, and
+ * can have been acknowledged only if that was a seated one and the block was in no trouble.
+ */
+static void suspect_extent(struct store *store, uint32_t extent)
+{
+    const struct blocks whole = store_whole_extent(store, extent);
+    struct copies copies;
+    RUNMAP(begun);
+    RUNMAP(acknowledged);
+
+    copies_locate_locked(store, extent, &copies);
+    HOLDER_FOREACH (holder, &copies) {
+        if (holder_is(holder, ROLES_WRITTEN))
+            standing_set_votes(store, holder->member, whole, &begun, 1);
+        if (holder_is(holder, ROLES_WRITTEN) && holder_is_seated(holder))
+            standing_set_votes(store, holder->member, whole, &acknowledged, 1);
+    }
+    leave_out(&acknowledged, &store->state.torn, whole);
+    leave_out(&acknowledged, &store->state.unreadable, whole);
+    MEMBER_FOREACH (member, &store->state) {
+        const struct holder *holder = copies_find(&copies, member);
+
+        if (!holder && store->state.members[member].absent && acknowledged.count > 0)
+            (void)standing_lower(store, member, whole, STANDING_MISSED);
+        if (!holder || holder_is(holder, ROLES_WRITTEN | ROLE(WANTED)))
+            continue;
+        RUN_FOREACH (run, &acknowledged)
+            digest_doubt_locked(store, member, (struct blocks){run->start, run->end});
+    }
+    RUN_FOREACH (run, &begun)
+        standing_tear(store, (struct blocks){run->start, run->end});
+}
+
+static bool take_stock_locked(struct store *store)
+{
+    struct state *state = &store->state;
+    bool surplus = false;
+
+    forget_unallocated(store);
+    state->ragged |=
+        runmap_next(&state->in_flight, store_extent_at(store, state->size)) < EXTENT_LIMIT;
+    MEMBER_FOREACH (member, state) {
+        state->members[member].untidy |= state->in_flight.count > 0;
+        surplus |= copies_may_be_surplus_locked(store, member);
+    }
+    RUN_FOREACH (run, &state->in_flight) {
+        KEY_FOREACH (extent, &state->map, run->start, run->end)
+            suspect_extent(store, (uint32_t)extent);
+    }
+    return surplus;
+}
+
+void recover_take_stock(struct store *store)
+{
+    bool surplus = false;
 
     {
         LOCK(&store->mutex);
-        /* After a kill, even the copies that needed nothing may not be on disk yet. */
-        for (unsigned i = 0; i < copies->count; i++)
-            store->members[copies->holders[i].member].names_dirty = true;
-        if (!put_settle_locked(store, copies, mended.results))
-            return -EIO;
+        surplus = take_stock_locked(store);
     }
-    /* It stays torn meanwhile, which keeps the file from growing over its tail. */
-    code = trim_past_end(store, copies);
+    if (surplus && store->state.format == 1)
+        copies_visit_all(store, outdate_surplus, NULL);
+}
 
-    LOCK(&store->mutex);
-    if (code < 0)
-        return code;
-    runmap_remove(&store->state.torn, copies->extent);
-    /* While it is saved as torn, its in-flight bit does not stand in for an absent member's marks.
-     */
-    MEMBER_FOREACH (member, &store->state) {
-        if (store->state.members[member].absent)
-            save_request_locked(store);
-    }
-    return 0;
+static void locate(struct store *store, uint32_t extent, unsigned flags, struct copies *copies)
+{
+    struct repair_result result;
+
+    copies_locate(store, extent, copies);
+    if (copies->torn && store_is_writable(store))
+        repair_extent(store, copies, REPAIR_SUSPECTS | flags, &result);
 }
 
 int recover_locate(struct store *store, uint32_t extent, struct copies *copies)
 {
-    copies_locate(store, extent, copies);
+    locate(store, extent, 0, copies);
     if (!copies->torn)
         return 0;
 
-    int code = recover(store, copies);
-    copies_locate(store, extent, copies);
-    return code;
+    LOCK(&store->mutex);
+    return runmap_get(&store->stranded, extent) ? -EIO : 0;
 }
 
 struct recovery {
     struct store *store;
+    unsigned flags;
+    struct runmap blocks;
     uint64_t next; /* under the store's mutex, as is the count */
     uint64_t count;
 };
@@ -63,35 +133,40 @@ struct recovery {
 static bool take_next(struct recovery *recovery, bool last_succeeded, uint32_t *extent)
 {
     LOCK(&recovery->store->mutex);
-    uint64_t next = runmap_next(&recovery->store->state.torn, recovery->next);
 
     recovery->count += last_succeeded;
-    if (next >= EXTENT_LIMIT)
-        return false;
-    recovery->next = next + 1;
-    *extent = (uint32_t)next;
-    return true;
+    *extent = store_next_extent(recovery->store, &recovery->blocks, recovery->next);
+    recovery->next = *extent + UINT64_C(1);
+    return *extent < EXTENT_LIMIT;
 }
 
 static void recovery_task(void *context, unsigned index)
 {
     struct recovery *recovery = context;
     struct store *store = recovery->store;
-    struct copies copies;
+    struct copies copies = {.torn = true};
     uint32_t extent = 0;
 
     (void)index;
-    for (bool succeeded = false; take_next(recovery, succeeded, &extent);) {
+    while (take_next(recovery, !copies.torn, &extent)) {
         LOCK_SHARED(&store->gate);
         LOCK_EXTENT(&store->extent_locks, extent, true);
-        succeeded = recover_locate(store, extent, &copies) == 0;
+        locate(store, extent, recovery->flags, &copies);
     }
 }
 
-uint64_t recover_all(struct store *store)
+uint64_t recover_all(struct store *store, unsigned flags)
 {
-    struct recovery recovery = {.store = store};
+    struct recovery recovery = {.store = store, .flags = flags};
 
-    crew_run(store->crew, RECOVERY_TASKS, recovery_task, &recovery);
+    {
+        LOCK(&store->mutex);
+        if (members_have_quorum_locked(store))
+            runmap_copy(&recovery.blocks, &store->state.torn);
+        runmap_subtract(&recovery.blocks, &store->state.unreadable);
+    }
+    if (recovery.blocks.count > 0)
+        crew_run(store->crew, RECOVERY_TASKS, recovery_task, &recovery);
+    runmap_clear(&recovery.blocks);
     return recovery.count;
 }

@@ -1,16 +1,22 @@
-/* Settling the extents that had writes in flight at a crash, or when their last holder failed. */
+/* Settling the blocks that had writes in flight at a crash, or when their last holder failed. */
 #ifndef EVENFS_STORE_RECOVER_H
 #define EVENFS_STORE_RECOVER_H
 
-#include "store/copies.h"
+#include "store/repair.h"
+
+/* Brings a state that was just read up to date with whatever may have happened since its save. */
+void recover_take_stock(struct store *store);
 
 /*
- * Locates an extent, and recovers it first if it is torn. Fails if it stays torn. The caller holds
- * the gate and the extent's exclusive lock.
+ * Locates an extent, and recovers what it can of it first. Fails if it cannot take writes, because
+ * none of it has been made durable. The caller holds the gate and the extent's exclusive lock.
  */
 int recover_locate(struct store *store, uint32_t extent, struct copies *copies);
 
-/* Recovers every torn extent that has a current holder, and returns how many. Takes the locks. */
-uint64_t recover_all(struct store *store);
+/*
+ * Recovers the torn blocks that are not known to be unreachable, with repair_extent()'s `flags`.
+ * Returns in how many extents that left none. Takes its own locks.
+ */
+uint64_t recover_all(struct store *store, unsigned flags);
 
 #endif

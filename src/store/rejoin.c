@@ -3,6 +3,7 @@
 #include "store/copies.h"
 #include "store/members.h"
 #include "store/save.h"
+#include "store/standing.h"
 
 int rejoin_prepare(struct store *store, unsigned member, const struct records *records,
                    enum trust *trust)
@@ -45,10 +46,9 @@ static void distrust_copy(struct store *store, const struct copies *copies, void
 {
     const struct distrust *distrust = context;
 
-    if (distrust->trust == TRUST_UNKNOWN)
-        (void)copies_give_up_locked(store, copies, distrust->member);
-    else if (copies_find(copies, distrust->member))
-        copies_mark_missed_locked(store, copies, distrust->member);
+    if (copies_find(copies, distrust->member))
+        (void)standing_lower(store, distrust->member, store_whole_extent(store, copies->extent),
+                             distrust->trust == TRUST_NONE ? STANDING_MISSED : STANDING_UNCHECKED);
 }
 
 void rejoin_distrust(struct store *store, unsigned member, enum trust trust)
@@ -59,20 +59,19 @@ void rejoin_distrust(struct store *store, unsigned member, enum trust trust)
 }
 
 /* A node that was used elsewhere meanwhile is for the next mount to judge. */
-static bool is_welcome_locked(struct store *store, unsigned member, const struct records *records)
+static int check_welcome_locked(struct store *store, unsigned member, const struct records *records,
+                                struct error *error)
 {
     const struct member_record *record = &store->state.members[member];
 
-    if (!record->path || !record->absent || !members_is_needed_locked(store, member) ||
+    if (!record->path || !record->absent || store->superseded ||
+        !members_is_awaited_locked(store, member) ||
         uuid_compare(record->id, records->node_id) != 0)
-        return false;
-    if (!version_is_newer(records->version, store->version) &&
-        !lineage_is_ahead(&records->state, &store->state))
-        return true;
-    journal_write_once(&store->journal, LOG_WARNING,
-                       "%s is back, but was mounted elsewhere meanwhile; remount to let it in",
-                       members_name(store, member).text);
-    return false;
+        return -ECANCELED;
+    if (version_is_newer(records->version, store->version) ||
+        lineage_is_ahead(&records->state, &store->state))
+        return error_set(error, -ESTALE, "was mounted elsewhere meanwhile; remount to let it in");
+    return 0;
 }
 
 static void admit(struct store *store, unsigned member, struct node *node,
@@ -84,13 +83,14 @@ static void admit(struct store *store, unsigned member, struct node *node,
 
     {
         LOCK(&store->mutex);
-        if (!is_welcome_locked(store, member, records))
+        if (check_welcome_locked(store, member, records, &(struct error){0}) < 0)
             return;
         trust = lineage_trust(&store->state.members[member], records);
         former = members_detach_locked(store, member);
         members_attach_locked(store, member, node_hold(node));
     }
     node_release(former);
+    members_share_descriptors(store);
     int code = rejoin_prepare(store, member, records, &trust);
     if (trust != TRUST_MARKS) {
         rejoin_distrust(store, member, trust);
@@ -117,7 +117,7 @@ static void admit(struct store *store, unsigned member, struct node *node,
     store->members[member].cause[0] = '\0';
 }
 
-/* Returns a locked node for the path: the one still attached, if it is the same directory. */
+/* Returns the member's node if it is at the path: the one still attached, if it is the same. */
 static struct node *find_node(struct store *store, const char *path, struct node *attached,
                               const uuid_t id, struct records **records)
 {
@@ -126,28 +126,46 @@ static struct node *find_node(struct store *store, const char *path, struct node
 
     if (node_attach(&node, store->host.ops, store->host.ops_context, path) < 0)
         return NULL;
-    bool same = attached && node_is_same_directory(node, attached);
-    if (same) {
+    if (attached && node_is_same_directory(node, attached)) {
         node_release(node);
         node = node_hold(attached);
     }
-    bool found =
-        records_read(node, records, &ignored) == 0 && uuid_compare((*records)->node_id, id) == 0;
-    if (found && !same) {
-        records_free(*records);
-        *records = NULL;
-        found = node->ops->lock(node->directory, NODE_LOCK_EXCLUSIVE) == 0 &&
-                records_read(node, records, &ignored) == 0;
-    }
-    if (found)
+    if (records_read(node, records, &ignored) == 0 && uuid_compare((*records)->node_id, id) == 0)
         return node;
     node_release(node);
     return NULL;
 }
 
-static void probe(struct store *store, unsigned member)
+/* The records are read again, since whoever had the lock may have been writing. */
+static int lock_node(struct node *node, struct records **records, struct error *error)
+{
+    int code = node->ops->lock(node->directory, NODE_LOCK_EXCLUSIVE);
+
+    if (code < 0)
+        return error_system(error, code, "cannot be locked");
+    records_free(*records);
+    return records_read(node, records, error);
+}
+
+static int let_in(struct store *store, unsigned member, struct node *node, bool locked,
+                  struct records **records, struct error *error)
+{
+    int code = locked ? 0 : lock_node(node, records, error);
+
+    if (code == 0) {
+        LOCK(&store->mutex);
+        code = check_welcome_locked(store, member, *records, error);
+    }
+    if (code == 0)
+        admit(store, member, node, *records);
+    return code == -ECANCELED ? 0 : code;
+}
+
+/* Fails for a missing node that is back at its path, but cannot be let in. */
+static int probe(struct store *store, unsigned member, bool now, struct error *error)
 {
     const struct member_record *record = &store->state.members[member];
+    const struct member *self = &store->members[member];
     struct records *records = NULL;
     struct node *attached = NULL;
     AUTO_FREE char *path = NULL;
@@ -155,69 +173,49 @@ static void probe(struct store *store, unsigned member)
 
     {
         LOCK(&store->mutex);
-        if (!record->path || !record->absent || store->ticks < store->members[member].probe_tick)
-            return;
+        if (!record->path || !record->absent || store->superseded ||
+            !members_is_awaited_locked(store, member) || (!now && store->ticks < self->probe_tick))
+            return 0;
         path = memory_copy_text(record->path);
         uuid_copy(id, record->id);
-        attached = store->members[member].node ? node_hold(store->members[member].node) : NULL;
+        attached = self->node ? node_hold(self->node) : NULL;
     }
-
     struct node *node = find_node(store, path, attached, id, &records);
-    bool welcome = false;
-    if (node) {
-        LOCK(&store->mutex);
-        welcome = is_welcome_locked(store, member, records);
-    }
-    if (welcome)
-        admit(store, member, node, records);
+    int code = node ? let_in(store, member, node, node == attached, &records, error) : 0;
     records_free(records);
     node_release(node);
     node_release(attached);
+
+    LOCK(&store->mutex);
+    if (code == 0 || !record->path || self->failure != -ENOENT)
+        return 0;
+    const struct error cause = *error;
+    error_set(error, code, "%s is back, but %s", members_name(store, member).text, cause.text);
+    journal_write_once(&store->journal, LOG_WARNING, "%s", error->text);
+    return code;
+}
+
+static int probe_all(struct store *store, bool now, struct error *error)
+{
+    struct error ignored;
+    int code = 0;
+    LOCK(&store->probe_mutex);
+
+    for (unsigned member = 0; member < MEMBER_LIMIT && store_is_writable(store); member++) {
+        int result = probe(store, member, now, code == 0 ? error : &ignored);
+        code = code == 0 ? result : code;
+    }
+    return code;
 }
 
 void rejoin_probe_all(struct store *store)
 {
-    LOCK(&store->probe_mutex);
+    struct error ignored;
 
-    for (unsigned member = 0; member < MEMBER_LIMIT && store_is_writable(store); member++)
-        probe(store, member);
+    (void)probe_all(store, false, &ignored);
 }
 
-static void note_reserves(struct store *store, const struct copies *copies, void *context)
+int rejoin_probe_now(struct store *store, struct error *error)
 {
-    bool *needed = context;
-
-    (void)store;
-    for (unsigned i = 0; i < copies->count && copies_count(copies, ROLE(CURRENT)) == 0; i++)
-        needed[copies->holders[i].member] |= copies->holders[i].role == ROLE_RESERVE;
-}
-
-static bool has_absent_node(struct store *store)
-{
-    LOCK(&store->mutex);
-
-    MEMBER_FOREACH (member, &store->state) {
-        if (store->state.members[member].absent && store->members[member].node)
-            return true;
-    }
-    return false;
-}
-
-void rejoin_release_absent(struct store *store)
-{
-    bool needed[MEMBER_LIMIT] = {false};
-
-    if (!has_absent_node(store))
-        return;
-    LOCK_STORE(store);
-    copies_visit_all(store, note_reserves, needed);
-    MEMBER_FOREACH (member, &store->state) {
-        struct node *node = NULL;
-        {
-            LOCK(&store->mutex);
-            if (store->state.members[member].absent && !needed[member])
-                node = members_detach_locked(store, member);
-        }
-        node_release(node);
-    }
+    return probe_all(store, true, error);
 }

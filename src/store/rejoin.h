@@ -13,16 +13,17 @@ int rejoin_prepare(struct store *store, unsigned member, const struct records *r
                    enum trust *trust);
 
 /*
- * Marks an absent member as having missed all it holds. With TRUST_UNKNOWN it keeps the copies
- * that nothing could replace. The marks must be saved on the others before it is admitted, or a
- * crash could leave it looking up to date.
+ * Marks all that an absent member holds as unchecked, or with TRUST_NONE as missed. The marks must
+ * be saved on the others before it is admitted, or a crash could leave it looking up to date.
  */
 void rejoin_distrust(struct store *store, unsigned member, enum trust trust);
 
 /* Looks for the absent members at their paths, and lets in those it finds. Takes its own locks. */
 void rejoin_probe_all(struct store *store);
-
-/* Lets go of absent nodes, so that their disks can be unmounted, unless they hold a last copy. */
-void rejoin_release_absent(struct store *store);
+/*
+ * The same, however recently they were looked for. Fails if a missing one is back and cannot be let
+ * in.
+ */
+int rejoin_probe_now(struct store *store, struct error *error);
 
 #endif

@@ -1,48 +1,52 @@
 /* What a store tells about itself. */
-#include "store/copies.h"
+#include "store/fullness.h"
 #include "store/members.h"
+#include "store/reach.h"
 #include "store/rejoin.h"
 #include "store/space.h"
+#include "store/standing.h"
 
-/* A node that has only turned read-only can still be read. Of others nothing is promised. */
-static bool is_reachable(const struct store *store, const struct copies *copies)
-{
-    for (unsigned i = 0; i < copies->count; i++) {
-        const struct holder *holder = &copies->holders[i];
-        int failure = store->members[holder->member].failure;
-        bool readable = failure == -EROFS || failure == -EACCES || failure == -EPERM;
-
-        if (holder->role == ROLE_CURRENT || (holder->role == ROLE_FOLLOWING && holder->staged) ||
-            (holder->role == ROLE_RESERVE && readable))
-            return true;
-    }
-    return false;
-}
-
-static void note_unreachable(struct store *store, const struct copies *copies, void *blocks)
-{
-    if (!is_reachable(store, copies))
-        runmap_set(blocks, store_block_of(store, copies->extent, 0),
-                   store_block_of(store, copies->extent + UINT64_C(1), 0), 1);
-}
-
-static unsigned count_ailing_locked(const struct store *store)
+static unsigned count_ailing_locked(struct store *store)
 {
     unsigned ailing = 0;
 
     SEAT_FOREACH (seat, store->state.layout.seats)
-        ailing += store->state.members[seat].absent || store->state.members[seat].missed.count > 0;
+        ailing += store->state.members[seat].absent || standing_count_stale(store, seat) > 0;
     return ailing;
 }
 
-static void find_unreachable(struct store *store, struct runmap *blocks)
+static void note_unreachable(struct store *store, const struct copies *copies, void *blocks)
 {
+    reach_find_unreachable_locked(store, copies, blocks);
+}
+
+/* The blocks that cannot be read, in two sets that do not overlap. Returns how many nodes ail. */
+static unsigned find_unreadable(struct store *store, struct runmap *lost,
+                                struct runmap *unreachable)
+{
+    unsigned ailing = 0;
+
     {
         LOCK(&store->mutex);
-        if (count_ailing_locked(store) < store->state.layout.replicas)
-            return;
+        ailing = count_ailing_locked(store);
     }
-    copies_visit_all(store, note_unreachable, blocks);
+    if (ailing >= store->state.layout.replicas)
+        copies_visit_all(store, note_unreachable, unreachable);
+
+    LOCK(&store->mutex);
+    RUN_FOREACH (run, &store->state.unreadable)
+        runmap_set(verdict_is_final(run->value) ? lost : unreachable, run->start, run->end, 1);
+    runmap_subtract(unreachable, lost);
+    return ailing;
+}
+
+static uint64_t count_damaged_locked(const struct state *state)
+{
+    uint64_t blocks = state->unlisted_damage;
+
+    MEMBER_FOREACH (member, state)
+        blocks += runmap_key_count(&state->members[member].damaged);
+    return blocks;
 }
 
 /* The bytes of the file in a set of blocks. */
@@ -72,27 +76,29 @@ static uint32_t flags_locked(const struct store *store)
 void store_report_status(struct store *store, struct evenfs_status *status)
 {
     const struct state *state = &store->state;
-    struct runmap unreachable = {0};
+    RUNMAP(lost);
+    RUNMAP(unreachable);
 
     members_check_all(store);
     rejoin_probe_all(store);
-    find_unreachable(store, &unreachable);
+    const unsigned ailing = find_unreadable(store, &lost, &unreachable);
     status->free_bytes = store_free_bytes(store);
 
     LOCK(&store->mutex);
-    runmap_subtract(&unreachable, &state->lost);
     uuid_copy(status->store_id, state->store_id);
     text_format(status->name, sizeof status->name, "%s", state->name);
     status->size = store->size;
     status->written_bytes = store->blocks * BLOCK_BYTES;
-    status->lost_bytes = count_bytes_locked(store, &state->lost);
+    status->lost_bytes = count_bytes_locked(store, &lost);
     status->unreachable_bytes = count_bytes_locked(store, &unreachable);
-    status->damaged_blocks = state->damaged_blocks;
+    status->damaged_blocks = count_damaged_locked(state);
     status->seats = state->layout.seats;
     status->founders = state->layout.founders;
     status->replicas = state->layout.replicas;
     status->extent_size = state->extent_size;
     status->flags = flags_locked(store);
+    if (fullness_check_locked(store, status->free_bytes))
+        status->flags |= EVENFS_STORE_FULL;
     status->job = state_open_job(state);
     status->last = state->last_job;
     status->scrub = state->last_scrub;
@@ -100,14 +106,13 @@ void store_report_status(struct store *store, struct evenfs_status *status)
     MEMBER_FOREACH (member, state)
         status->node_count++;
     status->health = EVENFS_HEALTH_OK;
-    if (count_ailing_locked(store) > 0 || state->damaged_blocks > 0)
+    if (ailing > 0 || status->damaged_blocks > 0)
         status->health = EVENFS_HEALTH_DEGRADED;
     if (status->lost_bytes > 0 || status->unreachable_bytes > 0)
         status->health = EVENFS_HEALTH_LOST;
-    runmap_clear(&unreachable);
 }
 
-static uint32_t node_state_locked(const struct store *store, unsigned member)
+static uint32_t node_state_locked(const struct store *store, unsigned member, bool stale)
 {
     const struct state *state = &store->state;
     bool staging = state->phase == PHASE_STAGING;
@@ -118,25 +123,17 @@ static uint32_t node_state_locked(const struct store *store, unsigned member)
         return staging ? EVENFS_NODE_JOINING : EVENFS_NODE_LEAVING;
     if (staging && (state->job.seats & seat_bit(member)))
         return EVENFS_NODE_LEAVING;
-    return state->members[member].missed.count > 0 ? EVENFS_NODE_STALE : EVENFS_NODE_OK;
+    return stale ? EVENFS_NODE_STALE : EVENFS_NODE_OK;
 }
 
-/* The extents of a set that the member holds or is joining, and their bytes. */
-static uint64_t measure_locked(struct store *store, unsigned member, const struct runmap *set,
-                               uint64_t *bytes)
+static void measure_staged_locked(const struct store *store, unsigned member,
+                                  struct evenfs_node *node)
 {
-    struct copies copies;
-    uint64_t extents = 0;
-
-    *bytes = 0;
-    KEY_FOREACH (extent, set, 0, EXTENT_LIMIT) {
-        copies_locate_locked(store, (uint32_t)extent, &copies);
-        if (copies_find(&copies, member)) {
-            extents++;
-            *bytes += copies.blocks * BLOCK_BYTES;
-        }
+    node->extents = node->bytes = 0;
+    KEY_FOREACH (extent, &store->state.members[member].staged, 0, EXTENT_LIMIT) {
+        node->extents++;
+        node->bytes += runmap_get(&store->state.map, extent) * BLOCK_BYTES;
     }
-    return extents;
 }
 
 int store_report_node(struct store *store, struct evenfs_node *node)
@@ -152,13 +149,13 @@ int store_report_node(struct store *store, struct evenfs_node *node)
     LOCK(&store->mutex);
     const struct member_record *record = &store->state.members[member];
     node->seat = state_seat_of(&store->state, member);
-    node->state = node_state_locked(store, member);
+    node->stale_bytes = standing_count_stale(store, member) * BLOCK_BYTES;
+    node->state = node_state_locked(store, member, node->stale_bytes > 0);
     uuid_copy(node->node_id, record->id);
     node->extents = store->members[member].extents;
     node->bytes = store->members[member].blocks * BLOCK_BYTES;
     if (node->state == EVENFS_NODE_JOINING)
-        node->extents = measure_locked(store, member, &record->staged, &node->bytes);
-    (void)measure_locked(store, member, &record->missed, &node->stale_bytes);
+        measure_staged_locked(store, member, node);
     node->free_bytes = facts.free_bytes;
     node->read_errors = record->read_errors;
     node->write_errors = record->write_errors;
@@ -166,7 +163,8 @@ int store_report_node(struct store *store, struct evenfs_node *node)
     text_format(node->cause, sizeof node->cause, "%s",
                 record->absent ? store->members[member].cause : "");
     if (node->state == EVENFS_NODE_STALE)
-        text_format(node->cause, sizeof node->cause, "it has missed writes");
+        text_format(node->cause, sizeof node->cause, "%s",
+                    record->damaged.count ? "it has bad blocks" : "it has missed writes");
     text_format(node->path, sizeof node->path, "%s", record->path);
     return 0;
 }
@@ -175,12 +173,11 @@ int store_report_node(struct store *store, struct evenfs_node *node)
 static void list_runs(const struct runmap *map, uint64_t scale, uint64_t limit,
                       struct evenfs_ranges *ranges)
 {
-    struct run run = {.end = ranges->from / scale};
-
     ranges->count = 0;
-    while (ranges->count < EVENFS_RANGES_MAX && runmap_next_run(map, run.end, &run)) {
-        struct evenfs_range range = {MAX(run.start * scale, ranges->from),
-                                     MIN(run.end * scale, limit), run.value};
+    for (const struct run *run = runmap_find(map, ranges->from / scale);
+         run && ranges->count < EVENFS_RANGES_MAX; run = runmap_find(map, run->end)) {
+        struct evenfs_range range = {MAX(run->start * scale, ranges->from),
+                                     MIN(run->end * scale, limit), run->value};
         if (range.start < range.end)
             ranges->ranges[ranges->count++] = range;
     }
@@ -188,21 +185,21 @@ static void list_runs(const struct runmap *map, uint64_t scale, uint64_t limit,
 
 int store_report_ranges(struct store *store, struct evenfs_ranges *ranges)
 {
-    struct runmap blocks = {0};
+    RUNMAP(lost);
+    RUNMAP(blocks);
 
     if (ranges->kind != EVENFS_RANGES_EXTENTS && ranges->kind != EVENFS_RANGES_LOST)
         return -EINVAL;
     if (ranges->kind == EVENFS_RANGES_LOST)
-        find_unreachable(store, &blocks);
+        (void)find_unreadable(store, &lost, &blocks);
 
     LOCK(&store->mutex);
     if (ranges->kind == EVENFS_RANGES_EXTENTS) {
         list_runs(&store->state.map, 1, EXTENT_LIMIT, ranges);
     } else {
-        runmap_unite(&blocks, &store->state.lost);
+        runmap_unite(&blocks, &lost);
         list_runs(&blocks, BLOCK_BYTES, store->size, ranges);
     }
-    runmap_clear(&blocks);
     return 0;
 }
 

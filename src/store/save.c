@@ -31,6 +31,7 @@ static uint8_t *encode_locked(struct store *store, size_t *length)
     runmap_copy(&store->state.map, &whole);
     runmap_subtract(&store->state.map, &store->fresh.waiting);
     runmap_subtract(&store->state.map, &store->fresh.syncing);
+    runmap_subtract(&store->state.map, &store->stranded);
     uint8_t *body = state_encode(&store->state, length);
     runmap_clear(&store->state.map);
     store->state.map = whole;
@@ -65,15 +66,32 @@ static void begin_round(struct store *store, struct round_of_saves *round)
     store->untold = false;
 }
 
+/* With save_mutex. Locks do not reach across every filesystem, so this is the last defence. */
+static bool is_still_ours(struct store *store, unsigned member)
+{
+    if (records_changed_by_another(store->members[member].node))
+        members_give_way(store, member);
+    return !store->superseded;
+}
+
+bool save_is_still_ours(struct store *store, unsigned member)
+{
+    LOCK(&store->save_mutex);
+
+    return is_still_ours(store, member);
+}
+
 static void write_task(void *context, unsigned index)
 {
     struct round_of_saves *round = context;
     struct store *store = round->store;
     unsigned member = round->targets[index].member;
     struct node *node = store->members[member].node;
-    int code = records_write_state(node, store->state.members[member].id, round->version,
-                                   round->body, round->length);
+    int code = is_still_ours(store, member) ? 0 : -EBUSY;
 
+    if (code == 0)
+        code = records_write_state(node, store->state.members[member].id, round->version,
+                                   round->body, round->length);
     if (code == 0)
         code = node_check_presence(node);
     round->targets[index].result =
@@ -235,14 +253,13 @@ int save_in_flight(struct store *store, uint32_t start, uint32_t end)
 {
     struct runmap *in_flight = &store->state.in_flight;
     uint32_t region = region_extents(store);
-    struct run run;
 
     {
         LOCK(&store->mutex);
         if (!store_is_writable(store) || !members_have_quorum_locked(store))
             return -EROFS;
         save_touch_locked(store, start, end);
-        if (!runmap_next_run(in_flight, start, &run) || run.start > start || run.end < end) {
+        if (runmap_count_within(in_flight, start, end) < end - start) {
             bool sequential = start % region == 0 && runmap_get(in_flight, start - UINT64_C(1));
             uint32_t stop = roundup(end, region) + (sequential ? REGIONS_AHEAD * region : 0);
 

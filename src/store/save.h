@@ -20,6 +20,9 @@ int save_state_now(struct store *store);
 /* As save_state(), for before and after a change: also stamps it as these members' work. */
 int save_for_change(struct store *store);
 
+/* Whether no other daemon has saved on a present member. If one has, this store stops for good. */
+bool save_is_still_ours(struct store *store, unsigned member);
+
 /* Before changing extents from `start` to before `end`: makes their in-flight bits durable. */
 int save_in_flight(struct store *store, uint32_t start, uint32_t end);
 /* Keeps the extents' bits from being cleared next time. */

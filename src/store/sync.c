@@ -1,11 +1,8 @@
 #include "store/sync.h"
 
 #include "store/members.h"
-#include "store/naming.h"
 #include "store/save.h"
-
-/* From this many dirty files on, one sync of the whole filesystem is the cheaper. */
-#define SYNC_ALL_FILES 48
+#include "store/standing.h"
 
 struct flush {
     struct store *store;
@@ -13,11 +10,45 @@ struct flush {
     unsigned count;
     struct flush_target {
         unsigned member;
-        struct runmap extents;
-        bool names;
+        bool wrote; /* users did, or a job */
         int result;
     } targets[MEMBER_LIMIT];
 };
+
+static void book_failure(struct store *store, unsigned member, uint32_t extent, int code)
+{
+    const struct blocks whole = store_whole_extent(store, extent);
+
+    members_blame_copy(store, member, extent, code, "syncing");
+
+    LOCK(&store->mutex);
+    if (unsynced_meets(&store->members[member].delivered, whole))
+        store->sync_failure = code;
+    standing_lose_unsynced(store, member, extent);
+    /* The error may have been meant for a repair, which has found none and trusts its work. */
+    if (runmap_get(&store->state.map, extent))
+        standing_fall_behind(store, member, whole, STANDING_UNCHECKED);
+}
+
+/* A flush that runs meanwhile finds the failure either on the node's record or in the books. */
+static int take_failure(struct store *store, unsigned member, struct copy *copy, int code)
+{
+    if (code < 0) {
+        book_failure(store, member, copy->use.extent, code);
+        files_dismiss_failure(copy->use.node, copy->use.extent);
+    }
+    return code;
+}
+
+int sync_copy(struct store *store, unsigned member, struct copy *copy)
+{
+    return take_failure(store, member, copy, files_sync_one(&copy->use));
+}
+
+int sync_reload_copy(struct store *store, unsigned member, struct copy *copy)
+{
+    return take_failure(store, member, copy, files_reload(&copy->use));
+}
 
 static void begin_syncing(struct unsynced *set)
 {
@@ -40,133 +71,64 @@ static void begin_flush(struct store *store, struct flush *flush)
 
         begin_syncing(&self->dirty);
         begin_syncing(&self->delivered);
-        if (store->state.members[member].absent ||
-            !(self->dirty.syncing.count || self->names_dirty))
-            continue;
-        struct flush_target *target = &flush->targets[flush->count++];
-        *target = (struct flush_target){.member = member, .names = self->names_dirty};
-        runmap_copy(&target->extents, &self->dirty.syncing);
-        self->names_dirty = false;
+        if (!store->state.members[member].absent)
+            flush->targets[flush->count++] = (struct flush_target){
+                .member = member,
+                .wrote = self->dirty.syncing.count > 0 || self->delivered.syncing.count > 0,
+            };
     }
 }
 
-/* The node is sound, but what was written to this copy has not stayed. */
-static void lose_copy(struct store *store, unsigned member, uint32_t extent, int code)
+static void keep_busy_targets(struct flush *flush)
 {
-    struct copies copies;
-    LOCK(&store->mutex);
+    unsigned kept = 0;
 
-    store->full_at_sync |= node_error_is_full(code);
-    copies_locate_locked(store, extent, &copies);
-    if (!copies_give_up_locked(store, &copies, member)) {
-        copies_mark_torn_locked(store, extent);
-        store->losses++;
+    for (unsigned i = 0; i < flush->count; i++) {
+        const struct flush_target *target = &flush->targets[i];
+
+        if (target->wrote || files_need_sync(flush->store->members[target->member].node))
+            flush->targets[kept++] = *target;
     }
-    journal_write(&store->journal, LOG_WARNING,
-                  "%s: cannot sync its copy of extent %" PRIu32 ": %s",
-                  members_name(store, member).text, extent, error_describe(code));
-}
-
-/* Opens nothing if the extent has since been freed or has moved. */
-static int open_dirty(struct store *store, unsigned member, uint32_t extent, struct copy *copy)
-{
-    struct copies copies;
-    LOCK_EXTENT(&store->extent_locks, extent, false);
-
-    *copy = (struct copy){0};
-    copies_locate(store, extent, &copies);
-    const struct holder *holder = copies_find(&copies, member);
-    if (copies.blocks == 0 || !holder || !holder_is(holder, ROLES_WRITTEN))
-        return 0;
-    int code = naming_open(store, &copies, holder, NODE_OPEN_WRITE, copy);
-    if (code != -ENOENT)
-        return code;
-    if (members_check_presence(store, member))
-        lose_copy(store, member, extent, code);
-    return 0;
-}
-
-/* With `wait` false, only starts the writing, so that the disk has all of it to schedule. */
-static int sync_files(struct store *store, const struct flush_target *target, bool wait)
-{
-    KEY_FOREACH (extent, &target->extents, 0, EXTENT_LIMIT) {
-        struct copy copy;
-        int code = open_dirty(store, target->member, (uint32_t)extent, &copy);
-
-        if (copy.file && wait)
-            code = copy_sync(&copy);
-        else if (copy.file)
-            copy_hint(&copy, NODE_HINT_WRITE_BACK, (struct span){0, store->geometry.extent_blocks});
-        copy_close(&copy);
-        if (node_error_is_full(code))
-            lose_copy(store, target->member, (uint32_t)extent, code);
-        else if (code < 0)
-            return code;
-    }
-    return 0;
-}
-
-static int sync_member(struct store *store, const struct flush_target *target)
-{
-    struct node *node = store->members[target->member].node;
-    uint64_t files = runmap_key_count(&target->extents);
-    int code = files >= SYNC_ALL_FILES ? node->ops->sync_all(node->directory) : -ENOTSUP;
-
-    if (code != -ENOTSUP && !node_error_is_full(code))
-        return code;
-    code = files > 1 ? sync_files(store, target, false) : 0;
-    if (code == 0)
-        code = sync_files(store, target, true);
-    return code == 0 && target->names ? copy_sync_names(node) : code;
+    flush->count = kept;
 }
 
 static void flush_task(void *context, unsigned index)
 {
     struct flush *flush = context;
+    struct store *store = flush->store;
     struct flush_target *target = &flush->targets[index];
-    int code = sync_member(flush->store, target);
+    RUNMAP(failures);
+    int code = files_sync(store->members[target->member].node, &failures);
 
-    if (!members_blame(flush->store, target->member, code, "syncing") &&
-        members_check_presence(flush->store, target->member))
-        target->result = code;
-}
-
-/* A new extent whose holders have all failed has no file that is known to be durable. */
-static void hold_back_stranded_locked(struct store *store)
-{
-    struct copies copies;
-
-    runmap_intersect(&store->fresh.syncing, &store->state.torn);
-    KEY_FOREACH (extent, &store->fresh.syncing, 0, EXTENT_LIMIT) {
-        copies_locate_locked(store, (uint32_t)extent, &copies);
-        if (copies_count(&copies, ROLE(CURRENT)) == 0) {
-            runmap_add(&store->fresh.waiting, extent);
-            store->losses++;
-        }
+    KEY_FOREACH (extent, &failures, 0, EXTENT_LIMIT) {
+        LOCK_EXTENT(&store->extent_locks, (uint32_t)extent, true);
+        book_failure(store, target->member, (uint32_t)extent, -(int)runmap_get(&failures, extent));
     }
+    if (members_blame(store, target->member, code, "syncing") ||
+        !members_check_presence(store, target->member) ||
+        !save_is_still_ours(store, target->member))
+        return;
+    target->result = code;
+
+    LOCK(&store->mutex);
+    if (target->wrote && failures.count == 0)
+        runmap_clear(&store->members[target->member].failing);
 }
 
-/* What has been synced now counts: new extents, the size, and delivered copies. */
+/* What has been synced now counts: new extents, the size, and delivered blocks. */
 static void promote_locked(struct store *store)
 {
-    struct state *state = &store->state;
-    bool news = store->fresh.syncing.count > 0 || state->size != store->syncing_size;
-
-    state->size = store->syncing_size;
-    hold_back_stranded_locked(store);
-    runmap_clear(&store->fresh.syncing);
-    MEMBER_FOREACH (member, state) {
-        struct runmap *delivered = &store->members[member].delivered.syncing;
-
-        news |= delivered->count > 0;
-        runmap_subtract(&state->members[member].missed, delivered);
-        if (state->phase == PHASE_STAGING)
-            runmap_unite(&state->members[member].staged, delivered);
-        runmap_clear(delivered);
-        runmap_clear(&store->members[member].dirty.syncing);
-    }
-    if (news)
+    if (store->fresh.syncing.count > 0 || store->state.size != store->syncing_size)
         save_request_locked(store);
+    store->state.size = store->syncing_size;
+    runmap_clear(&store->fresh.syncing);
+    MEMBER_FOREACH (member, &store->state) {
+        struct member *self = &store->members[member];
+
+        for (const struct run *run = NULL; (run = runmap_find(&self->delivered.syncing, 0));)
+            standing_restore(store, member, (struct blocks){run->start, run->end});
+        runmap_clear(&self->dirty.syncing);
+    }
 }
 
 static int end_flush(struct store *store, struct flush *flush)
@@ -174,16 +136,9 @@ static int end_flush(struct store *store, struct flush *flush)
     int code = 0;
     LOCK(&store->mutex);
 
-    for (unsigned i = 0; i < flush->count; i++) {
-        struct flush_target *target = &flush->targets[i];
-
-        runmap_clear(&target->extents);
-        if (target->result < 0) {
-            code = target->result;
-            store->members[target->member].names_dirty |= target->names;
-            store->changed |= flush->changed;
-        }
-    }
+    for (unsigned i = 0; i < flush->count; i++)
+        code = MIN(code, flush->targets[i].result);
+    store->changed |= flush->changed && code < 0;
     if (code == 0)
         promote_locked(store);
     return code;
@@ -195,6 +150,7 @@ static int flush_all(struct store *store)
     struct flush flush;
 
     begin_flush(store, &flush);
+    keep_busy_targets(&flush);
     crew_run(store->crew, flush.count, flush_task, &flush);
     int code = end_flush(store, &flush);
     if (code < 0)
@@ -241,7 +197,7 @@ int store_sync(struct store *store, struct store_cursor *cursor)
     return -EIO;
 }
 
-/* Keeps the bits of `keep` and of whatever has been written or torn since it was taken. */
+/* Keeps the bits of `keep` and of whatever has been written or stranded since it was taken. */
 static bool clear_bits(struct store *store, struct runmap *keep, bool *stamped)
 {
     struct runmap *in_flight = &store->state.in_flight;
@@ -250,7 +206,7 @@ static bool clear_bits(struct store *store, struct runmap *keep, bool *stamped)
     uint64_t before = runmap_key_count(in_flight);
 
     runmap_unite(keep, &store->touched);
-    runmap_unite(keep, &store->state.torn);
+    runmap_unite(keep, &store->stranded);
     runmap_intersect(in_flight, keep);
     if (runmap_key_count(in_flight) == before)
         return false;
@@ -272,7 +228,7 @@ int sync_checkpoint(struct store *store, bool all)
         if (!all)
             runmap_copy(&keep, &store->touched);
         runmap_clear(&store->touched);
-        runmap_unite(&keep, &store->state.torn);
+        runmap_unite(&keep, &store->stranded);
         struct runmap idle = {0};
         runmap_copy(&idle, &store->state.in_flight);
         runmap_subtract(&idle, &keep);

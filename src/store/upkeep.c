@@ -1,9 +1,11 @@
 /* What a mounted store does by itself, once a tick. */
-#include "store/copies.h"
 #include "store/members.h"
+#include "store/reader.h"
 #include "store/recover.h"
 #include "store/rejoin.h"
+#include "store/standing.h"
 #include "store/sync.h"
+#include "store/tail.h"
 
 #define CHECKPOINT_TICKS 5
 
@@ -13,7 +15,7 @@ static void close_idle_files(struct store *store)
 
     MEMBER_FOREACH (member, &store->state) {
         if (store->members[member].node)
-            copy_forget_all(store->members[member].node);
+            files_close_clean(store->members[member].node, 0, EXTENT_LIMIT);
     }
 }
 
@@ -30,14 +32,18 @@ void store_tick(struct store *store)
     {
         LOCK(&store->mutex);
         checkpoint = ++store->ticks % CHECKPOINT_TICKS == 0;
+        if (checkpoint && store_is_writable(store))
+            standing_recheck_erring(store);
         eventful = store->events != store->events_at_tick;
         store->events_at_tick = store->events;
     }
 
-    if (eventful)
-        rejoin_release_absent(store);
+    journal_tick(&store->journal);
+    reader_release_all(store);
     if (store_is_writable(store) && (eventful || checkpoint))
-        (void)recover_all(store);
+        (void)recover_all(store, 0);
+    if (store_is_writable(store) && eventful)
+        tail_tidy(store);
     /* A failure here has been logged, and the user's next sync meets it again. */
     if (store_is_writable(store) && checkpoint)
         (void)sync_checkpoint(store, false);

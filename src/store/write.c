@@ -1,9 +1,9 @@
 /* The calls that change the file: writing, punching, truncating and setting attributes. */
-#include "store/members.h"
-#include "store/mend.h"
+#include "store/fullness.h"
 #include "store/put.h"
 #include "store/recover.h"
 #include "store/save.h"
+#include "store/tail.h"
 #include "store/trim.h"
 
 /* Extents that one save frees, and that are locked together meanwhile. */
@@ -37,22 +37,6 @@ static int acknowledge(struct store *store, int code)
     return code < 0 ? code : saved;
 }
 
-/* The file cannot grow over a tail that may not have been zeroed. */
-static int prepare_growth(struct store *store, uint64_t new_size)
-{
-    struct copies copies;
-    uint32_t extent = 0;
-
-    {
-        LOCK(&store->mutex);
-        extent = store_extent_at(store, store->size);
-        if (new_size <= store->size || !runmap_get(&store->state.torn, extent))
-            return 0;
-    }
-    LOCK_EXTENT(&store->extent_locks, extent, true);
-    return recover_locate(store, extent, &copies);
-}
-
 static int write_piece(struct store *store, const uint8_t *bytes, size_t length, uint64_t offset)
 {
     uint32_t extent = store_extent_at(store, offset);
@@ -60,18 +44,38 @@ static int write_piece(struct store *store, const uint8_t *bytes, size_t length,
     LOCK_EXTENT(&store->extent_locks, extent, true);
     int code = recover_locate(store, extent, &copies);
 
+    return code < 0 ? code : put_bytes(store, &copies, offset, length, bytes);
+}
+
+static ssize_t write_pieces(struct store *store, const uint8_t *bytes, size_t length,
+                            uint64_t offset)
+{
+    LOCK_SHARED(&store->gate);
+    int code = save_in_flight(store, store_extent_at(store, offset),
+                              store_extent_at(store, offset + length - 1) + 1);
+    size_t done = 0;
+
     if (code < 0)
         return code;
-    uint64_t size = current_size(store);
-    code = put_bytes(store, &copies, offset, length, bytes);
-    if (code == 0 || offset + length <= size || copies.torn ||
-        size <= offset - offset % BLOCK_BYTES)
-        return code;
+    atomic_fetch_add_explicit(&store->requests, 1, memory_order_relaxed);
+    while (done < length && code == 0) {
+        size_t piece = store_piece_length(store, offset + done, length - done);
 
-    /* Part of a failed append may have landed in the last block. If another writer has extended
-     * the file meanwhile, that part is simply there. */
-    (void)trim_past_end(store, &copies);
-    return code;
+        code = write_piece(store, bytes + done, piece, offset + done);
+        done += code == 0 ? piece : 0;
+    }
+    if (node_error_is_full(code))
+        fullness_note_refusal(store, code);
+    code = acknowledge(store, done > 0 ? 0 : code);
+
+    /* The file grows only over what is acknowledged. The rest may have landed all the same. */
+    LOCK(&store->mutex);
+    if (code == 0) {
+        store->size = MAX(store->size, offset + done);
+        store->changed = true;
+    }
+    store->state.ragged |= offset + length > store->size;
+    return code < 0 ? code : (ssize_t)done;
 }
 
 ssize_t store_write(struct store *store, const void *buffer, size_t length, uint64_t offset)
@@ -81,24 +85,8 @@ ssize_t store_write(struct store *store, const void *buffer, size_t length, uint
     if (offset > store_size_limit(store) || length > store_size_limit(store) - offset)
         return -EFBIG;
 
-    LOCK_SHARED(&store->gate);
-    int code = save_in_flight(store, store_extent_at(store, offset),
-                              store_extent_at(store, offset + length - 1) + 1);
-    if (code == 0)
-        code = prepare_growth(store, offset + length);
-    if (code < 0)
-        return code;
-
-    atomic_fetch_add_explicit(&store->requests, 1, memory_order_relaxed);
-    size_t done = 0;
-    while (done < length && code == 0) {
-        size_t piece = store_piece_length(store, offset + done, length - done);
-
-        code = write_piece(store, (const uint8_t *)buffer + done, piece, offset + done);
-        done += code == 0 ? piece : 0;
-    }
-    code = acknowledge(store, done > 0 ? 0 : code);
-    return code < 0 ? code : (ssize_t)done;
+    int code = tail_prepare_growth(store, offset + length);
+    return code < 0 ? code : write_pieces(store, buffer, length, offset);
 }
 
 static uint64_t next_allocated(struct store *store, uint64_t extent)
@@ -167,58 +155,38 @@ int store_punch(struct store *store, uint64_t offset, uint64_t length)
     return acknowledge(store, code);
 }
 
-/* Cutting an extent needs a current copy of it. Cutting a block that cannot be read gives it up
- * for lost, which must wait while an absent node may have it. */
-static int check_cut(struct store *store, struct copies *copies, uint64_t size)
-{
-    uint8_t block[BLOCK_BYTES];
-
-    if (copies_count(copies, ROLE(CURRENT)) == 0)
-        return -EIO;
-    if (size % BLOCK_BYTES == 0 || copies_count(copies, ROLE(AWAY)) == 0)
-        return 0;
-    return mend_read(store, copies, store_span_of(store, size, 1), block);
-}
-
+/* The new size is durable first, and the bytes past it are dealt with as soon as they can be. */
 static int shrink(struct store *store, uint64_t size)
 {
-    const uint32_t tail = store_extent_at(store, size);
-    const uint32_t kept = (uint32_t)howmany(size, store->geometry.extent_size);
     const uint32_t end = store_extent_at(store, current_size(store) - 1) + 1;
-    struct copies copies = {0};
-    int code = save_in_flight(store, tail, end);
+    int code = save_in_flight(store, store_extent_at(store, size), end);
 
-    if (code == 0 && kept > tail)
-        code = recover_locate(store, tail, &copies);
-    if (code == 0 && copies.blocks > 0)
-        code = check_cut(store, &copies, size);
     if (code < 0)
         return code;
-
     /* The size and the map go into the same save, since nothing else can start one now. */
     {
         LOCK(&store->mutex);
         store->size = size;
         store->state.size = MIN(store->state.size, size);
+        store->state.ragged = true;
         note_modified_locked(store);
         save_request_locked(store);
     }
-    code = trim_free(store, kept, EXTENT_LIMIT);
-    if (copies.blocks == 0)
-        return code;
+    code = trim_free(store, (uint32_t)howmany(size, store->geometry.extent_size), EXTENT_LIMIT);
     if (code == 0)
-        return trim_past_end(store, &copies);
-    LOCK(&store->mutex);
-    copies_mark_torn_locked(store, tail);
-    return code;
+        (void)tail_trim(store);
+    return code < 0 ? code : save_for_change(store);
 }
 
-static int grow(struct store *store, uint64_t size)
+int store_extend(struct store *store, uint64_t size)
 {
-    int code = size > store_size_limit(store) ? -EFBIG : save_for_change(store);
+    if (size <= current_size(store))
+        return 0;
+    int code = size > store_size_limit(store) ? -EFBIG : tail_prepare_growth(store, size);
+    LOCK_SHARED(&store->gate);
 
     if (code == 0)
-        code = prepare_growth(store, size);
+        code = save_for_change(store);
     if (code < 0)
         return code;
 
@@ -228,25 +196,18 @@ static int grow(struct store *store, uint64_t size)
     return 0;
 }
 
-int store_extend(struct store *store, uint64_t size)
-{
-    LOCK_SHARED(&store->gate);
-
-    return size > current_size(store) ? grow(store, size) : 0;
-}
-
 int store_truncate(struct store *store, uint64_t size)
 {
-    {
-        LOCK_SHARED(&store->gate);
-        if (size >= current_size(store))
-            return grow(store, size);
+    if (size > current_size(store))
+        return store_extend(store, size);
+    if (size < current_size(store)) {
+        LOCK_STORE(store);
+        if (size < current_size(store))
+            return shrink(store, size);
     }
-    LOCK_STORE(store);
-    if (size >= current_size(store))
-        return grow(store, size);
-    int code = shrink(store, size);
-    return code < 0 ? code : save_for_change(store);
+    LOCK_SHARED(&store->gate);
+    int code = save_for_change(store);
+    return code < 0 ? code : acknowledge(store, 0);
 }
 
 int store_set_attributes(struct store *store, const struct store_attributes *attributes,

@@ -6,10 +6,34 @@
 
 #include "util/memory.h"
 
+#define PAGE_RUNS 64
+
+/* Never empty. */
+struct run_page {
+    struct run *runs;
+    size_t count;
+    size_t capacity;
+};
+
+/* Past the last run, `page` is the number of pages. */
+struct position {
+    size_t page;
+    size_t index;
+};
+
 void runmap_clear(struct runmap *map)
 {
-    free(map->runs);
+    for (size_t i = 0; i < map->page_count; i++)
+        free(map->pages[i].runs);
+    free(map->pages);
     *map = (struct runmap){0};
+}
+
+static struct run_page copy_page(const struct run *runs, size_t count)
+{
+    struct run *copy = memory_resize(NULL, count, sizeof *copy);
+
+    return (struct run_page){memcpy(copy, runs, count * sizeof *copy), count, count};
 }
 
 void runmap_copy(struct runmap *target, const struct runmap *source)
@@ -17,162 +41,219 @@ void runmap_copy(struct runmap *target, const struct runmap *source)
     runmap_clear(target);
     if (source->count == 0)
         return;
-    target->runs = memory_resize(NULL, source->count, sizeof *target->runs);
-    memcpy(target->runs, source->runs, source->count * sizeof *target->runs);
-    target->count = target->capacity = source->count;
+    target->pages = memory_resize(NULL, source->page_count, sizeof *target->pages);
+    for (size_t i = 0; i < source->page_count; i++)
+        target->pages[i] = copy_page(source->pages[i].runs, source->pages[i].count);
+    target->page_count = target->page_capacity = source->page_count;
+    target->count = source->count;
 }
 
-/* The index of the first run that ends after `key`. */
-static size_t search(const struct runmap *map, uint64_t key)
+/* Where the first run that ends after `key` is. */
+static struct position search(const struct runmap *map, uint64_t key)
 {
-    size_t low = 0;
-    size_t high = map->count;
+    struct position at = {0, 0};
 
-    while (low < high) {
-        size_t middle = low + (high - low) / 2;
-        if (map->runs[middle].end <= key)
-            low = middle + 1;
+    for (size_t high = map->page_count; at.page < high;) {
+        size_t middle = at.page + (high - at.page) / 2;
+        const struct run_page *page = &map->pages[middle];
+
+        if (page->runs[page->count - 1].end <= key)
+            at.page = middle + 1;
         else
             high = middle;
     }
-    return low;
+    for (size_t high = at.page < map->page_count ? map->pages[at.page].count : 0;
+         at.index < high;) {
+        size_t middle = at.index + (high - at.index) / 2;
+
+        if (map->pages[at.page].runs[middle].end <= key)
+            at.index = middle + 1;
+        else
+            high = middle;
+    }
+    return at;
 }
 
-bool runmap_next_run(const struct runmap *map, uint64_t from, struct run *run)
+static struct run *run_at(const struct runmap *map, struct position at)
 {
-    size_t index = search(map, from);
-
-    if (index >= map->count)
-        return false;
-    *run = map->runs[index];
-    run->start = MAX(run->start, from);
-    return true;
+    return at.page < map->page_count ? &map->pages[at.page].runs[at.index] : NULL;
 }
 
-uint32_t runmap_get(const struct runmap *map, uint64_t key)
+const struct run *runmap_find(const struct runmap *map, uint64_t key)
 {
-    struct run run;
+    return run_at(map, search(map, key));
+}
 
-    return runmap_next_run(map, key, &run) && run.start == key ? run.value : 0;
+struct run runmap_stretch(const struct runmap *map, uint64_t from, uint64_t to)
+{
+    const struct run *run = runmap_find(map, from);
+
+    if (run && run->start <= from)
+        return (struct run){from, MIN(run->end, to), run->value};
+    return (struct run){from, run ? MIN(run->start, to) : to, 0};
+}
+
+uint64_t runmap_get(const struct runmap *map, uint64_t key)
+{
+    return runmap_stretch(map, key, UINT64_MAX).value;
 }
 
 uint64_t runmap_next(const struct runmap *map, uint64_t from)
 {
-    struct run run;
+    const struct run *run = runmap_find(map, from);
 
-    return runmap_next_run(map, from, &run) ? run.start : UINT64_MAX;
+    return run ? MAX(run->start, from) : UINT64_MAX;
 }
 
-uint64_t runmap_key_count(const struct runmap *map)
+uint64_t runmap_count_within(const struct runmap *map, uint64_t start, uint64_t end)
 {
     uint64_t count = 0;
 
-    RUN_FOREACH (run, map)
-        count += run->end - run->start;
+    STRETCH_FOREACH (stretch, map, start, end)
+        count += stretch.value ? stretch.end - stretch.start : 0;
     return count;
 }
 
-/* Puts a run after the `count` that are there, and returns the new count. */
-static size_t append(struct run *runs, size_t count, struct run run)
+static void insert_page(struct runmap *map, size_t index, struct run_page page)
 {
-    if (run.value == 0 || run.start >= run.end)
-        return count;
-    if (count > 0 && runs[count - 1].end == run.start && runs[count - 1].value == run.value) {
-        runs[count - 1].end = run.end;
-        return count;
-    }
-    runs[count] = run;
-    return count + 1;
+    map->pages = memory_grow(map->pages, &map->page_capacity, map->page_count + 1, sizeof page);
+    memmove(map->pages + index + 1, map->pages + index, (map->page_count++ - index) * sizeof page);
+    map->pages[index] = page;
 }
 
-void runmap_set(struct runmap *map, uint64_t start, uint64_t end, uint32_t value)
+/* The run must lie in a gap. */
+static void insert(struct runmap *map, struct run run)
 {
-    if (start >= end || (value == 0 && !runmap_overlaps(map, start, end)))
+    struct position at = search(map, run.start);
+
+    map->count++;
+    if (map->page_count == 0) {
+        insert_page(map, 0, copy_page(&run, 1));
         return;
-
-    /* The runs that overlap or touch the range give way to at most three. */
-    size_t first = start > 0 ? search(map, start - 1) : 0;
-    size_t last = search(map, end);
-    if (last < map->count && map->runs[last].start <= end)
-        last++;
-
-    struct run pieces[3];
-    size_t count = 0;
-    if (first < last) {
-        const struct run *left = &map->runs[first];
-        count = append(pieces, count, (struct run){left->start, start, left->value});
     }
-    count = append(pieces, count, (struct run){start, end, value});
-    if (first < last) {
-        const struct run *right = &map->runs[last - 1];
-        count = append(pieces, count, (struct run){end, right->end, right->value});
-    }
+    if (at.page == map->page_count)
+        at = (struct position){at.page - 1, map->pages[at.page - 1].count};
 
-    size_t after = map->count - last;
-    map->count = first + count + after;
-    map->runs = memory_grow(map->runs, &map->capacity, map->count, sizeof *map->runs);
-    if (first + count != last)
-        memmove(map->runs + first + count, map->runs + last, after * sizeof *map->runs);
-    memcpy(map->runs + first, pieces, count * sizeof *map->runs);
+    struct run_page *page = &map->pages[at.page];
+    page->runs = memory_grow(page->runs, &page->capacity, page->count + 1, sizeof run);
+    memmove(page->runs + at.index + 1, page->runs + at.index,
+            (page->count++ - at.index) * sizeof run);
+    page->runs[at.index] = run;
+    if (page->count == PAGE_RUNS) {
+        page->count = PAGE_RUNS / 2;
+        insert_page(map, at.page + 1, copy_page(page->runs + PAGE_RUNS / 2, PAGE_RUNS / 2));
+    }
 }
 
-/* The value at `key`, for keys that only rise. Lowers `until` to where that value ends. */
-static uint32_t walk(const struct runmap *map, size_t *index, uint64_t key, uint64_t *until)
+static void erase(struct runmap *map, struct position at)
 {
-    while (*index < map->count && map->runs[*index].end <= key)
-        (*index)++;
-    if (*index == map->count)
-        return 0;
+    struct run_page *page = &map->pages[at.page];
 
-    const struct run *run = &map->runs[*index];
-    *until = MIN(*until, run->start > key ? run->start : run->end);
-    return run->start > key ? 0 : run->value;
+    map->count--;
+    memmove(page->runs + at.index, page->runs + at.index + 1,
+            (--page->count - at.index) * sizeof *page->runs);
+    if (page->count > 0)
+        return;
+    free(page->runs);
+    memmove(page, page + 1, (--map->page_count - at.page) * sizeof *page);
 }
 
-enum keep {
-    KEEP_TARGET_ONLY = 1,
-    KEEP_OTHER_ONLY = 2,
-    KEEP_BOTH = 4
-};
-
-static void combine(struct runmap *target, const struct runmap *other, unsigned keep)
+/* Makes the range a gap. */
+static void cut_out(struct runmap *map, uint64_t start, uint64_t end)
 {
-    struct runmap result = {0};
-    size_t target_index = 0;
-    size_t other_index = 0;
+    for (;;) {
+        const struct position at = search(map, start);
+        struct run *run = run_at(map, at);
 
-    for (uint64_t key = 0; key < UINT64_MAX;) {
-        uint64_t until = UINT64_MAX;
-        uint32_t mine = walk(target, &target_index, key, &until);
-        uint32_t theirs = walk(other, &other_index, key, &until);
-        unsigned found = (mine ? KEEP_TARGET_ONLY : 0U) | (theirs ? KEEP_OTHER_ONLY : 0U);
-
-        if ((mine && theirs ? KEEP_BOTH : found) & keep) {
-            result.runs =
-                memory_grow(result.runs, &result.capacity, result.count + 1, sizeof *result.runs);
-            result.count =
-                append(result.runs, result.count, (struct run){key, until, mine ? mine : 1});
+        if (!run || run->start >= end)
+            return;
+        const struct run whole = *run;
+        if (whole.start < start) {
+            run->end = start;
+            if (whole.end > end)
+                insert(map, (struct run){end, whole.end, whole.value});
+        } else if (whole.end > end) {
+            run->start = end;
+        } else {
+            erase(map, at);
         }
-        key = until;
     }
-    runmap_clear(target);
-    *target = result;
+}
+
+/* Puts a run into a gap, and joins it to neighbours of the same value. */
+static void fill(struct runmap *map, struct run run)
+{
+    const struct position after = search(map, run.end);
+    struct run *right = run_at(map, after);
+    struct run *left = run.start > 0 ? run_at(map, search(map, run.start - 1)) : NULL;
+    const bool joins_right = right && right->start == run.end && right->value == run.value;
+
+    if (left && left->end == run.start && left->value == run.value) {
+        left->end = joins_right ? right->end : run.end;
+        if (joins_right)
+            erase(map, after);
+    } else if (joins_right) {
+        right->start = run.start;
+    } else {
+        insert(map, run);
+    }
+}
+
+bool runmap_set(struct runmap *map, uint64_t start, uint64_t end, uint64_t value)
+{
+    const struct run old = runmap_stretch(map, start, end);
+
+    if (start >= end || (old.end == end && old.value == value))
+        return false;
+    cut_out(map, start, end);
+    if (value != 0)
+        fill(map, (struct run){start, end, value});
+    return true;
+}
+
+bool runmap_change_bits(struct runmap *map, uint64_t start, uint64_t end, uint64_t set,
+                        uint64_t clear)
+{
+    bool changed = false;
+
+    STRETCH_FOREACH (stretch, map, start, end)
+        changed |= runmap_set(map, stretch.start, stretch.end, (stretch.value & ~clear) | set);
+    return changed;
 }
 
 void runmap_unite(struct runmap *target, const struct runmap *other)
 {
-    if (other->count > 0)
-        combine(target, other, KEEP_TARGET_ONLY | KEEP_OTHER_ONLY | KEEP_BOTH);
+    RUN_FOREACH (run, other) {
+        STRETCH_FOREACH (stretch, target, run->start, run->end) {
+            if (stretch.value == 0)
+                runmap_set(target, stretch.start, stretch.end, 1);
+        }
+    }
 }
 
 void runmap_subtract(struct runmap *target, const struct runmap *other)
 {
-    if (other->count > 0)
-        combine(target, other, KEEP_TARGET_ONLY);
+    RUN_FOREACH (run, other)
+        cut_out(target, run->start, run->end);
 }
 
 void runmap_intersect(struct runmap *target, const struct runmap *other)
 {
-    if (target->count > 0)
-        combine(target, other, KEEP_BOTH);
+    for (uint64_t key = runmap_next(target, 0); key < UINT64_MAX;) {
+        const struct run stretch = runmap_stretch(other, key, UINT64_MAX);
+
+        if (stretch.value == 0)
+            cut_out(target, stretch.start, stretch.end);
+        key = runmap_next(target, stretch.end);
+    }
+}
+
+void runmap_scale(struct runmap *map, uint64_t factor)
+{
+    for (size_t i = 0; i < map->page_count; i++) {
+        for (size_t j = 0; j < map->pages[i].count; j++) {
+            map->pages[i].runs[j].start *= factor;
+            map->pages[i].runs[j].end *= factor;
+        }
+    }
 }

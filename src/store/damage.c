@@ -1,0 +1,95 @@
+#include "store/damage.h"
+
+#include "store/members.h"
+
+static struct member_record *record_of(const struct ballot *ballot, const struct paper *paper)
+{
+    return &ballot->store->state.members[paper->holder->member];
+}
+
+static bool differs(const struct ballot *ballot, const struct paper *paper, unsigned index)
+{
+    return ballot->winners[index] != MARK_NONE && !ballot->torn[index] &&
+           !ballot_agrees(ballot, paper, index);
+}
+
+bool damage_is_news_locked(const struct ballot *ballot, const struct paper *paper, unsigned index)
+{
+    return differs(ballot, paper, index) && paper->standing[index] == 0 &&
+           !runmap_get(&record_of(ballot, paper)->damaged, ballot->blocks.start + index);
+}
+
+static const char *describe(const struct paper *paper, unsigned index)
+{
+    if (paper->error < 0)
+        return paper->error == -ENOENT ? "the file was missing" : error_describe(paper->error);
+    if (paper->marks[index] == MARK_UNREADABLE)
+        return "the file was cut short or zeroed";
+    return paper->marks[index] == paper->checksums[index] ? "the other copies outvoted it"
+                                                          : "wrong checksum";
+}
+
+static void list(struct damage *damage, const struct ballot *ballot, const struct paper *paper,
+                 unsigned index)
+{
+    const uint64_t block = ballot->blocks.start + index;
+
+    damage->blocks++;
+    damage->new_blocks += runmap_set(&record_of(ballot, paper)->damaged, block, block + 1, 1);
+    damage->cause = damage->cause ? damage->cause : describe(paper, index);
+}
+
+uint64_t damage_find_locked(struct damage *damage, const struct ballot *ballot,
+                            const struct paper *paper)
+{
+    struct runmap *listed = &record_of(ballot, paper)->damaged;
+    const uint64_t before = damage->blocks;
+    unsigned cut_hole = ballot->span.count;
+
+    damage->erring |= paper->error < 0 && paper->error != -ENOENT;
+    for (unsigned i = 0; i < ballot->span.count; i++) {
+        const uint64_t block = ballot->blocks.start + i;
+
+        if (!differs(ballot, paper, i)) {
+            if (!paper->spared && paper->standing[i] == 0)
+                runmap_remove(listed, block);
+        } else if (paper->standing[i] != 0 && !runmap_get(listed, block)) {
+            continue;
+        } else if (ballot->winners[i] == MARK_HOLE && paper->marks[i] == MARK_UNREADABLE) {
+            cut_hole = MIN(cut_hole, i);
+        } else {
+            list(damage, ballot, paper, i);
+        }
+    }
+    /* Holes that have lost their entries count as one block, and only if nothing else does. */
+    if (damage->blocks == 0 && cut_hole < ballot->span.count)
+        list(damage, ballot, paper, cut_hole);
+    return damage->blocks - before;
+}
+
+void damage_report(const struct damage *damage, const struct ballot *ballot,
+                   const struct paper *paper)
+{
+    struct store *store = ballot->store;
+    const unsigned member = paper->holder->member;
+    const bool repaired = damage->repaired_blocks == damage->blocks;
+    const int error = node_error_is_hosts(paper->error) ? paper->error : paper->passing_error;
+
+    if (error < 0 && !damage->erring)
+        members_note_read_error(store, member, ballot->copies->extent, error);
+
+    LOCK(&store->mutex);
+    struct member_record *record = record_of(ballot, paper);
+    /* An absent member's failure has been reported, and it will catch up. */
+    if (damage->blocks == 0 || record->absent || (!repaired && damage->new_blocks == 0))
+        return;
+    if (damage->erring)
+        record->read_errors += damage->new_blocks > 0;
+    else
+        record->checksum_errors += damage->new_blocks;
+    store->untold = true;
+    journal_write(&store->journal, LOG_WARNING,
+                  "%s: %s %" PRIu64 " bad block%s of extent %" PRIu32 ": %s",
+                  members_name(store, member).text, repaired ? "repaired" : "found", damage->blocks,
+                  text_plural(damage->blocks), ballot->copies->extent, damage->cause);
+}

@@ -1,0 +1,26 @@
+/*
+ * Vouching for a copy that was out of sight around a crash.
+ *
+ * Nobody knows which blocks under an in-flight bit such a copy has missed, so all are doubted. But
+ * recovery saves a digest of what the entries of each span should be. A copy whose entries match
+ * has missed nothing there, which can be shown even when every other copy is gone.
+ */
+#ifndef EVENFS_STORE_DIGEST_H
+#define EVENFS_STORE_DIGEST_H
+
+#include "store/copies.h"
+
+/* Doubts the member's copy of the blocks, which lie in one extent, and drops its digests there. */
+void digest_doubt_locked(struct store *store, unsigned member, struct blocks blocks);
+
+/* Books that the `settled` blocks of a whole span were recovered as `marks`, without the member. */
+void digest_issue_locked(struct store *store, unsigned member, struct blocks span,
+                         const uint64_t *marks, const bool *settled);
+
+/*
+ * Makes the member's doubted blocks of the extent either unchecked or missed. That comes before
+ * any write to the copy, which is NULL if there is no file. After an error the doubt stays.
+ */
+int digest_check(struct store *store, unsigned member, uint32_t extent, struct copy *copy);
+
+#endif

@@ -1,0 +1,59 @@
+/*
+ * The books that say, block by block, whose copy counts: each member's standing, the blocks that
+ * may be torn, and those that cannot be read. Every call is made with the store's `mutex`.
+ */
+#ifndef EVENFS_STORE_STANDING_H
+#define EVENFS_STORE_STANDING_H
+
+#include "store/copies.h"
+
+/* Adds to a member's standing. This alone has nothing saved, and starts no catching up. */
+bool standing_lower(struct store *store, unsigned member, struct blocks blocks, unsigned bits);
+/* The same for a member that writes go to: nothing is acknowledged until it has been saved. */
+void standing_fall_behind(struct store *store, unsigned member, struct blocks blocks,
+                          unsigned bits);
+/*
+ * Books a write that a holder was not given. Until the next save, the in-flight bit and the fact
+ * that it is absent or has only a surplus copy stand in for that.
+ */
+void standing_pass_by(struct store *store, const struct copies *copies, unsigned member,
+                      struct blocks blocks);
+/* The member has the blocks, verified and durable. */
+void standing_restore(struct store *store, unsigned member, struct blocks blocks);
+/* The same, once its next sync has succeeded. */
+void standing_restore_at_sync(struct store *store, unsigned member, struct blocks blocks);
+
+/* Whether the member's entries have no say on some of the blocks. */
+bool standing_is_outdated(const struct store *store, unsigned member, struct blocks blocks);
+/* Sets to `value`, in the map, those of the blocks on which they do have a say. */
+void standing_set_votes(const struct store *store, unsigned member, struct blocks blocks,
+                        struct runmap *map, uint64_t value);
+
+/* Books that the member has lost whatever it had not synced of an extent. */
+void standing_lose_unsynced(struct store *store, unsigned member, uint32_t extent);
+/* Books that a write may have reached any part of the blocks, on any copy. */
+void standing_tear(struct store *store, struct blocks blocks);
+
+/* Sets the blocks' verdict, or with VERDICT_NONE says that they can be read. */
+void standing_set_verdict(struct store *store, struct blocks blocks, unsigned verdict);
+/* How many of the blocks are unreachable, as opposed to readable or lost. */
+uint64_t standing_count_unreachable(const struct store *store, struct blocks blocks);
+/* Has every unreachable block looked at again. */
+void standing_recheck_all(struct store *store);
+/* The same for those of which a holder gives errors, to see whether these persist. */
+void standing_recheck_erring(struct store *store);
+
+/* How many of the blocks the member lacks, that some other holder may be able to give it. */
+uint64_t standing_count_lacking(const struct store *store, unsigned member, struct blocks blocks);
+/* Whether any of those has not been delivered yet. */
+bool standing_is_owed(const struct store *store, unsigned member, struct blocks blocks);
+/* How many blocks the member lacks, of all the extents that it holds. */
+uint64_t standing_count_stale(struct store *store, unsigned member);
+
+/* Takes from a map of blocks those of the extents that are not allocated. */
+void standing_keep_allocated(const struct store *store, struct runmap *blocks);
+/* Takes the blocks off one member's books, or off all the books. */
+void standing_forget_member(struct store *store, unsigned member, struct blocks blocks);
+void standing_forget(struct store *store, struct blocks blocks);
+
+#endif

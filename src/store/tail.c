@@ -1,0 +1,139 @@
+#include "store/tail.h"
+
+#include "store/naming.h"
+#include "store/put.h"
+#include "store/recover.h"
+#include "store/save.h"
+#include "store/standing.h"
+#include "store/trim.h"
+
+static bool is_lost(struct store *store, uint64_t block)
+{
+    LOCK(&store->mutex);
+
+    return verdict_is_final(runmap_get(&store->state.unreadable, block));
+}
+
+/* A block that cannot be read cannot be cut, and must never come back uncut. */
+static int outdate_every_copy(struct store *store, const struct copies *copies, uint64_t block)
+{
+    {
+        LOCK(&store->mutex);
+        HOLDER_FOREACH (holder, copies)
+            (void)standing_lower(store, holder->member, blocks_one(block), STANDING_MISSED);
+        save_request_locked(store);
+    }
+    return save_for_change(store);
+}
+
+static int cut_last_block(struct store *store, struct copies *copies, uint64_t size, bool growing)
+{
+    static const uint8_t zeros[BLOCK_BYTES];
+    const size_t kept = size % BLOCK_BYTES;
+    uint8_t data[BLOCK_BYTES];
+    int code = repair_read(store, copies, store_span_of(store, size, 1), data);
+
+    if (code < 0)
+        return growing && is_lost(store, size / BLOCK_BYTES)
+                   ? outdate_every_copy(store, copies, size / BLOCK_BYTES)
+                   : code;
+    if (!copies->torn && memcmp(data + kept, zeros, BLOCK_BYTES - kept) == 0)
+        return 0;
+    return put_bytes(store, copies, size, BLOCK_BYTES - kept, NULL);
+}
+
+static bool has_only_holes(struct store *store, const struct copies *copies,
+                           const struct holder *holder, struct span span)
+{
+    uint64_t marks[SPAN_BLOCKS_MAX];
+    struct copy copy;
+
+    if (naming_open(store, copies, holder, NODE_OPEN_READ, &copy) < 0)
+        return false;
+    (void)copy_read_marks(&copy, span, marks);
+    copy_close(&copy);
+    for (unsigned i = 0; i < span.count; i++) {
+        if (marks[i] != MARK_HOLE)
+            return false;
+    }
+    return true;
+}
+
+/* Zeroing what is zero already would be held against the holders that are away. */
+static bool is_blank(struct store *store, const struct copies *copies, struct span span)
+{
+    bool blank = !copies->torn && !copies->unreadable && copies_count(copies, ROLE(CURRENT)) > 0;
+
+    HOLDER_FOREACH (holder, copies)
+        blank =
+            blank && (holder->role != ROLE_CURRENT || has_only_holes(store, copies, holder, span));
+    return blank;
+}
+
+static int zero_rest_of_extent(struct store *store, uint64_t size, bool growing)
+{
+    const uint32_t extent = store_extent_at(store, size);
+    const uint64_t end = roundup(size, store->geometry.extent_size);
+    struct copies copies;
+    LOCK_EXTENT(&store->extent_locks, extent, true);
+    int code = recover_locate(store, extent, &copies);
+
+    if (code < 0 || copies.blocks == 0)
+        return code;
+    code = save_in_flight(store, extent, extent + 1);
+    for (uint64_t offset = roundup(size, BLOCK_BYTES), length = 0; offset < end && code == 0;
+         offset += length) {
+        length = store_piece_length(store, offset, end - offset);
+        if (!is_blank(store, &copies, store_span_of(store, offset, (size_t)length)))
+            code = put_bytes(store, &copies, offset, (size_t)length, NULL);
+    }
+    if (code == 0 && size % BLOCK_BYTES != 0)
+        code = cut_last_block(store, &copies, size, growing);
+    return code < 0 ? code : trim_free_if_empty(store, &copies);
+}
+
+static bool stands_in_the_way(struct store *store, uint64_t size)
+{
+    LOCK(&store->mutex);
+
+    return store->state.ragged && size > store->size;
+}
+
+static int trim(struct store *store, bool growing)
+{
+    const uint64_t size = store->size;
+
+    if (!stands_in_the_way(store, UINT64_MAX))
+        return 0;
+    int code = trim_free(store, (uint32_t)howmany(size, store->geometry.extent_size), EXTENT_LIMIT);
+    if (code == 0 && size % store->geometry.extent_size != 0)
+        code = zero_rest_of_extent(store, size, growing);
+    if (code < 0)
+        return code;
+
+    LOCK(&store->mutex);
+    store->state.ragged = false;
+    store->untold = true;
+    return 0;
+}
+
+int tail_trim(struct store *store)
+{
+    return trim(store, false);
+}
+
+void tail_tidy(struct store *store)
+{
+    if (!stands_in_the_way(store, UINT64_MAX))
+        return;
+    LOCK_STORE(store);
+    (void)trim(store, false);
+}
+
+int tail_prepare_growth(struct store *store, uint64_t size)
+{
+    if (!store_is_writable(store) || !stands_in_the_way(store, size))
+        return 0;
+    LOCK_STORE(store);
+    return trim(store, true);
+}

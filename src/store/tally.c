@@ -1,0 +1,176 @@
+#include "store/tally.h"
+
+bool tally_is_backed(const struct ballot *ballot, unsigned index, uint64_t mark)
+{
+    if (!mark_has_data(mark))
+        return mark == MARK_HOLE;
+    PAPER_FOREACH (paper, ballot) {
+        if (!paper->spared && paper->checksums[index] == mark)
+            return true;
+    }
+    return false;
+}
+
+/* A staged or surplus copy would count its source twice. */
+static bool votes_in(const struct paper *paper, unsigned index, bool first_round)
+{
+    return tally_has_vote(paper, index) &&
+           first_round == (holder_is_seated(paper->holder) && paper->standing[index] == 0);
+}
+
+static unsigned count_votes(const struct ballot *ballot, unsigned index, bool first_round,
+                            uint64_t mark)
+{
+    unsigned votes = 0;
+
+    PAPER_FOREACH (paper, ballot)
+        votes += paper->marks[index] == mark && votes_in(paper, index, first_round);
+    return tally_is_backed(ballot, index, mark) ? votes : 0;
+}
+
+static uint64_t elect(const struct ballot *ballot, unsigned index, bool first_round, bool *tied)
+{
+    uint64_t winner = MARK_NONE;
+    unsigned most = 0;
+
+    PAPER_FOREACH (paper, ballot) {
+        uint64_t mark = paper->marks[index];
+        unsigned votes = mark == winner ? 0 : count_votes(ballot, index, first_round, mark);
+
+        *tied = votes > most ? false : *tied || (votes > 0 && votes == most);
+        if (votes > most) {
+            most = votes;
+            winner = mark;
+        }
+    }
+    return winner;
+}
+
+/* An up-to-date copy that has lost its entry is right if its bytes match any other copy's. */
+static uint64_t find_by_bytes(const struct ballot *ballot, unsigned index)
+{
+    PAPER_FOREACH (paper, ballot) {
+        const uint64_t checksum = paper->checksums[index];
+
+        if (!tally_has_vote(paper, index) || paper->marks[index] != MARK_UNREADABLE ||
+            !mark_has_data(checksum) || checksum == ballot->store->geometry.zeros_mark)
+            continue;
+        PAPER_FOREACH (other, ballot) {
+            if (other->marks[index] == checksum)
+                return checksum;
+        }
+    }
+    return MARK_NONE;
+}
+
+/* A write that reached some sectors of every copy leaves no copy that verifies. */
+static uint64_t take_as_it_is(const struct ballot *ballot, unsigned index)
+{
+    PAPER_FOREACH (paper, ballot) {
+        if (tally_has_vote(paper, index) && !paper->holder->surplus &&
+            mark_has_data(paper->marks[index]) && mark_has_data(paper->checksums[index]))
+            return paper->checksums[index];
+    }
+    return MARK_NONE;
+}
+
+/* Who has not been heard on a block. */
+struct silence {
+    bool seated_heard; /* some seated holder has been */
+    bool away;         /* a holder that could have the bytes is out of reach */
+    bool voter_away;   /* one that is up to date is, and writes went to it */
+    bool erring;
+    int hindrance;
+};
+
+static struct silence listen(const struct ballot *ballot, unsigned index)
+{
+    struct silence silence = {0};
+
+    PAPER_FOREACH (paper, ballot) {
+        const struct holder *holder = paper->holder;
+
+        if (ballot_has_seen(paper, index)) {
+            silence.seated_heard |= holder_is_seated(holder);
+        } else if (node_error_is_hosts(paper->error)) {
+            silence.hindrance = paper->error;
+        } else if (paper->node && !paper->gone) {
+            silence.erring = true;
+        } else if (!holder->joining || holder->staged) {
+            silence.away |= holder_is_seated(holder) || !(paper->standing[index] & STANDING_MISSED);
+            silence.voter_away |= !holder->surplus && tally_has_vote(paper, index);
+        }
+    }
+    return silence;
+}
+
+static unsigned judge(const struct ballot *ballot, struct silence silence, unsigned old, bool tied)
+{
+    if (verdict_is_final(old))
+        return old;
+    if (silence.away)
+        return VERDICT_AWAY;
+    if (silence.erring && old < VERDICT_ERRING)
+        return VERDICT_ERRING;
+    if (silence.erring && old + ballot->second_look < VERDICT_LOST)
+        return old + ballot->second_look;
+    return tied ? VERDICT_TIED : VERDICT_LOST;
+}
+
+static uint64_t settle_torn(struct ballot *ballot, unsigned index, struct silence silence)
+{
+    const bool errors_persist = ballot->verdicts[index] + ballot->second_look >= VERDICT_LOST;
+
+    if ((silence.voter_away && !ballot->store->options.degraded) || silence.hindrance ||
+        (silence.erring && !errors_persist))
+        return MARK_NONE;
+
+    uint64_t winner = take_as_it_is(ballot, index);
+    ballot->unverified += winner != MARK_NONE;
+    /* Nothing of a stranded extent was ever durable, so it may go back to being a hole. */
+    return winner == MARK_NONE && ballot->stranded && !silence.voter_away ? MARK_HOLE : winner;
+}
+
+static bool decide_block(struct ballot *ballot, unsigned index)
+{
+    const unsigned old = ballot->verdicts[index];
+    bool tied = false;
+    uint64_t winner = elect(ballot, index, true, &tied);
+    const bool plain = winner != MARK_NONE && !tied && old != VERDICT_TIED;
+    const struct silence silence = plain ? (struct silence){0} : listen(ballot, index);
+
+    if (winner == MARK_NONE && (silence.seated_heard || !ballot->torn[index]))
+        winner = elect(ballot, index, false, &tied);
+    if (winner == MARK_NONE)
+        winner = find_by_bytes(ballot, index);
+    /* One side of a tie does not win by the other's absence. */
+    tied |= old == VERDICT_TIED && (silence.voter_away || silence.erring || silence.hindrance);
+    if (tied && !ballot->torn[index])
+        winner = MARK_NONE;
+
+    const bool verified = winner != MARK_NONE;
+    if (!verified && index >= ballot->past_end)
+        winner = MARK_HOLE;
+    else if (!verified && ballot->torn[index] == TEAR_PLAIN && silence.seated_heard)
+        winner = settle_torn(ballot, index, silence);
+
+    ballot->winners[index] = winner;
+    if (winner != MARK_NONE)
+        ballot->verdicts[index] = VERDICT_NONE;
+    else if (silence.hindrance)
+        ballot->hindrance = silence.hindrance;
+    else
+        ballot->verdicts[index] = (uint8_t)judge(ballot, silence, old, tied);
+    return verified;
+}
+
+bool tally_decide(struct ballot *ballot)
+{
+    bool verified = true;
+
+    ballot->hindrance = 0;
+    ballot->unverified = 0;
+    for (unsigned i = 0; i < ballot->span.count; i++)
+        verified &= decide_block(ballot, i);
+    return verified;
+}
