@@ -53,6 +53,7 @@ static const struct pin constants[] = {
     {VALUE(EVENFS_STORE_MINORITY), 2},
     {VALUE(EVENFS_STORE_NO_QUORUM), 4},
     {VALUE(EVENFS_STORE_UNCLEAN), 8},
+    {VALUE(EVENFS_STORE_FULL), 16},
     {VALUE(EVENFS_NODE_OK), 0},
     {VALUE(EVENFS_NODE_STALE), 1},
     {VALUE(EVENFS_NODE_MISSING), 2},
@@ -72,6 +73,7 @@ static const struct pin constants[] = {
     {VALUE(EVENFS_IOC_PROGRESS), 0xCAA0EF05},
     {VALUE(EVENFS_IOC_CHANGE), 0xFB00EF06},
     {VALUE(EVENFS_IOC_CONTROL), 0xCAA0EF07},
+    {VALUE(EVENFS_IOC_PROBE), 0xC808EF08},
 };
 
 static const struct pin sizes[] = {

@@ -113,11 +113,11 @@ END_TEST
 
 START_TEST(refusals_name_the_cause)
 {
-    static const char newer[] = "evenfs manifest\nformat 2\nanything\n";
+    static const char newer[] = "evenfs manifest\nformat 3\nanything\n";
     static const char unknown[] = "evenfs manifest\nformat 0\n";
     AUTO_FREE char *huge = memory_new(MANIFEST_SIZE_MAX + 1, 1);
 
-    expect_refusal(newer, strlen(newer), -EPROTONOSUPPORT, "newer format 2");
+    expect_refusal(newer, strlen(newer), -EPROTONOSUPPORT, "newer format 3");
     expect_refusal(unknown, strlen(unknown), -EPROTONOSUPPORT, "unknown format 0");
     expect_refusal("\xff\xfe", 2, -EBADMSG, "UTF-16");
     expect_refusal("", 0, -EBADMSG, "damaged");

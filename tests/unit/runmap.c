@@ -1,9 +1,12 @@
 /* Run maps against plain arrays. */
 #include "util/runmap.h"
 
+#include <sys/param.h>
+
 #include "unit.h"
 
-#define KEYS 96
+/* Enough for several pages of runs. */
+#define KEYS 700
 
 /* A map and its model, which covers the keys from `base` on. */
 struct pair {
@@ -17,6 +20,7 @@ static void check(const struct pair *pair)
     const struct runmap *map = &pair->map;
     uint64_t next = UINT64_MAX;
     uint64_t count = 0;
+    struct run last = {0};
 
     for (unsigned i = KEYS; i-- > 0;) {
         uint64_t key = pair->base + i;
@@ -25,6 +29,7 @@ static void check(const struct pair *pair)
         REQUIRE(runmap_get(map, key) == pair->values[i]);
         REQUIRE(runmap_next(map, key) == next);
         REQUIRE(runmap_overlaps(map, key, key + 3) == (next < key + 3));
+        REQUIRE(runmap_count_within(map, key, key + 1) == (next == key));
     }
     REQUIRE(runmap_key_count(map) == count);
     KEY_FOREACH (key, map, 0, UINT64_MAX)
@@ -32,21 +37,48 @@ static void check(const struct pair *pair)
     REQUIRE(count == 0);
     RUN_FOREACH (run, map) {
         REQUIRE(run->start < run->end && run->value != 0);
-        REQUIRE(run == map->runs || run[-1].end < run->start ||
-                (run[-1].end == run->start && run[-1].value != run->value));
+        REQUIRE(last.end < run->start || (last.end == run->start && last.value != run->value));
+        last = *run;
+        count++;
     }
+    REQUIRE(count == map->count);
+}
+
+static void check_stretches(const struct pair *pair, unsigned from, unsigned to)
+{
+    uint64_t next = pair->base + from;
+    uint64_t previous = UINT64_MAX;
+
+    STRETCH_FOREACH (stretch, &pair->map, pair->base + from, pair->base + to) {
+        REQUIRE(stretch.start == next && stretch.value != previous);
+        for (; next < stretch.end; next++)
+            REQUIRE(pair->values[next - pair->base] == stretch.value);
+        previous = stretch.value;
+    }
+    REQUIRE(next == pair->base + to);
 }
 
 static void set_some(struct pair *pair, struct random *random)
 {
     uint32_t start = random_between(random, 0, KEYS);
-    uint32_t end = start + random_between(random, 0, random_next(random) % 8 ? 4 : KEYS);
-    uint32_t value = random_between(random, 0, 2);
+    uint32_t end = start + random_between(random, 0, random_next(random) % 256 ? 3 : KEYS);
+    uint32_t set = random_between(random, 0, 3);
+    uint32_t clear = random_next(random) % 2 ? UINT32_MAX : random_between(random, 0, 3) & ~set;
+    bool changes = false;
 
     end = end < KEYS ? end : KEYS;
-    runmap_set(&pair->map, pair->base + start, pair->base + end, value);
-    for (uint32_t i = start; i < end; i++)
+    check_stretches(pair, start / 2, end);
+    for (uint32_t i = start; i < end; i++) {
+        const uint32_t value = (pair->values[i] & ~clear) | set;
+
+        changes |= value != pair->values[i];
         pair->values[i] = value;
+    }
+    if (clear == UINT32_MAX)
+        REQUIRE(runmap_set(&pair->map, pair->base + start, pair->base + end, set) == changes);
+    else
+        REQUIRE(runmap_change_bits(&pair->map, pair->base + start, pair->base + end, set, clear) ==
+                changes);
 }
 
 static void combine_somehow(struct pair *target, const struct pair *other, struct random *random)
@@ -71,15 +103,19 @@ START_TEST(any_history_matches_an_array)
     struct random random = {(uint64_t)_i};
     uint64_t base = bases[_i % COUNT_OF(bases)];
     struct pair pairs[2] = {{.base = base}, {.base = base}};
+    size_t most_pages = 0;
 
-    for (unsigned step = 0; step < 2000; step++) {
+    for (unsigned step = 0; step < 6000; step++) {
         unsigned which = random_between(&random, 0, 1);
-        if (random_next(&random) % 16 == 0)
+        if (random_next(&random) % 256 == 0)
             combine_somehow(&pairs[which], &pairs[!which], &random);
         else
             set_some(&pairs[which], &random);
-        check(&pairs[which]);
+        if (step % 16 == 0)
+            check(&pairs[which]);
+        most_pages = MAX(most_pages, pairs[which].map.page_count);
     }
+    REQUIRE(most_pages > 2);
     runmap_clear(&pairs[0].map);
     runmap_clear(&pairs[1].map);
 }

@@ -44,7 +44,9 @@ static void sample_member(struct member_record *record, struct random *random, s
     record->read_errors = any(random);
     record->write_errors = any(random);
     record->checksum_errors = any(random);
-    sample_runs(&record->missed, random, 1);
+    sample_runs(&record->standing, random, STANDING_ANY);
+    sample_runs(&record->digests, random, INT32_MAX);
+    sample_runs(&record->damaged, random, 1);
     sample_runs(&record->staged, random, 1);
 }
 
@@ -98,12 +100,13 @@ void sample_state(struct state *state, uint64_t seed, unsigned nodes)
     random_fill(&random, state->store_id, sizeof state->store_id);
     state->extent_size = UINT32_C(1) << random_between(&random, 16, 26);
     state->size = (uint64_t)EXTENT_LIMIT * state->extent_size - seed % 2;
-    state->damaged_blocks = any(&random);
+    state->unlisted_damage = any(&random);
+    state->ragged = seed % 2;
     state->next_job_id = any(&random);
     sample_runs(&state->map, &random, state->extent_size / EVENFS_BLOCK_SIZE);
     sample_runs(&state->in_flight, &random, 1);
-    sample_runs(&state->torn, &random, 1);
-    sample_runs(&state->lost, &random, 1);
+    sample_runs(&state->torn, &random, TEAR_UNREADABLE);
+    sample_runs(&state->unreadable, &random, VERDICT_TIED);
     sample_job(&state->last_job, &random, EVENFS_JOB_ADD);
     sample_job(&state->last_scrub, &random, EVENFS_JOB_SCRUB);
     SEAT_FOREACH (seat, state->layout.seats)
@@ -122,11 +125,8 @@ void sample_state(struct state *state, uint64_t seed, unsigned nodes)
 static void require_same_runs(const struct runmap *a, const struct runmap *b)
 {
     REQUIRE(a->count == b->count);
-    for (size_t i = 0; i < a->count; i++) {
-        SAME(runs[i].start);
-        SAME(runs[i].end);
-        SAME(runs[i].value);
-    }
+    RUN_FOREACH (run, a)
+        REQUIRE(memcmp(run, runmap_find(b, run->start), sizeof *run) == 0);
 }
 
 void sample_require_same_members(const struct state *a, const struct state *b)
@@ -155,7 +155,9 @@ static void require_same_record(const struct member_record *a, const struct memb
     SAME(read_errors);
     SAME(write_errors);
     SAME(checksum_errors);
-    require_same_runs(&a->missed, &b->missed);
+    require_same_runs(&a->standing, &b->standing);
+    require_same_runs(&a->digests, &b->digests);
+    require_same_runs(&a->damaged, &b->damaged);
     require_same_runs(&a->staged, &b->staged);
 }
 
@@ -176,7 +178,8 @@ void sample_require_same(const struct state *a, const struct state *b)
     SAME_BYTES(name);
     SAME(layout.seats);
     SAME(size);
-    SAME(damaged_blocks);
+    SAME(unlisted_damage);
+    SAME(ragged);
     SAME(phase);
     SAME(other_seats);
     SAME(next_job_id);
@@ -187,7 +190,7 @@ void sample_require_same(const struct state *a, const struct state *b)
     require_same_runs(&a->map, &b->map);
     require_same_runs(&a->in_flight, &b->in_flight);
     require_same_runs(&a->torn, &b->torn);
-    require_same_runs(&a->lost, &b->lost);
+    require_same_runs(&a->unreadable, &b->unreadable);
     MEMBER_FOREACH (member, a)
         require_same_record(&a->members[member], &b->members[member]);
 }

@@ -23,7 +23,7 @@
 static int decode_and_drop(const uint8_t *body, size_t length)
 {
     struct state state = {0};
-    int code = state_decode(&state, body, length);
+    int code = state_decode(&state, FORMAT_VERSION, body, length);
 
     state_clear(&state);
     return code;
@@ -37,7 +37,7 @@ START_TEST(a_body_keeps_every_field)
 
     sample_state(&state, (uint64_t)_i, (unsigned)_i);
     AUTO_FREE uint8_t *body = state_encode(&state, &length);
-    ck_assert_int_eq(state_decode(&decoded, body, length), 0);
+    ck_assert_int_eq(state_decode(&decoded, FORMAT_VERSION, body, length), 0);
     sample_require_same(&state, &decoded);
     state_clear(&decoded);
     state_clear(&state);
@@ -53,6 +53,19 @@ START_TEST(a_cut_body_is_refused)
     AUTO_FREE uint8_t *body = state_encode(&state, &length);
     for (size_t cut = 0; cut < length; cut++)
         REQUIRE(decode_and_drop(body, cut) == -EBADMSG);
+    state_clear(&state);
+}
+END_TEST
+
+START_TEST(an_unknown_feature_is_not_taken_for_damage)
+{
+    struct state state;
+    size_t length;
+
+    sample_state(&state, 0, 3);
+    AUTO_FREE uint8_t *body = state_encode(&state, &length);
+    body[0] |= 0x40;
+    ck_assert_int_eq(decode_and_drop(body, length), -EPROTONOSUPPORT);
     state_clear(&state);
 }
 END_TEST
@@ -218,11 +231,11 @@ START_TEST(a_newer_format_is_named_and_not_passed_over)
 
     set_up(&fixture, 0);
     REQUIRE(pread(fixture.file, header, sizeof header, SECOND_SLOT) == sizeof header);
-    header[FORMAT_OFFSET] = 2;
+    header[FORMAT_OFFSET] = 3;
     uint64_t checksum = htole64(XXH3_64bits(header, CHECKSUM_OFFSET));
     memcpy(header + CHECKSUM_OFFSET, &checksum, sizeof checksum);
     REQUIRE(pwrite(fixture.file, header, sizeof header, SECOND_SLOT) == sizeof header);
-    expect_refusal(&fixture, -EPROTONOSUPPORT, "format 2");
+    expect_refusal(&fixture, -EPROTONOSUPPORT, "format 3");
     tear_down(&fixture);
 }
 END_TEST
@@ -231,6 +244,7 @@ void unit_add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, a_body_keeps_every_field, 3, SEAT_MAX + 1);
     tcase_add_loop_test(tests, a_cut_body_is_refused, 0, 3);
+    tcase_add_test(tests, an_unknown_feature_is_not_taken_for_damage);
     tcase_add_test(tests, an_impossible_state_is_refused);
     tcase_add_test(tests, any_changed_byte_leaves_the_other_slot);
     tcase_add_test(tests, large_slots_keep_out_of_each_other);

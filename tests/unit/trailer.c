@@ -23,7 +23,7 @@ static struct geometry geometry_of(uint8_t store)
     return trailer_geometry(id, EXTENT_SIZE_MIN);
 }
 
-/* How many of a hole, a lost block and a checksum still decode as they were written. */
+/* How many of a hole, a block with no version and a checksum still decode as they were written. */
 static unsigned survivors(const struct geometry *geometry, uint64_t block, const uint64_t *entries,
                           const uint64_t *written)
 {
@@ -58,7 +58,7 @@ START_TEST(entries_hold_only_in_their_own_place)
     const struct geometry geometry = geometry_of(1);
     const struct geometry foreign = geometry_of(2);
     uint8_t data[BLOCK_BYTES];
-    const uint64_t marks[MARKS] = {MARK_HOLE, MARK_LOST, trailer_checksum(random_block(data))};
+    const uint64_t marks[MARKS] = {MARK_HOLE, MARK_NONE, trailer_checksum(random_block(data))};
     uint64_t entries[MARKS];
     uint64_t block = blocks[_i];
 
