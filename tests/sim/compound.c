@@ -1,35 +1,12 @@
 #include "compound.h"
 
 #include "audit.h"
-#include "node/copy.h"
-
-struct copy_errors compound_copy_errors;
-
-/* The linker sends the store's calls here, for errors that the simulated disks never give. */
-int real_write(struct copy *copy, struct span span, const uint64_t *marks,
-               const uint8_t *data) __asm__("__real_copy_write");
-int failing_write(struct copy *copy, struct span span, const uint64_t *marks,
-                  const uint8_t *data) __asm__("__wrap_copy_write");
-int real_sync(struct copy *copy) __asm__("__real_copy_sync");
-int failing_sync(struct copy *copy) __asm__("__wrap_copy_sync");
-
-int failing_write(struct copy *copy, struct span span, const uint64_t *marks, const uint8_t *data)
-{
-    return compound_copy_errors.write ? compound_copy_errors.write
-                                      : real_write(copy, span, marks, data);
-}
-
-int failing_sync(struct copy *copy)
-{
-    return compound_copy_errors.sync ? compound_copy_errors.sync : real_sync(copy);
-}
 
 static void tell(struct trial *trial, const void *argument)
 {
     const struct story *story = argument;
     struct world world;
 
-    compound_copy_errors = (struct copy_errors){0};
     world_create(&world, trial, story->nodes, story->replicas);
     if (world.extent_size == EXTENT_BYTES) {
         world_mount(&world, STORE_READ_WRITE, false);
@@ -94,6 +71,19 @@ void compound_pull(struct world *world, bay_set bays)
 {
     BAY_FOREACH (bay, bays)
         world_unplug(world, bay, PULLED);
+}
+
+void compound_fail_copies(struct world *world, enum fault_kind kind, int error)
+{
+    for (unsigned bay = 0; bay < BAY_COUNT; bay++)
+        bay_add_fault(&world->machine->bays[bay],
+                      (struct fault){.kind = kind, .error = error, .scope = SCOPE_COPIES});
+}
+
+void compound_mend_all(struct world *world)
+{
+    for (unsigned bay = 0; bay < BAY_COUNT; bay++)
+        bay_mend(&world->machine->bays[bay]);
 }
 
 struct evenfs_status compound_status(const struct world *world)

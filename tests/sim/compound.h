@@ -17,13 +17,6 @@ struct story {
 
 int compound_main(int argc, char **argv, const struct story *stories, size_t count);
 
-/* While one is not 0, that call fails with it on every copy. They are cleared for each story. */
-struct copy_errors {
-    int write;
-    int sync;
-};
-extern struct copy_errors compound_copy_errors;
-
 /* Extents are counted as in the model. */
 static inline uint64_t compound_offset(unsigned extent)
 {
@@ -40,6 +33,9 @@ bay_set compound_holders(const struct world *world, unsigned extent);
 struct file *compound_copy(struct world *world, unsigned bay, unsigned extent);
 void compound_delete_copy(struct world *world, unsigned bay, unsigned extent);
 void compound_pull(struct world *world, bay_set bays);
+/* Has one kind of call fail for every copy on every disk. */
+void compound_fail_copies(struct world *world, enum fault_kind kind, int error);
+void compound_mend_all(struct world *world);
 
 struct evenfs_status compound_status(const struct world *world);
 /* Reads the extent's first block, without asking the model. */

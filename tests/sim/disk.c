@@ -229,6 +229,23 @@ void disk_sync(struct disk *disk)
         file_sync(&disk->inodes[i].file);
 }
 
+void disk_fail_writeback(struct disk *disk, size_t inode, struct random *random)
+{
+    struct inode *victim = &disk->inodes[inode];
+
+    if (victim->file.pending_count == 0)
+        return;
+    file_fail_sync(&victim->file, (struct luck){random, 50 * random_below(random, 3)});
+    victim->failures = (struct failures){victim->failures.count + 1, true};
+    disk->failures = (struct failures){disk->failures.count + 1, true};
+}
+
+void disk_evict(struct disk *disk)
+{
+    for (size_t i = 0; i < disk->inode_count; i++)
+        file_evict(&disk->inodes[i].file, 0, UINT64_MAX);
+}
+
 static struct luck draw_luck(struct random *random)
 {
     static const unsigned percents[] = {0, 0, 10, 50, 50, 90, 100, 100};
@@ -247,6 +264,7 @@ void disk_cut_power(struct disk *disk, struct random *random)
             apply(names, &disk->pending[i]);
     }
     disk->pending_count = 0;
+    disk->failures = (struct failures){0};
     for (size_t i = names->count; i-- > 0;) {
         if (!has_parent(names, names->entries[i].name))
             names->entries[i] = names->entries[--names->count];

@@ -6,10 +6,33 @@
 
 #define DISK_NAME_MAX 64
 
+/* Writes that failed in the background, as Linux's errseq counts them. */
+struct failures {
+    unsigned count;
+    bool unheard; /* nobody has been told of the last */
+};
+
+/* Where a new listener starts: after the failures that somebody has been told of. */
+static inline unsigned failures_sample(const struct failures *failures)
+{
+    return failures->count - failures->unheard;
+}
+
+/* Returns whether there are any that this listener has not been told of, and tells it. */
+static inline bool failures_hear(struct failures *failures, unsigned *heard)
+{
+    bool news = *heard != failures->count;
+
+    *heard = failures->count;
+    failures->unheard = false;
+    return news;
+}
+
 struct inode {
     bool used;
     bool directory;
     unsigned handles;
+    struct failures failures;
     struct file file;
 };
 
@@ -38,6 +61,7 @@ struct disk {
     struct names durable;
     struct move *pending; /* oldest first */
     size_t pending_count;
+    struct failures failures; /* of all its files */
     bool limited;
     size_t capacity; /* in pages, if limited */
 };
@@ -64,6 +88,10 @@ void disk_fill(struct disk *disk, size_t free_pages);
 /* Makes the names in one directory durable, or with NULL in all. */
 void disk_sync_names(struct disk *disk, const char *directory);
 void disk_sync(struct disk *disk);
+/* Has the file's unsynced pages fail to be written, if it has any. Some sectors may get through. */
+void disk_fail_writeback(struct disk *disk, size_t inode, struct random *random);
+/* Drops every clean page from the cache. */
+void disk_evict(struct disk *disk);
 /* Keeps some of what was not synced: all, none, or a mixture that differs from file to file. */
 void disk_cut_power(struct disk *disk, struct random *random);
 

@@ -12,6 +12,7 @@ struct file file_copy(const struct file *file)
         .durable = content_copy(&file->durable),
         .pending = heap_copy(file->pending, file->pending_count, sizeof *file->pending),
         .pending_count = file->pending_count,
+        .deceptive = file->deceptive,
     };
 
     for (size_t i = 0; i < copy.pending_count; i++)
@@ -144,6 +145,7 @@ void file_sync(struct file *file)
 
 void file_fail_sync(struct file *file, struct luck luck)
 {
+    file->deceptive |= file->pending_count > 0;
     for (size_t i = 0; i < file->pending_count; i++) {
         if (file->pending[i].page)
             apply_by_luck(&file->durable, &file->pending[i], luck);
@@ -151,6 +153,22 @@ void file_fail_sync(struct file *file, struct luck luck)
             apply(&file->durable, &file->pending[i]);
     }
     forget_pending(file);
+}
+
+void file_evict(struct file *file, uint64_t start, uint64_t end)
+{
+    if (!file->deceptive)
+        return;
+    struct content stored = content_copy(&file->durable);
+
+    for (size_t i = 0; i < file->pending_count; i++)
+        apply(&stored, &file->pending[i]);
+    for (size_t index = howmany(start, PAGE_BYTES); index < file->live.count; index++) {
+        if (MIN((index + 1) * PAGE_BYTES, file->live.length) <= end)
+            content_set_page(&file->live, index, content_page(&stored, index));
+    }
+    file->deceptive = start > 0 || end < file->live.length;
+    content_free(&stored);
 }
 
 /* Sectors that were kept past the length that was kept are gone, but their space stays. */
@@ -176,4 +194,5 @@ void file_cut_power(struct file *file, struct luck luck)
     forget_pending(file);
     content_free(&file->live);
     file->live = content_copy(&file->durable);
+    file->deceptive = false;
 }

@@ -27,6 +27,7 @@ struct file {
     struct content durable;
     struct change *pending; /* oldest first */
     size_t pending_count;
+    bool deceptive; /* `live` may have pages that failed to be written */
 };
 
 struct file file_copy(const struct file *file);
@@ -41,6 +42,8 @@ void file_resize(struct file *file, uint64_t length);
 void file_sync(struct file *file);
 /* As on Linux, pages that failed to be written still read back, but no later sync saves them. */
 void file_fail_sync(struct file *file, struct luck luck);
+/* Drops the clean pages between two offsets from the cache, which shows what the disk has. */
+void file_evict(struct file *file, uint64_t start, uint64_t end);
 /* Keeps each version of each sector, each punch and each change of length, or not, by luck. */
 void file_cut_power(struct file *file, struct luck luck);
 

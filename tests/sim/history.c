@@ -128,15 +128,21 @@ static void unplug(struct history *history)
 
 static void break_soon(struct history *history)
 {
-    static const enum fault_kind faults[] = {FAULT_ONCE, FAULT_ONCE, FAULT_BROKEN, FAULT_READ_ONLY,
-                                             FAULT_PULLED};
+    static const struct fault faults[] = {
+        {.kind = FAULT_CALLS, .times = 1},
+        {.kind = FAULT_CALLS, .times = 1},
+        {.kind = FAULT_CALLS},
+        {.kind = FAULT_READ_ONLY},
+        {.kind = FAULT_PULLED},
+    };
     struct world *world = &history->world;
     unsigned bay;
 
     if (history->hazards & HAZARD_BLACKOUT || !choose_victim(history, world_present(world), &bay))
         return;
-    enum fault_kind fault = faults[random_below(&world->random, COUNT_OF(faults))];
-    world_set_fault(world, bay, fault, random_below(&world->random, 60));
+    struct fault fault = faults[random_below(&world->random, COUNT_OF(faults))];
+    fault.delay = random_below(&world->random, 60);
+    world_set_fault(world, bay, fault);
 }
 
 static void bring_back(struct history *history)

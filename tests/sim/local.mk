@@ -7,7 +7,9 @@ tests_sim_libsim_a_SOURCES = \
 	tests/sim/content.c tests/sim/content.h \
 	tests/sim/damage.c tests/sim/damage.h \
 	tests/sim/disk.c tests/sim/disk.h \
+	tests/sim/fault.c tests/sim/fault.h \
 	tests/sim/file.c tests/sim/file.h \
+	tests/sim/handle.c tests/sim/handle.h \
 	tests/sim/heap.h \
 	tests/sim/history.c tests/sim/history.h \
 	tests/sim/io.c \
@@ -54,15 +56,10 @@ COMPOUND_TESTS = \
 check_PROGRAMS += $(COMPOUND_TESTS)
 TESTS += $(COMPOUND_TESTS)
 compound_sources = tests/sim/compound.c tests/sim/compound.h
-compound_wraps = -Wl,--wrap=copy_write,--wrap=copy_sync
 
 tests_sim_test_compound_crashes_SOURCES = tests/sim/test-compound-crashes.c $(compound_sources)
 tests_sim_test_compound_crashes_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)
-tests_sim_test_compound_crashes_LDFLAGS = $(AM_LDFLAGS) $(compound_wraps)
 tests_sim_test_compound_growth_SOURCES = tests/sim/test-compound-growth.c $(compound_sources)
 tests_sim_test_compound_growth_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)
-tests_sim_test_compound_growth_LDFLAGS = $(AM_LDFLAGS) $(compound_wraps) \
-	-Wl,--wrap=trim_past_end,--wrap=extent_lock
 tests_sim_test_compound_jobs_SOURCES = tests/sim/test-compound-jobs.c $(compound_sources)
 tests_sim_test_compound_jobs_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)
-tests_sim_test_compound_jobs_LDFLAGS = $(AM_LDFLAGS) $(compound_wraps)

@@ -29,7 +29,7 @@ struct machine *machine_copy(const struct machine *machine, struct random *rando
 {
     struct machine *copy = machine_new(random);
 
-    copy->has_sync_all = machine->has_sync_all;
+    copy->can_sync_all = machine->can_sync_all;
     copy->ignored_syncs = machine->ignored_syncs;
     copy->trace = machine->trace;
     for (unsigned i = 0; i < BAY_COUNT; i++) {
@@ -102,18 +102,21 @@ void bay_set_presence(struct bay *bay, enum presence presence)
     pthread_mutex_unlock(&bay->mutex);
 }
 
-void bay_set_fault(struct bay *bay, enum fault_kind fault, uint64_t calls)
+void bay_add_fault(struct bay *bay, struct fault fault)
 {
+    unsigned slot = 0;
+
     pthread_mutex_lock(&bay->mutex);
-    bay->fault = fault;
-    bay->fault_at = bay->calls + calls;
+    while (slot < BAY_FAULTS_MAX - 1 && bay->faults[slot].kind != FAULT_NONE)
+        slot++;
+    bay->faults[slot] = fault;
     pthread_mutex_unlock(&bay->mutex);
 }
 
 void bay_mend(struct bay *bay)
 {
     pthread_mutex_lock(&bay->mutex);
-    bay->fault = FAULT_NONE;
+    memset(bay->faults, 0, sizeof bay->faults);
     bay->disk.limited = false;
     pthread_mutex_unlock(&bay->mutex);
     bay_set_presence(bay, PRESENT);
@@ -130,28 +133,68 @@ void bay_load(struct bay *bay, const struct disk *disk)
     pthread_mutex_unlock(&bay->mutex);
 }
 
-int bay_admit(struct bay *bay, bool changes)
+/* Returns whether there was anything to fail. */
+static bool fail_writeback(struct bay *bay, const struct fault *fault)
 {
-    enum fault_kind fault = bay->calls++ >= bay->fault_at ? bay->fault : FAULT_NONE;
+    struct disk *disk = &bay->disk;
+    unsigned before = disk->failures.count;
 
-    switch (fault) {
-    case FAULT_BROKEN:
-        return -EIO;
-    case FAULT_READ_ONLY:
-        return changes ? -EROFS : 0;
-    case FAULT_ONCE:
-        bay->fault = FAULT_NONE;
-        return -EIO;
-    case FAULT_FULL:
-        bay->fault = FAULT_NONE;
+    for (size_t i = 0; i < disk->live.count; i++) {
+        if (fault_covers(fault, disk->live.entries[i].name))
+            disk_fail_writeback(disk, disk->live.entries[i].inode, &bay->random);
+    }
+    return disk->failures.count != before;
+}
+
+static int strike(struct bay *bay, struct fault *fault, const struct call *call)
+{
+    int result = fault_error(fault, call);
+
+    if (fault->kind == FAULT_FULL) {
         disk_fill(&bay->disk, 0);
-        return 0;
-    case FAULT_PULLED:
-        bay->fault = FAULT_NONE;
+    } else if (fault->kind == FAULT_PULLED) {
         bay->presence = PULLED;
         cut_power(bay);
-        return -EIO;
-    default:
+        result = -EIO;
+    } else if (fault->kind == FAULT_WRITEBACK ? !fail_writeback(bay, fault) : result == 0) {
         return 0;
     }
+    bay->strikes++;
+    if (fault->kind >= FAULT_WRITEBACK || (fault->times && --fault->times == 0))
+        *fault = (struct fault){0};
+    return result;
+}
+
+int bay_admit(struct bay *bay, const struct call *call)
+{
+    int result = 0;
+
+    bay->calls++;
+    for (struct fault *fault = bay->faults; fault < bay->faults + BAY_FAULTS_MAX; fault++) {
+        if (fault->delay)
+            fault->delay--;
+        else if (fault->kind != FAULT_NONE && result == 0)
+            result = strike(bay, fault, call);
+    }
+    return result;
+}
+
+bool bay_fails_to_sync(struct bay *bay, const struct entry *entry)
+{
+    const struct call call = {.kind = CALL_SYNC, .name = entry->name};
+
+    if (bay->disk.inodes[entry->inode].file.pending_count == 0)
+        return false;
+    for (struct fault *fault = bay->faults; fault < bay->faults + BAY_FAULTS_MAX; fault++) {
+        if (fault->scope != SCOPE_DISK && fault->delay == 0 &&
+            fault_error_is_disks(fault_error(fault, &call)))
+            return strike(bay, fault, &call) != 0;
+    }
+    return false;
+}
+
+void bay_sync_file(struct bay *bay, size_t inode, const char *name)
+{
+    if (!(bay->machine->ignored_syncs & (disk_is_child(name, ".") ? IGNORE_STATE : IGNORE_DATA)))
+        file_sync(&bay->disk.inodes[inode].file);
 }

@@ -10,9 +10,11 @@
 #include <stdatomic.h>
 
 #include "disk.h"
+#include "fault.h"
 #include "node/ops.h"
 
 #define BAY_COUNT 10
+#define BAY_FAULTS_MAX 4
 
 /* Bay n is bit n. */
 typedef unsigned bay_set;
@@ -34,16 +36,6 @@ enum presence {
     MOVED,     /* its path is gone, but what is open still works */
 };
 
-enum fault_kind {
-    FAULT_NONE,
-    FAULT_ONCE,      /* one call gives EIO */
-    FAULT_BROKEN,    /* every call does */
-    FAULT_READ_ONLY, /* every change gives EROFS */
-    FAULT_FULL,      /* the disk has no free space */
-    FAULT_PULLED,
-    FAULT_KINDS,
-};
-
 /* Syncs that succeed and do nothing, to show that the tests would notice. */
 enum ignored_sync {
     IGNORE_DATA = 1,
@@ -60,21 +52,22 @@ struct bay {
     enum presence presence;
     unsigned epoch;            /* handles from an earlier one fail */
     unsigned readers, writers; /* holders of the directory's lock */
-    enum fault_kind fault;
-    uint64_t fault_at; /* the first call that it affects */
+    struct fault faults[BAY_FAULTS_MAX];
     uint64_t calls;
+    uint64_t strikes; /* how often a fault has had its effect */
     struct random random;
 };
 
 struct machine {
     struct bay bays[BAY_COUNT];
-    bool has_sync_all;
+    bool can_sync_all;
     unsigned ignored_syncs;
     bool trace;               /* print each change */
     atomic_ullong changes;    /* calls so far that could alter a disk, syncs included */
     atomic_ullong halt_at;    /* from this change on, every call fails and does nothing */
     atomic_uint stray_writes; /* attempts to write in the path of an unmounted disk */
-    /* Called before each change, with no bay locked. May be NULL. */
+    /* Called before each call and each change, with no bay locked. They may be NULL. */
+    void (*before_call)(void *context);
     void (*before_change)(void *context);
     void *context;
 };
@@ -83,7 +76,7 @@ struct machine {
 extern const struct node_ops machine_ops;
 
 struct machine *machine_new(struct random *random);
-/* The disks as they would be if the program were killed now. The hook is not copied. */
+/* The disks as they would be if the program were killed now. Hooks and faults stay behind. */
 struct machine *machine_copy(const struct machine *machine, struct random *random);
 void machine_free(struct machine *machine);
 
@@ -98,14 +91,19 @@ void machine_resume(struct machine *machine);
 void machine_cut_power(struct machine *machine);
 
 void bay_set_presence(struct bay *bay, enum presence presence);
-/* Starts after so many more calls on this bay. */
-void bay_set_fault(struct bay *bay, enum fault_kind fault, uint64_t calls);
+/* If the bay has too many faults already, this takes the place of the last. */
+void bay_add_fault(struct bay *bay, struct fault fault);
 /* Makes it present, with no fault and with endless space. */
 void bay_mend(struct bay *bay);
 /* Puts a copy of `disk` in the bay, or with NULL a blank one. What was open there fails. */
 void bay_load(struct bay *bay, const struct disk *disk);
 
-/* For the table: counts a call, and returns the error that it must fail with. Needs the mutex. */
-int bay_admit(struct bay *bay, bool changes);
+/* For the table, which holds the mutex. */
+
+/* Counts a call, and returns the error that it must fail with. */
+int bay_admit(struct bay *bay, const struct call *call);
+/* Whether a sync of the whole disk meets a fault that only some files have. */
+bool bay_fails_to_sync(struct bay *bay, const struct entry *entry);
+void bay_sync_file(struct bay *bay, size_t inode, const char *name);
 
 #endif

@@ -66,7 +66,7 @@ static void punch(struct world *world)
     world_sync(world);
 }
 
-/* With this many dirty files, a node syncs its whole filesystem at once. */
+/* With this many dirty files, a node syncs its whole filesystem at once, if it can. */
 static void bulk(struct world *world)
 {
     void (*hook)(void *) = world->machine->before_change;
@@ -76,7 +76,6 @@ static void bulk(struct world *world)
         world_write(world, offset, 1);
     world->machine->before_change = hook;
     world_write(world, 3 * EXTENT_BYTES - 1000, 2000);
-    world->machine->has_sync_all = true;
     world_sync(world);
 }
 

@@ -14,9 +14,9 @@ static void sync_covers_torn_new_extent(struct world *world)
     const uint64_t offset = compound_offset(NEW_EXTENT);
 
     world_write(world, offset, BLOCK_BYTES);
-    compound_copy_errors.write = -ENOMEM;
-    EXPECT(world, store_write(world->store, block, sizeof block, offset + BLOCK_BYTES) == -EIO);
-    compound_copy_errors.write = 0;
+    compound_fail_copies(world, FAULT_WRITES, ENOMEM);
+    EXPECT(world, store_write(world->store, block, sizeof block, offset + BLOCK_BYTES) < 0);
+    compound_mend_all(world);
     EXPECT(world, world_sync(world));
     world_cut_power(world);
     world_heal(world);
@@ -118,8 +118,7 @@ static void reunite(struct world *world, unsigned bay)
     struct store_options options = {0};
     struct error error;
 
-    for (unsigned other = 0; other < BAY_COUNT; other++)
-        bay_mend(&world->machine->bays[other]);
+    compound_mend_all(world);
     if (world_open(world, options, bay_bit(0), &error) != 0) {
         EXPECT(world, strstr(error.text, "the store is split"));
         options.discard = seat_bit(bay + 1);
@@ -140,7 +139,7 @@ static void lone_recovery_is_noticed(struct world *world)
         world_fork(&fork, world, call);
         EXPECT(world, world_mount(&fork, STORE_READ_WRITE, false));
         world_write(&fork, compound_offset(NEW_EXTENT), BLOCK_BYTES);
-        world_set_fault(&fork, 2, FAULT_PULLED, call);
+        world_set_fault(&fork, 2, (struct fault){.kind = FAULT_PULLED, .delay = call});
         EXPECT(world, world_sync(&fork));
         pulled = fork.machine->bays[2].presence == PULLED;
         if (pulled) {

@@ -1,74 +1,95 @@
-/* The file grows, in another thread, just as recovery is about to zero what was cut off its end. */
+/* The file grows, in another thread, at each call of a read that recovers from a failed cut. */
 #include <errno.h>
-#include <semaphore.h>
+#include <stdio.h>
+#include <unistd.h>
 
 #include "compound.h"
 #include "heap.h"
-#include "store/trim.h"
+#include "util/text.h"
 
-static struct {
-    bool armed;
-    bool started;
+struct grower {
+    struct store *store;
+    atomic_int countdown; /* of calls, until it starts */
     pthread_t thread;
-    sem_t stopped; /* it has ended, or is about to wait for an extent */
+    atomic_int id;
+    atomic_bool done;
     int result;
-} grower;
+};
 
-static _Thread_local bool is_grower;
-
-/* The linker sends the store's calls here. */
-int real_trim(struct store *store, struct copies *copies) __asm__("__real_trim_past_end");
-int late_trim(struct store *store, struct copies *copies) __asm__("__wrap_trim_past_end");
-void real_lock(struct extent_locks *locks, struct extent_hold *hold, uint32_t extent,
-               bool exclusive) __asm__("__real_extent_lock");
-void noted_lock(struct extent_locks *locks, struct extent_hold *hold, uint32_t extent,
-                bool exclusive) __asm__("__wrap_extent_lock");
-
-static void *grow(void *store)
+static void *grow(void *context)
 {
-    is_grower = true;
-    grower.result = store_extend(store, EXTENT_BYTES);
-    sem_post(&grower.stopped);
+    struct grower *grower = context;
+
+    grower->id = gettid();
+    grower->result = store_extend(grower->store, EXTENT_BYTES);
+    grower->done = true;
     return NULL;
 }
 
-void noted_lock(struct extent_locks *locks, struct extent_hold *hold, uint32_t extent,
-                bool exclusive)
+static bool is_asleep(int thread)
 {
-    if (is_grower)
-        sem_post(&grower.stopped);
-    real_lock(locks, hold, extent, exclusive);
+    char text[256];
+
+    text_format(text, sizeof text, "/proc/self/task/%d/stat", thread);
+    FILE *file = fopen(text, "re");
+    bool asleep = file && fgets(text, sizeof text, file) && strstr(text, ") S ");
+    if (file)
+        fclose(file);
+    return asleep;
 }
 
-int late_trim(struct store *store, struct copies *copies)
+/* Lets it get as far as it can: to its end, or to a lock that the reader holds. */
+static void start_grower(void *context)
 {
-    if (grower.armed) {
-        grower.armed = false;
-        grower.started = pthread_create(&grower.thread, NULL, grow, store) == 0;
-        if (grower.started)
-            sem_wait(&grower.stopped);
+    struct grower *grower = context;
+
+    if (grower->countdown-- != 0)
+        return;
+    if (pthread_create(&grower->thread, NULL, grow, grower) != 0)
+        abort();
+    while (!grower->done && !is_asleep(grower->id))
+        usleep(100);
+}
+
+/* Returns whether the read made so many calls. */
+static bool grow_at(struct world *world, int call)
+{
+    struct grower grower = {.store = world->store, .countdown = call};
+
+    compound_fail_copies(world, FAULT_WRITES, ENOMEM);
+    EXPECT(world, store_truncate(world->store, 100) < 0 && world_size(world) == 100);
+    compound_mend_all(world);
+    model_truncate(world->model, 100);
+    model_confirm(world->model);
+
+    world->machine->context = &grower;
+    world->machine->before_call = start_grower;
+    EXPECT(world, compound_read(world, 0) >= 100);
+    bool started = grower.countdown < 0;
+    if (started) {
+        pthread_join(grower.thread, NULL);
+        EXPECT(world, grower.result == 0);
+        model_truncate(world->model, EXTENT_BYTES);
+        model_confirm(world->model);
     }
-    return real_trim(store, copies);
+    world->machine->before_call = NULL;
+    world->machine->context = NULL;
+    world_check_file(world);
+    return started;
 }
 
 static void growth_awaits_recovery(struct world *world)
 {
-    compound_copy_errors.write = -ENOMEM;
-    EXPECT(world, store_truncate(world->store, 100) == -EIO && world_size(world) == 100);
-    compound_copy_errors.write = 0;
+    world_unmount(world);
+    for (int call = 0, started = true; started; call++) {
+        struct world fork;
 
-    sem_init(&grower.stopped, 0, 0);
-    grower.armed = true;
-    EXPECT(world, compound_read(world, 0) == 100 && !grower.armed && grower.started);
-    pthread_join(grower.thread, NULL);
-    sem_destroy(&grower.stopped);
-    EXPECT(world, grower.result == 0);
-
-    model_truncate(world->model, 100);
-    model_confirm(world->model);
-    model_truncate(world->model, EXTENT_BYTES);
-    model_confirm(world->model);
-    world_check_file(world);
+        world_fork(&fork, world, 0);
+        EXPECT(world, world_mount(&fork, STORE_READ_WRITE, false));
+        started = grow_at(&fork, call);
+        EXPECT(world, started || call > 0);
+        world_free(&fork);
+    }
 }
 
 int main(int argc, char **argv)

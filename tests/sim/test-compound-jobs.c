@@ -125,7 +125,7 @@ static void full_receiver_is_not_stale(struct world *world)
 
     compound_stage(world, EVENFS_JOB_REMOVE, 0, bay_bit(compound_first(holders)));
     const unsigned receiver = compound_first(compound_holders(world, 0) & ~holders);
-    world_set_fault(world, receiver, FAULT_FULL, 0);
+    world_set_fault(world, receiver, (struct fault){.kind = FAULT_FULL});
     world_write(world, 8 * BLOCK_BYTES, BLOCK_BYTES);
     world_node(world, receiver, &node);
     EXPECT(world, node.state == EVENFS_NODE_OK);
@@ -148,9 +148,9 @@ static void leaver_stands_in_mid_read(struct world *world)
         world_fork(&fork, world, call);
         EXPECT(world, world_mount(&fork, STORE_READ_WRITE, false));
         world_write(&fork, 100, 100);
-        world_set_fault(&fork, keeper, FAULT_BROKEN, call);
+        world_set_fault(&fork, keeper, (struct fault){.kind = FAULT_CALLS, .delay = call});
         world_write(&fork, 300, 100);
-        broke = fork.machine->bays[keeper].calls > fork.machine->bays[keeper].fault_at;
+        broke = fork.machine->bays[keeper].strikes > 0;
         world_check_file(&fork);
         world_free(&fork);
     }
@@ -163,7 +163,7 @@ static struct evenfs_job remove_failed_holders(struct world *world, enum fault_k
     const bay_set holders = compound_holders(world, 0);
 
     BAY_FOREACH (bay, holders)
-        world_set_fault(world, bay, fault, 0);
+        world_set_fault(world, bay, (struct fault){.kind = fault});
     world_write(world, compound_offset(MODEL_EXTENTS - 1), BLOCK_BYTES);
     EXPECT(world, world_start_job(world, EVENFS_JOB_REMOVE, 0, holders, flags));
     world_run_jobs(world, 0);
@@ -173,7 +173,7 @@ static struct evenfs_job remove_failed_holders(struct world *world, enum fault_k
 
 static void broken_holders_are_kept(struct world *world)
 {
-    const struct evenfs_job job = remove_failed_holders(world, FAULT_BROKEN, 0);
+    const struct evenfs_job job = remove_failed_holders(world, FAULT_CALLS, 0);
 
     EXPECT(world, job.state == EVENFS_JOB_ROLLED_BACK && strstr(job.reason, "--accept-loss"));
     world_heal(world);
@@ -197,7 +197,7 @@ static void mute_holders_are_kept(struct world *world)
 
 static void broken_holders_can_be_given_up(struct world *world)
 {
-    const struct evenfs_job job = remove_failed_holders(world, FAULT_BROKEN, EVENFS_ACCEPT_LOSS);
+    const struct evenfs_job job = remove_failed_holders(world, FAULT_CALLS, EVENFS_ACCEPT_LOSS);
 
     EXPECT(world, job.state == EVENFS_JOB_DONE && job.lost_blocks > 0);
     EXPECT(world, compound_read(world, 0) == -EIO);
@@ -206,13 +206,12 @@ static void broken_holders_can_be_given_up(struct world *world)
 
 static void expect_pause_when_full_at_sync(struct world *world, enum evenfs_job_kind kind)
 {
-    compound_copy_errors.sync = -ENOSPC;
+    compound_fail_copies(world, FAULT_SYNCS, ENOSPC);
     world_run_jobs(world, 0);
 
     const struct evenfs_job job = compound_status(world).job;
     EXPECT(world, job.kind == kind && job.state == EVENFS_JOB_PAUSED);
     EXPECT(world, strstr(job.reason, error_describe(-ENOSPC)));
-    compound_copy_errors.sync = 0;
     world_heal(world);
 }
 

@@ -147,6 +147,126 @@ static void full_then_halted(struct trial *trial, const void *unused)
     machine_free(machine);
 }
 
+struct bench {
+    struct random random;
+    struct machine *machine;
+    struct bay *bay;
+    void *directory;
+    void *file; /* extent 7's copy, which holds a synced "a" */
+};
+
+#define COPY_NAME "subfiles/W.000000007"
+
+static void *open_copy(struct trial *trial, const struct bench *bench)
+{
+    void *file = NULL;
+
+    EXPECT(machine_ops.open(bench->directory, COPY_NAME, NODE_OPEN_WRITE, &file) == 0);
+    return file;
+}
+
+static void bench_begin(struct trial *trial, struct bench *bench)
+{
+    *bench = (struct bench){.random = random_from(trial->seed, 0)};
+    bench->machine = machine_new(&bench->random);
+    bench->machine->can_sync_all = true;
+    bench->bay = &bench->machine->bays[0];
+    disk_create(&bench->bay->disk, "subfiles", true);
+    disk_create(&bench->bay->disk, COPY_NAME, false);
+    fill(&disk_find(&bench->bay->disk, COPY_NAME)->file, 'a', 1, 0);
+    disk_sync(&bench->bay->disk);
+    EXPECT(machine_ops.attach(bench->machine, "/disks/0", &bench->directory) == 0);
+    bench->file = open_copy(trial, bench);
+}
+
+static void bench_end(struct bench *bench)
+{
+    machine_ops.close(bench->file);
+    machine_ops.detach(bench->directory);
+    machine_free(bench->machine);
+}
+
+/* The first byte of an open file, or a negative errno. */
+static int read_byte(void *file)
+{
+    uint8_t byte = 0;
+    ssize_t result = machine_ops.read(file, &byte, 1, 0);
+
+    return result < 0 ? (int)result : byte;
+}
+
+static void failure_is_told_once(struct trial *trial, const void *unused)
+{
+    const struct node_ops *ops = &machine_ops;
+    struct bench bench;
+
+    (void)unused;
+    bench_begin(trial, &bench);
+    void *other = open_copy(trial, &bench);
+    EXPECT(ops->write(bench.file, "b", 1, 0) == 0);
+    bay_add_fault(bench.bay, (struct fault){.kind = FAULT_WRITEBACK});
+    EXPECT(read_byte(bench.file) == 'b');
+    EXPECT(ops->sync(bench.file) == -EIO);
+    EXPECT(ops->sync(bench.file) == 0);
+    EXPECT(ops->reload(other) == -EIO);
+    EXPECT(ops->sync(other) == 0);
+    ops->close(other);
+    EXPECT(ops->sync_all(bench.directory) == -EIO);
+
+    EXPECT(ops->write(bench.file, "c", 1, 0) == 0);
+    bay_add_fault(bench.bay, (struct fault){.kind = FAULT_WRITEBACK});
+    EXPECT(read_byte(bench.file) == 'c');
+    ops->close(bench.file);
+    bench.file = open_copy(trial, &bench);
+    EXPECT(ops->sync(bench.file) == 0);
+    EXPECT(ops->sync_all(bench.directory) == -EIO);
+    EXPECT(ops->sync_all(bench.directory) == 0);
+    bench_end(&bench);
+}
+
+static void reload_shows_the_disk(struct trial *trial, const void *unused)
+{
+    const struct node_ops *ops = &machine_ops;
+    unsigned outcomes = 0;
+    struct bench bench;
+
+    (void)unused;
+    bench_begin(trial, &bench);
+    for (unsigned i = 0; i < CUTS; i++) {
+        EXPECT(ops->write(bench.file, "a", 1, 0) == 0 && ops->reload(bench.file) == 0);
+        EXPECT(read_byte(bench.file) == 'a' && ops->sync(bench.file) == 0);
+        bay_add_fault(bench.bay, (struct fault){.kind = FAULT_SYNCS, .times = 1});
+        EXPECT(ops->write(bench.file, "b", 1, 0) == 0 && ops->sync(bench.file) == -EIO);
+        EXPECT(read_byte(bench.file) == 'b' && ops->reload(bench.file) == 0);
+        outcomes |= outcome(read_byte(bench.file) - 'a');
+    }
+    EXPECT(outcomes == 3);
+    bench_end(&bench);
+}
+
+static void faults_keep_their_bounds(struct trial *trial, const void *unused)
+{
+    struct bench bench;
+    void *file = NULL;
+
+    (void)unused;
+    bench_begin(trial, &bench);
+    bay_add_fault(bench.bay, (struct fault){.kind = FAULT_READS, .delay = 1, .times = 2});
+    for (unsigned i = 0; i < 4; i++)
+        EXPECT(read_byte(bench.file) == (i == 1 || i == 2 ? -EIO : 'a'));
+    for (uint32_t extent = 6; extent <= 7; extent++) {
+        bay_add_fault(
+            bench.bay,
+            (struct fault){.kind = FAULT_CALLS, .scope = SCOPE_ONE_COPY, .extent = extent});
+        EXPECT(read_byte(bench.file) == (extent == 7 ? -EIO : 'a'));
+    }
+    bay_mend(bench.bay);
+    bay_add_fault(bench.bay, (struct fault){.kind = FAULT_OPENS, .error = EMFILE});
+    EXPECT(machine_ops.open(bench.directory, COPY_NAME, NODE_OPEN_READ, &file) == -EMFILE);
+    EXPECT(read_byte(bench.file) == 'a');
+    bench_end(&bench);
+}
+
 int main(int argc, char **argv)
 {
     struct trial trial = {.seeds = 1, .stride = 1};
@@ -157,5 +277,8 @@ int main(int argc, char **argv)
     trial_run(&trial, "failed-sync", failed_sync_is_final, NULL);
     trial_run(&trial, "names", names_tear, NULL);
     trial_run(&trial, "full-then-halted", full_then_halted, NULL);
+    trial_run(&trial, "told-once", failure_is_told_once, NULL);
+    trial_run(&trial, "reload", reload_shows_the_disk, NULL);
+    trial_run(&trial, "fault-bounds", faults_keep_their_bounds, NULL);
     return trial_finish(&trial, "expectations");
 }

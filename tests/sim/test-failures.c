@@ -1,5 +1,6 @@
 /* Plays each scenario again for every call to every node, with the node failing at that call. */
 #include "aftermath.h"
+#include "heap.h"
 #include "scenarios.h"
 
 /* ENOSPC must never make a node stale. */
@@ -21,12 +22,20 @@ static void check_still_current(const struct world *world)
 static void fail_at(const struct scenario *scenario, const struct world *start, unsigned bay,
                     uint64_t call)
 {
+    static const struct fault faults[] = {
+        {.kind = FAULT_CALLS, .times = 1},
+        {.kind = FAULT_CALLS},
+        {.kind = FAULT_READ_ONLY},
+        {.kind = FAULT_FULL},
+        {.kind = FAULT_PULLED},
+    };
     struct random random = random_from(start->trial->point, start->trial->seed);
-    enum fault_kind fault = FAULT_ONCE + random_below(&random, FAULT_KINDS - FAULT_ONCE);
+    struct fault fault = faults[random_below(&random, COUNT_OF(faults))];
     struct world world;
 
     world_fork(&world, start, 0);
-    world_set_fault(&world, bay, fault, call);
+    fault.delay = call;
+    world_set_fault(&world, bay, fault);
     scenario_play(scenario, &world);
     if (world.store)
         check_still_current(&world);

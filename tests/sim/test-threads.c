@@ -168,10 +168,11 @@ static void await(struct world *world, bool healthy)
 
 static void break_a_node(struct world *world, unsigned bay)
 {
+    enum fault_kind kind = random_chance(&world->random, 50) ? FAULT_CALLS : FAULT_PULLED;
     struct evenfs_status status;
 
-    world_set_fault(world, bay, random_chance(&world->random, 50) ? FAULT_BROKEN : FAULT_PULLED,
-                    random_below(&world->random, 200));
+    world_set_fault(world, bay,
+                    (struct fault){.kind = kind, .delay = random_below(&world->random, 200)});
     do {
         usleep(1000);
         world_status(world, &status);

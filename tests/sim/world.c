@@ -40,7 +40,7 @@ void world_create(struct world *world, struct trial *trial, unsigned nodes, unsi
         .members = bay_bit(nodes) - 1,
     };
     world->machine = machine_new(&world->random);
-    world->machine->has_sync_all = random_chance(&world->random, 50);
+    world->machine->can_sync_all = random_chance(&world->random, 50);
     trial_say(trial, "create: K=%u r=%u", nodes, replicas);
 
     struct store_host host = host_of(world);
@@ -244,15 +244,15 @@ void world_unplug(struct world *world, unsigned bay, enum presence presence)
     bay_set_presence(&world->machine->bays[bay], presence);
 }
 
-void world_set_fault(struct world *world, unsigned bay, enum fault_kind fault, uint64_t calls)
+void world_set_fault(struct world *world, unsigned bay, struct fault fault)
 {
-    static const char *const words[] = {"nothing", "one EIO", "EIO", "EROFS", "ENOSPC", "pulled"};
+    char text[128];
 
-    trial_say(world->trial, "bay %u after %llu calls: %s", bay, (unsigned long long)calls,
-              words[fault]);
-    if (fault == FAULT_FULL)
+    fault_describe(&fault, text, sizeof text);
+    trial_say(world->trial, "bay %u: %s", bay, text);
+    if (fault.kind == FAULT_FULL)
         world->cramped = true;
     else
         world_impair(world, bay);
-    bay_set_fault(&world->machine->bays[bay], fault, calls);
+    bay_add_fault(&world->machine->bays[bay], fault);
 }

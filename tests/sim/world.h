@@ -89,7 +89,7 @@ void world_cut_power(struct world *world);
 /* Says that the bay can no longer be counted on. */
 void world_impair(struct world *world, unsigned bay);
 void world_unplug(struct world *world, unsigned bay, enum presence presence);
-void world_set_fault(struct world *world, unsigned bay, enum fault_kind fault, uint64_t calls);
+void world_set_fault(struct world *world, unsigned bay, struct fault fault);
 
 /* io.c: the file. */
 
