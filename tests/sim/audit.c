@@ -199,7 +199,7 @@ void audit_lone_holder(const struct world *world, unsigned bay)
 
     trial_say(world->trial, "suppose that only bay %u is left {", bay);
     world_fork(&lone, world, world->random.state);
-    lone.impaired = ~bay_bit(bay);
+    lone.impaired = lone.ailing = lone.oracle.out = ~bay_bit(bay);
     BAY_FOREACH (other, lone.impaired)
         lone.machine->bays[other].presence = PULLED;
     if (world_open(&lone, options, bay_bit(bay), &error) != 0)

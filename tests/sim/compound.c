@@ -1,6 +1,7 @@
 #include "compound.h"
 
 #include "audit.h"
+#include "damage.h"
 
 static void tell(struct trial *trial, const void *argument)
 {
@@ -56,15 +57,8 @@ struct file *compound_copy(struct world *world, unsigned bay, unsigned extent)
 
 void compound_delete_copy(struct world *world, unsigned bay, unsigned extent)
 {
-    struct disk *disk = &world->machine->bays[bay].disk;
-    const struct entry *found = find_copy(world, bay, extent);
-
-    EXPECT(world, found);
-    const struct entry entry = *found;
-    disk_remove(disk, entry.name);
-    disk_sync_names(disk, NULL);
-    world_impair(world, bay);
-    world->rotten = true;
+    EXPECT(world, find_copy(world, bay, extent));
+    damage_block(world, bay, extent * EXTENT_BLOCKS, DAMAGE_DELETION);
 }
 
 void compound_pull(struct world *world, bay_set bays)
@@ -78,12 +72,6 @@ void compound_fail_copies(struct world *world, enum fault_kind kind, int error)
     for (unsigned bay = 0; bay < BAY_COUNT; bay++)
         bay_add_fault(&world->machine->bays[bay],
                       (struct fault){.kind = kind, .error = error, .scope = SCOPE_COPIES});
-}
-
-void compound_mend_all(struct world *world)
-{
-    for (unsigned bay = 0; bay < BAY_COUNT; bay++)
-        bay_mend(&world->machine->bays[bay]);
 }
 
 struct evenfs_status compound_status(const struct world *world)

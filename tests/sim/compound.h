@@ -35,7 +35,6 @@ void compound_delete_copy(struct world *world, unsigned bay, unsigned extent);
 void compound_pull(struct world *world, bay_set bays);
 /* Has one kind of call fail for every copy on every disk. */
 void compound_fail_copies(struct world *world, enum fault_kind kind, int error);
-void compound_mend_all(struct world *world);
 
 struct evenfs_status compound_status(const struct world *world);
 /* Reads the extent's first block, without asking the model. */

@@ -15,85 +15,106 @@ void damage_flip(struct file *file, uint64_t offset)
     file_sync(file);
 }
 
-static void tag_extent(struct world *world, unsigned block, enum model_tag tag)
+static void note_extent(struct world *world, unsigned block)
 {
-    for (unsigned other = 0; other < MODEL_BLOCKS; other++) {
-        if (world_extent_of(world, other) == world_extent_of(world, block))
-            model_tag(world->model, other, tag);
-    }
+    const uint64_t start = world_extent_of(world, block) * world->extent_size;
+
+    oracle_note_harm(world, start, start + world->extent_size);
 }
 
-/* Returns false if the extent that it chose has no copy there. */
-static bool choose_copy(struct world *world, const struct disk *disk, struct entry *chosen)
+/* Returns false if the block's extent has no copy there. */
+static bool find_copy(const struct world *world, unsigned bay, unsigned block, struct entry *found)
 {
-    unsigned block = random_below(&world->random, MODEL_BLOCKS);
     size_t next = 0;
-    const struct entry *entry = audit_find_copy(disk, world_extent_of(world, block), &next);
+    const struct entry *entry =
+        audit_find_copy(&world->machine->bays[bay].disk, world_extent_of(world, block), &next);
 
-    if (entry) {
-        *chosen = *entry;
-        tag_extent(world, block, TAG_ROTTEN);
-    }
+    if (entry)
+        *found = *entry;
     return entry != NULL;
 }
 
-static void remove_durably(struct disk *disk, struct entry entry)
+static struct file *file_of(const struct world *world, unsigned bay, const struct entry *entry)
 {
-    disk_remove(disk, entry.name);
-    disk_sync_names(disk, NULL);
+    return &world->machine->bays[bay].disk.inodes[entry->inode].file;
 }
 
-static void swap_files(struct file *one, struct file *other)
-{
-    struct file kept = *one;
-
-    *one = *other;
-    *other = kept;
-}
-
-/* Returns what it did. */
-static const char *spoil(struct world *world, struct disk *disk, const struct entry *entry)
+static void spoil(struct world *world, struct file *file, uint64_t offset, enum damage damage)
 {
     struct random *random = &world->random;
-    struct file *file = &disk->inodes[entry->inode].file;
+    const uint64_t entry = world->extent_size + offset / BLOCK_BYTES * sizeof(uint64_t);
+
+    if (damage == DAMAGE_DATA)
+        damage_flip(file, offset + random_below(random, BLOCK_BYTES));
+    else if (damage == DAMAGE_ENTRY)
+        damage_flip(file, entry + random_below(random, sizeof(uint64_t)));
+    else if (damage == DAMAGE_ALL_DATA)
+        file_punch(file, 0, world->extent_size);
+    else if (damage == DAMAGE_TRAILER)
+        file_resize(file, world->extent_size);
+    else if (damage == DAMAGE_CUT)
+        file_resize(file, random_below(random, (unsigned)file->live.length));
+    else
+        file_punch(file, 0, file->live.length);
+    file_sync(file);
+}
+
+void damage_block(struct world *world, unsigned bay, unsigned block, enum damage damage)
+{
+    static const char *const words[DAMAGE_KINDS] = {
+        "a bit of its data flips", "a bit of its entry flips", "all the data is zeroed",
+        "the trailer is cut off",  "the file is cut short",    "the file is zeroed",
+        "the file is deleted"};
+    struct disk *disk = &world->machine->bays[bay].disk;
+    const uint64_t offset = model_offset(block);
+    struct entry entry;
+
+    if (!find_copy(world, bay, block, &entry))
+        return;
+    trial_say(world->trial, "bay %u, %s, block %" PRIu64 ": %s", bay, entry.name,
+              offset % world->extent_size / BLOCK_BYTES, words[damage]);
+    world_taint(world, bay);
+    if (damage == DAMAGE_DELETION) {
+        disk_remove(disk, entry.name);
+        disk_sync_names(disk, NULL);
+    } else {
+        spoil(world, file_of(world, bay, &entry), offset % world->extent_size, damage);
+    }
+    if (damage <= DAMAGE_ENTRY)
+        oracle_note_harm(world, offset, offset + BLOCK_BYTES);
+    else
+        note_extent(world, block);
+    oracle_check(world, "harm to another");
+}
+
+static void swap_copies(struct world *world, unsigned bay, unsigned block, unsigned other_block)
+{
+    struct entry one;
     struct entry other;
 
-    switch (random_below(random, 6)) {
-    case 0:
-        damage_flip(file, random_below(random, 3 * BLOCK_BYTES));
-        return "a bit of data flips";
-    case 1:
-        damage_flip(file, world->extent_size + random_below(random, 128));
-        return "a bit of the trailer flips";
-    case 2:
-        file_resize(file, random_below(random, (unsigned)file->live.length));
-        return "it is cut short";
-    case 3:
-        file_punch(file, 0, random_chance(random, 50) ? world->extent_size : file->live.length);
-        return "it is zeroed";
-    case 4:
-        if (!choose_copy(world, disk, &other))
-            return "nothing happens";
-        swap_files(file, &disk->inodes[other.inode].file);
-        return "it is swapped with another";
-    default:
-        remove_durably(disk, *entry);
-        return "it is deleted";
-    }
+    if (!find_copy(world, bay, block, &one) || !find_copy(world, bay, other_block, &other))
+        return;
+    trial_say(world->trial, "bay %u: %s and %s are swapped", bay, one.name, other.name);
+    world_taint(world, bay);
+    disk_sync(&world->machine->bays[bay].disk);
+    const struct file kept = *file_of(world, bay, &one);
+    *file_of(world, bay, &one) = *file_of(world, bay, &other);
+    *file_of(world, bay, &other) = kept;
+    note_extent(world, block);
+    note_extent(world, other_block);
+    oracle_check(world, "harm to another");
 }
 
 void damage_copy(struct world *world, unsigned bay)
 {
-    struct disk *disk = &world->machine->bays[bay].disk;
-    struct entry entry;
+    struct random *random = &world->random;
+    const unsigned first = random_below(random, MODEL_EXTENTS) * EXTENT_BLOCKS;
+    const unsigned damage = random_below(random, DAMAGE_KINDS + 1);
 
-    if (!choose_copy(world, disk, &entry))
-        return;
-    world_impair(world, bay);
-    world->rotten = true;
-    const char *what = spoil(world, disk, &entry);
-    disk_sync(disk);
-    trial_say(world->trial, "bay %u, %s: %s", bay, entry.name, what);
+    if (damage == DAMAGE_KINDS)
+        swap_copies(world, bay, first, random_below(random, MODEL_BLOCKS));
+    else
+        damage_block(world, bay, first + random_below(random, 3), damage);
 }
 
 void damage_record(struct world *world, unsigned bay)
@@ -130,23 +151,6 @@ void damage_beyond_repair(struct world *world)
 
     if (!model_synced_block(world->model, block, bytes))
         return;
-    trial_say(world->trial, "extent %" PRIu32 ": every copy %s", world_extent_of(world, block),
-              deletes ? "is deleted" : "of a block is garbled");
-    world->rotten = true;
-    model_tag(world->model, block, TAG_LOST);
-    if (deletes)
-        tag_extent(world, block, TAG_LOST);
-    else
-        model_tag(world->model, block, TAG_GARBLED);
-    BAY_FOREACH (bay, world->members) {
-        struct disk *disk = &world->machine->bays[bay].disk;
-        size_t next = 0;
-        const struct entry *entry = audit_find_copy(disk, world_extent_of(world, block), &next);
-
-        if (entry && deletes)
-            remove_durably(disk, *entry);
-        else if (entry)
-            damage_flip(&disk->inodes[entry->inode].file, model_offset(block) % world->extent_size +
-                                                              random_below(&world->random, 512));
-    }
+    BAY_FOREACH (bay, world->members)
+        damage_block(world, bay, block, deletes ? DAMAGE_DELETION : DAMAGE_DATA);
 }

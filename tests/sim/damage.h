@@ -4,6 +4,19 @@
 
 #include "world.h"
 
+enum damage {
+    DAMAGE_DATA,  /* a bit of one block */
+    DAMAGE_ENTRY, /* a bit of its checksum */
+    DAMAGE_ALL_DATA,
+    DAMAGE_TRAILER,
+    DAMAGE_CUT,
+    DAMAGE_ZEROS,
+    DAMAGE_DELETION,
+    DAMAGE_KINDS,
+};
+
+/* Harms the bay's copy of one of the model's blocks, if it has one. */
+void damage_block(struct world *world, unsigned bay, unsigned block, enum damage damage);
 /* Flips, cuts short, zeroes or deletes one of the bay's copies, or swaps two. */
 void damage_copy(struct world *world, unsigned bay);
 /* Spoils the bay's manifest or its state, but never leaves it without both. */

@@ -48,6 +48,13 @@ int fault_error(const struct fault *fault, const struct call *call)
     return fault->error ? -fault->error : -EIO;
 }
 
+bool fault_hinders_reading(const struct fault *fault, uint32_t extent)
+{
+    return (fault->kind == FAULT_CALLS || fault->kind == FAULT_OPENS ||
+            fault->kind == FAULT_READS || fault->kind == FAULT_SYNCS) &&
+           (fault->scope != SCOPE_ONE_COPY || fault->extent == extent);
+}
+
 bool fault_error_is_disks(int error)
 {
     return error == -EIO || error == -ENOSPC;

@@ -57,6 +57,7 @@ struct fault {
 bool fault_covers(const struct fault *fault, const char *name);
 /* The negative errno with which the call fails, once the delay is over, or 0. */
 int fault_error(const struct fault *fault, const struct call *call);
+bool fault_hinders_reading(const struct fault *fault, uint32_t extent);
 /* Whether a call that fails so has got as far as the disk, and may have done harm there. */
 bool fault_error_is_disks(int error);
 

@@ -149,10 +149,7 @@ static void bring_back(struct history *history)
 {
     struct world *world = &history->world;
 
-    BAY_FOREACH (bay, some_of(history, world->impaired, 1 + chance(history, 50))) {
-        trial_say(world->trial, "bay %u is mended", bay);
-        bay_mend(&world->machine->bays[bay]);
-    }
+    world_mend(world, some_of(history, world->impaired, 1 + chance(history, 50)));
 }
 
 static void swap_paths(struct history *history)
@@ -225,10 +222,12 @@ static void restore(struct history *history)
     if (chance(history, 50))
         world_unmount(world);
     trial_say(world->trial, "bay %u is restored from its backup", bay);
-    for (unsigned block = 0; block < MODEL_BLOCKS; block++)
+    BLOCK_FOREACH (block) {
         model_tag(world->model, block, TAG_CHANGED);
+        world->oracle.suspects[block] |= bay_bit(bay);
+    }
     bay_load(&world->machine->bays[bay], &history->backup);
-    bay_mend(&world->machine->bays[bay]);
+    world_mend(world, bay_bit(bay));
 }
 
 static void fill_disk(struct history *history)

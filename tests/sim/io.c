@@ -1,22 +1,13 @@
-/* Changing and reading the file, in the store and in the model. */
+/* Changing the file, in the store and in the model. */
 #include "world.h"
 
 #include <errno.h>
 #include <inttypes.h>
 #include <sys/param.h>
-#include <unistd.h>
 
 #include "heap.h"
 
 #define WRITE_MAX (EXTENT_BYTES + 3 * BLOCK_BYTES)
-
-static bool may_give_eio(const struct world *world, unsigned block)
-{
-    if (model_has_tag(world->model, block, TAG_LOST))
-        return true;
-    return bay_count(world->impaired) >= world->replicas &&
-           !(world->reachable_extents >> block / EXTENT_BLOCKS & 1);
-}
 
 static bool touches_lost_block(const struct world *world, uint64_t offset)
 {
@@ -27,9 +18,15 @@ static bool touches_lost_block(const struct world *world, uint64_t offset)
     return false;
 }
 
+bool world_is_hindrance(const struct world *world, int64_t result)
+{
+    return world->hindered && (result == -EMFILE || result == -ENOMEM || result == -EACCES);
+}
+
 static bool is_excused(const struct world *world, int result)
 {
-    return (result == -EROFS || result == -EIO) && !world_can_spare(world, world->impaired);
+    return world_is_hindrance(world, result) ||
+           ((result == -EROFS || result == -EIO) && !world_can_spare(world, world->impaired));
 }
 
 /* A change that failed may have happened in part, so the file is read to see how much. */
@@ -39,6 +36,7 @@ static void conclude(struct world *world, const char *what, int result, bool exc
         return;
     if (result == 0) {
         model_confirm(world->model);
+        oracle_check(world, what);
         return;
     }
     trial_say(world->trial, "    fails: %s", error_describe(result));
@@ -67,6 +65,7 @@ void world_write(struct world *world, uint64_t offset, size_t length)
         noise = i % 16 ? noise >> 4 : random_next(&world->random);
         data[i] = (offset + i) % 2 ? (uint8_t)noise : world->stamp;
     }
+    oracle_note_change(world, offset, offset + length);
     model_write(world->model, data, length, offset);
     int result = 0;
     for (size_t done = 0; done < length && result == 0;) {
@@ -86,6 +85,7 @@ void world_punch(struct world *world, uint64_t offset, uint64_t length)
         return;
     trial_say(world->trial, "punch %" PRIu64 "+%" PRIu64 " (extent %" PRIu64 ")", offset, length,
               offset / world->extent_size);
+    oracle_note_change(world, offset, offset + length);
     model_punch(world->model, offset, length);
     int result = store_punch(world->store, offset, length);
     conclude(world, "a punch", result, splits_lost_block(world, result, offset, offset + length));
@@ -97,6 +97,7 @@ void world_truncate(struct world *world, uint64_t size)
         return;
     trial_say(world->trial, "truncate to %" PRIu64 " (extent %" PRIu64 ")", size,
               size / world->extent_size);
+    oracle_note_change(world, MIN(size, world_size(world)), MAX(size, world_size(world)) + 1);
     model_truncate(world->model, size);
     int result = store_truncate(world->store, size);
     conclude(world, "a truncate", result, splits_lost_block(world, result, size, size));
@@ -110,12 +111,11 @@ bool world_sync(struct world *world)
     int result = store_sync(world->store, &world->cursor);
     if (!world_is_running(world))
         return false;
-    if (result == 0)
-        model_sync(world->model);
-    else if (!is_excused(world, result) && !(result == -EIO && world->overwhelmed))
-        trial_fail(world->trial, "a sync fails: %s", error_describe(result));
-    else
+    if (result != 0)
         trial_say(world->trial, "    fails: %s", error_describe(result));
+    if (result != 0 && !is_excused(world, result) && !(result == -EIO && world->overwhelmed))
+        trial_fail(world->trial, "a sync fails: %s", error_describe(result));
+    oracle_note_sync(world, result == 0);
     return result == 0;
 }
 
@@ -124,6 +124,7 @@ void world_tick(struct world *world, unsigned count)
     trial_say(world->trial, "tick %u", count);
     for (; count && world_is_running(world); count--)
         store_tick(world->store);
+    oracle_check(world, "a tick");
 }
 
 uint64_t world_size(const struct world *world)
@@ -225,123 +226,4 @@ void world_populate(struct world *world)
             world_write(world, offset + EXTENT_BYTES - 1000, 1000);
     }
     world_sync(world);
-}
-
-/* What SEEK_DATA and SEEK_HOLE say. */
-struct holes {
-    /* What the store cannot vouch for it calls data, so only a sound one is held to its holes. */
-    bool exact;
-    bool is_data[MODEL_BLOCKS];
-    uint64_t data_blocks;
-};
-
-static void note_data(const struct world *world, struct holes *holes, uint64_t start, uint64_t end)
-{
-    uint64_t known = start >= BALLAST_START && end <= BALLAST_END ? end - start : 0;
-
-    for (unsigned block = 0; block < MODEL_BLOCKS; block++) {
-        if (model_offset(block) >= start && model_offset(block) < end) {
-            holes->is_data[block] = true;
-            known += BLOCK_BYTES;
-        }
-    }
-    holes->data_blocks += howmany(end - start, BLOCK_BYTES);
-    if (end <= start || end > world_size(world) || (holes->exact && known < end - start))
-        trial_fail(world->trial, "bytes %" PRIu64 " to %" PRIu64 " should not be data", start, end);
-}
-
-static void find_holes(const struct world *world, struct holes *holes)
-{
-    struct evenfs_status status;
-    int64_t start = store_seek(world->store, 0, SEEK_DATA);
-
-    world_status(world, &status);
-    *holes = (struct holes){.exact = !world->impaired && !world->rotten &&
-                                     !(status.flags & EVENFS_STORE_UNCLEAN)};
-    while (start >= 0) {
-        int64_t end = store_seek(world->store, (uint64_t)start, SEEK_HOLE);
-
-        if (end > start || holes->exact)
-            note_data(world, holes, (uint64_t)start, (uint64_t)end);
-        start = store_seek(world->store, (uint64_t)end, SEEK_DATA);
-    }
-}
-
-/* Returns false for EIO. What lies past the end is given as zeros. */
-static bool read_range(struct world *world, uint8_t *bytes, size_t length, uint64_t offset)
-{
-    uint64_t size = world_size(world);
-    size_t expected = offset < size ? MIN(length, size - offset) : 0;
-    ssize_t result = store_read(world->store, bytes, length, offset);
-
-    if (result == -EIO || !world_is_running(world))
-        return false;
-    if (result != (ssize_t)expected)
-        trial_fail(world->trial, "a read at %" PRIu64 " gives %zd, not %zu", offset, result,
-                   expected);
-    memset(bytes + expected, 0, length - expected);
-    return true;
-}
-
-static _Noreturn void fail_at_block(const struct world *world, unsigned block, const char *how)
-{
-    uint64_t offset = model_offset(block);
-
-    trial_fail(world->trial, "extent %" PRIu32 ", block %" PRIu64 " (byte %" PRIu64 ") %s",
-               world_extent_of(world, block), offset % world->extent_size / BLOCK_BYTES, offset,
-               how);
-}
-
-static void check_block(struct world *world, const struct holes *holes, unsigned block,
-                        const uint8_t *bytes)
-{
-    static const uint8_t zeros[BLOCK_BYTES];
-    bool is_data = holes->is_data[block];
-    bool may_be_data = model_may_be_data(world->model, block);
-
-    if (!model_observe_block(world->model, block, bytes, !is_data || !may_be_data)) {
-        model_explain(world->model, block, bytes);
-        fail_at_block(world, block, "reads wrongly");
-    }
-    if (!is_data && memcmp(bytes, zeros, BLOCK_BYTES) != 0)
-        fail_at_block(world, block, "is called a hole, but has bytes");
-    if (is_data && !may_be_data && holes->exact)
-        fail_at_block(world, block, "is called data, but is a hole");
-}
-
-/* Returns whether all of it could be read. */
-static bool check_extent(struct world *world, const struct holes *holes, unsigned first)
-{
-    uint8_t extent[EXTENT_BYTES];
-    bool whole = read_range(world, extent, EXTENT_BYTES, model_offset(first));
-
-    for (unsigned block = first; block < first + EXTENT_BLOCKS && world_is_running(world);
-         block++) {
-        uint8_t *bytes = extent + (block - first) * BLOCK_BYTES;
-
-        if (whole || read_range(world, bytes, BLOCK_BYTES, model_offset(block)))
-            check_block(world, holes, block, bytes);
-        else if (world_is_running(world) && !may_give_eio(world, block))
-            fail_at_block(world, block, "gives EIO");
-    }
-    return whole;
-}
-
-void world_check_file(struct world *world)
-{
-    struct store_stat stat;
-    struct holes holes;
-
-    if (!world_is_running(world))
-        return;
-    store_stat(world->store, &stat);
-    if (!model_observe_size(world->model, stat.size))
-        trial_fail(world->trial, "the file should not have the size %" PRIu64, stat.size);
-    find_holes(world, &holes);
-    bool exact = holes.exact;
-    for (unsigned block = 0; block < MODEL_BLOCKS; block += EXTENT_BLOCKS)
-        exact &= check_extent(world, &holes, block);
-    if (exact && world_is_running(world) && stat.written_bytes != holes.data_blocks * BLOCK_BYTES)
-        trial_fail(world->trial, "stat counts %" PRIu64 " bytes of data, but there are %" PRIu64,
-                   stat.written_bytes, holes.data_blocks * BLOCK_BYTES);
 }

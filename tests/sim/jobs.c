@@ -51,6 +51,12 @@ static void fill_change(const struct world *world, const struct evenfs_status *s
     }
 }
 
+static void accept_loss(struct world *world, unsigned flags)
+{
+    world->oracle.accepts_loss |= flags & EVENFS_ACCEPT_LOSS && world->request.kind;
+    oracle_check(world, "the status");
+}
+
 bool world_start_job(struct world *world, enum evenfs_job_kind kind, bay_set joiners,
                      bay_set leavers, unsigned flags)
 {
@@ -67,10 +73,12 @@ bool world_start_job(struct world *world, enum evenfs_job_kind kind, bay_set joi
     trial_say(world->trial, "%s: bays %#x join, %#x leave", words[kind], joiners, leavers);
     world_status(world, &status);
     world->request = (struct request){kind, flags, joiners, leavers, true, true, false};
+    accept_loss(world, flags);
     fill_change(world, &status, &world->request, &change);
 
     int result = ask(world, EVENFS_IOC_CHANGE, &change.header);
-    bool hindered = world->impaired & ~leavers || !world_can_spare(world, world->impaired);
+    bool hindered =
+        world->hindered || world->impaired & ~leavers || !world_can_spare(world, world->impaired);
     if (!world_is_running(world))
         return false;
     if (result == 0) {
@@ -101,6 +109,7 @@ int world_control(struct world *world, enum evenfs_action action, unsigned flags
     bool cancels = action == EVENFS_ACTION_CANCEL && request->kind != EVENFS_JOB_NONE &&
                    status.job.kind == request->kind && status.job.state < EVENFS_JOB_FINISHING;
     request->may_undo |= cancels;
+    accept_loss(world, flags);
     int result = ask(world, EVENFS_IOC_CONTROL, &control.header);
     if (result != 0)
         trial_say(world->trial, "    refused: %s", control.header.message);
@@ -108,7 +117,7 @@ int world_control(struct world *world, enum evenfs_action action, unsigned flags
         return result;
     if (result == 0)
         request->may_finish = false;
-    else if (world_can_spare(world, world->impaired))
+    else if (world_can_spare(world, world->impaired) && !world->hindered)
         trial_fail(world->trial, "cancel is refused: %s", control.header.message);
     return result;
 }
@@ -150,6 +159,8 @@ void world_check_members(struct world *world)
         world->readied |= request->joiners & ~members;
     world->members = members;
     world->request = (struct request){0};
+    world->oracle.accepts_loss = false;
+    oracle_check(world, "a change of members");
 }
 
 bool world_step(struct world *world)
@@ -158,6 +169,7 @@ bool world_step(struct world *world)
         return false;
     trial_say(world->trial, "step");
     bool stepped = rebalancer_step(world->rebalancer);
+    oracle_check(world, "a job's step");
     if (world->request.kind != EVENFS_JOB_NONE)
         world_check_members(world);
     return stepped;
@@ -244,9 +256,7 @@ static void scrub(struct world *world)
 
 void world_heal(struct world *world)
 {
-    trial_say(world->trial, "every disk is mended");
-    for (unsigned bay = 0; bay < BAY_COUNT; bay++)
-        bay_mend(&world->machine->bays[bay]);
+    world_mend(world, ~0U);
     if (!world->store && !machine_halted(world->machine)) {
         bay_set impaired = world->impaired;
 
@@ -269,8 +279,9 @@ void world_heal(struct world *world)
         return;
     if (world->rotten)
         audit_directories(world);
-    world->impaired = 0;
-    world->rotten = world->cramped = world->overwhelmed = world->paths_changed = false;
-    model_untag_all(world->model, TAG_CHANGED | TAG_ROTTEN);
+    world->impaired = world->ailing = world->read_only = 0;
+    world->rotten = world->cramped = world->hindered = false;
+    world->overwhelmed = world->paths_changed = false;
+    oracle_note_whole(world);
     world_check_file(world);
 }

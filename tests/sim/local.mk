@@ -7,6 +7,7 @@ tests_sim_libsim_a_SOURCES = \
 	tests/sim/content.c tests/sim/content.h \
 	tests/sim/damage.c tests/sim/damage.h \
 	tests/sim/disk.c tests/sim/disk.h \
+	tests/sim/evidence.c tests/sim/evidence.h \
 	tests/sim/fault.c tests/sim/fault.h \
 	tests/sim/file.c tests/sim/file.h \
 	tests/sim/handle.c tests/sim/handle.h \
@@ -15,11 +16,15 @@ tests_sim_libsim_a_SOURCES = \
 	tests/sim/io.c \
 	tests/sim/jobs.c \
 	tests/sim/machine.c tests/sim/machine.h \
+	tests/sim/mishap.c tests/sim/mishap.h \
 	tests/sim/model.c tests/sim/model.h \
 	tests/sim/ops.c \
+	tests/sim/oracle.c tests/sim/oracle.h \
 	tests/sim/random.h \
+	tests/sim/reading.c \
 	tests/sim/scenarios.c tests/sim/scenarios.h \
 	tests/sim/seal.c tests/sim/seal.h \
+	tests/sim/summary.c tests/sim/summary.h \
 	tests/sim/trial.c tests/sim/trial.h \
 	tests/sim/world.c tests/sim/world.h
 EXTRA_DIST += tests/sim/.clang-format
@@ -30,6 +35,7 @@ SIM_TESTS = \
 	tests/sim/test-failures \
 	tests/sim/test-histories \
 	tests/sim/test-packets \
+	tests/sim/test-pairs \
 	tests/sim/test-records \
 	tests/sim/test-teeth \
 	tests/sim/test-threads
@@ -42,6 +48,7 @@ tests_sim_test_disk_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)
 tests_sim_test_failures_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)
 tests_sim_test_histories_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)
 tests_sim_test_packets_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)
+tests_sim_test_pairs_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)
 tests_sim_test_records_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)
 tests_sim_test_records_LDFLAGS = $(AM_LDFLAGS) \
 	-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=reallocarray

@@ -113,6 +113,15 @@ void bay_add_fault(struct bay *bay, struct fault fault)
     pthread_mutex_unlock(&bay->mutex);
 }
 
+bool bay_is_sound(const struct bay *bay)
+{
+    for (unsigned i = 0; i < BAY_FAULTS_MAX; i++) {
+        if (bay->faults[i].kind != FAULT_NONE)
+            return false;
+    }
+    return bay->presence == PRESENT;
+}
+
 void bay_mend(struct bay *bay)
 {
     pthread_mutex_lock(&bay->mutex);

@@ -93,6 +93,8 @@ void machine_cut_power(struct machine *machine);
 void bay_set_presence(struct bay *bay, enum presence presence);
 /* If the bay has too many faults already, this takes the place of the last. */
 void bay_add_fault(struct bay *bay, struct fault fault);
+/* Whether it is present, with no fault yet to come or to pass. */
+bool bay_is_sound(const struct bay *bay);
 /* Makes it present, with no fault and with endless space. */
 void bay_mend(struct bay *bay);
 /* Puts a copy of `disk` in the bay, or with NULL a blank one. What was open there fails. */

@@ -26,9 +26,7 @@ struct sector {
 struct block {
     struct sector sectors[BLOCK_SECTORS];
     unsigned tags;
-    bool wild;     /* the next read may return anything */
-    bool replaced; /* the change under way covers all of it */
-    bool healed;   /* such a change was confirmed, and awaits a sync */
+    bool covered; /* by the change under way, all of it */
 };
 
 struct sizes {
@@ -135,7 +133,7 @@ static void change(struct model *model, const uint8_t *data, uint64_t start, uin
         struct block *block = &model->blocks[number];
         uint64_t base = model_offset(number);
 
-        block->replaced = start <= base && end >= base + BLOCK_BYTES;
+        block->covered = start <= base && end >= base + BLOCK_BYTES;
         for (unsigned i = 0; i < BLOCK_SECTORS; i++, base += SECTOR_BYTES) {
             uint64_t from = MAX(start, base);
             uint64_t to = MIN(end, base + SECTOR_BYTES);
@@ -145,7 +143,7 @@ static void change(struct model *model, const uint8_t *data, uint64_t start, uin
                 continue;
             block->tags |= TAG_CHANGED;
             change_sector(model, &block->sectors[i], from - base, to - base,
-                          data ? data + (from - start) : NULL, block->replaced && !data);
+                          data ? data + (from - start) : NULL, block->covered && !data);
         }
     }
 }
@@ -195,7 +193,7 @@ void model_truncate(struct model *model, uint64_t size)
 void model_confirm(struct model *model)
 {
     for (struct block *block = model->blocks; block < model->blocks + MODEL_BLOCKS; block++) {
-        block->healed |= block->replaced;
+        block->tags |= block->covered ? TAG_REPLACED : 0;
         for (unsigned i = 0; i < BLOCK_SECTORS; i++) {
             if (block->sectors[i].fresh)
                 block->sectors[i].live = block->sectors[i].fresh;
@@ -207,9 +205,10 @@ void model_confirm(struct model *model)
 void model_sync(struct model *model)
 {
     for (struct block *block = model->blocks; block < model->blocks + MODEL_BLOCKS; block++) {
-        if (block->healed)
-            block->tags &= ~(unsigned)(TAG_LOST | TAG_GARBLED);
-        for (unsigned i = 0; i < BLOCK_SECTORS; i++)
+        if (block->tags & TAG_REPLACED)
+            block->tags &=
+                ~(unsigned)(TAG_REPLACED | TAG_ROTTEN | TAG_LOST | TAG_WILD | TAG_FORFEIT);
+        for (unsigned i = 0; i < BLOCK_SECTORS && !(block->tags & TAG_FORFEIT); i++)
             block->sectors[i].kept = block->sectors[i].live;
     }
     model->size_count -= model->first_live_size;
@@ -218,10 +217,10 @@ void model_sync(struct model *model)
     model->first_live_size = 0;
 }
 
-static bool is_unsynced(const struct block *block)
+bool model_is_unsynced(const struct model *model, unsigned block)
 {
     for (unsigned i = 0; i < BLOCK_SECTORS; i++) {
-        if (block->sectors[i].kept > 1)
+        if (model->blocks[block].sectors[i].kept > 1)
             return true;
     }
     return false;
@@ -230,10 +229,7 @@ static bool is_unsynced(const struct block *block)
 void model_crash(struct model *model)
 {
     for (struct block *block = model->blocks; block < model->blocks + MODEL_BLOCKS; block++) {
-        block->healed = false;
-        if (block->tags & TAG_GARBLED ||
-            (block->tags & (TAG_ROTTEN | TAG_LOST) && is_unsynced(block)))
-            block->wild = true;
+        block->tags &= ~(unsigned)TAG_REPLACED;
         for (unsigned i = 0; i < BLOCK_SECTORS; i++)
             block->sectors[i].live = block->sectors[i].kept;
     }
@@ -251,6 +247,20 @@ bool model_observe_size(struct model *model, uint64_t size)
     return false;
 }
 
+/* A later write may have been laid over any of the values. */
+static bool is_made_of_kept_bytes(const struct sector *sector, const uint8_t *bytes, size_t length)
+{
+    for (size_t at = 0; at < length; at++) {
+        const struct value *value = sector->newest;
+
+        for (unsigned left = sector->kept; value->bytes[at] != bytes[at]; value = value->older) {
+            if (--left == 0)
+                return false;
+        }
+    }
+    return true;
+}
+
 /* What lies past the end of the file cannot be seen, and is not compared. */
 static bool allows(const struct model *model, unsigned block, unsigned index, const uint8_t *bytes)
 {
@@ -263,7 +273,8 @@ static bool allows(const struct model *model, unsigned block, unsigned index, co
         if (memcmp(value->bytes, bytes + index * SECTOR_BYTES, length) == 0)
             return true;
     }
-    return false;
+    return model_has_tag(model, block, TAG_FORFEIT) &&
+           is_made_of_kept_bytes(sector, bytes + index * SECTOR_BYTES, length);
 }
 
 static bool may_be_data(const struct block *block)
@@ -281,7 +292,8 @@ static bool may_be_data(const struct block *block)
 
 bool model_may_be_data(const struct model *model, unsigned block)
 {
-    return model->blocks[block].wild || may_be_data(&model->blocks[block]);
+    return model_has_tag(model, block, TAG_WILD | TAG_FORFEIT) ||
+           may_be_data(&model->blocks[block]);
 }
 
 bool model_observe_block(struct model *model, unsigned block, const uint8_t *bytes, bool hole)
@@ -289,7 +301,7 @@ bool model_observe_block(struct model *model, unsigned block, const uint8_t *byt
     struct block *state = &model->blocks[block];
 
     for (unsigned i = 0; i < BLOCK_SECTORS; i++) {
-        if (!state->wild && !allows(model, block, i, bytes))
+        if (!(state->tags & TAG_WILD) && !allows(model, block, i, bytes))
             return false;
     }
     for (unsigned i = 0; i < BLOCK_SECTORS; i++, bytes += SECTOR_BYTES) {
@@ -299,7 +311,7 @@ bool model_observe_block(struct model *model, unsigned block, const uint8_t *byt
             push(model, sector, bytes, hole);
         sector->live = 1;
     }
-    state->wild = false;
+    model_untag(model, block, TAG_WILD | TAG_FORFEIT);
     return true;
 }
 
@@ -332,27 +344,38 @@ void model_explain(const struct model *model, unsigned block, const uint8_t *byt
     }
 }
 
-bool model_synced_block(const struct model *model, unsigned block, uint8_t *bytes)
+bool model_settled_block(const struct model *model, unsigned block, uint8_t *bytes)
 {
-    const struct block *state = &model->blocks[block];
-
-    if (is_unsynced(state) || !may_be_data(state) || state->wild || state->tags & TAG_LOST)
+    if (model_is_unsynced(model, block) || model_has_tag(model, block, TAG_WILD))
         return false;
     for (unsigned i = 0; i < BLOCK_SECTORS; i++)
-        memcpy(bytes + i * SECTOR_BYTES, state->sectors[i].newest->bytes, SECTOR_BYTES);
+        memcpy(bytes + i * SECTOR_BYTES, model->blocks[block].sectors[i].newest->bytes,
+               SECTOR_BYTES);
     return true;
 }
 
+bool model_synced_block(const struct model *model, unsigned block, uint8_t *bytes)
+{
+    return may_be_data(&model->blocks[block]) && !model_has_tag(model, block, TAG_LOST) &&
+           model_settled_block(model, block, bytes);
+}
+
+/* A change that came before the trouble does not end it. */
 void model_tag(struct model *model, unsigned block, enum model_tag tag)
 {
     model->blocks[block].tags |= tag;
-    if (tag == TAG_LOST)
-        model->blocks[block].healed = false;
+    if (tag & (TAG_ROTTEN | TAG_LOST | TAG_FORFEIT))
+        model_untag(model, block, TAG_REPLACED);
 }
 
-bool model_has_tag(const struct model *model, unsigned block, enum model_tag tag)
+bool model_has_tag(const struct model *model, unsigned block, unsigned tags)
 {
-    return model->blocks[block].tags & tag;
+    return model->blocks[block].tags & tags;
+}
+
+void model_untag(struct model *model, unsigned block, unsigned tags)
+{
+    model->blocks[block].tags &= ~tags;
 }
 
 void model_untag_all(struct model *model, unsigned tags)

@@ -20,6 +20,8 @@
 #define MODEL_EXTENTS 16
 #define MODEL_BLOCKS (MODEL_EXTENTS * EXTENT_BLOCKS)
 
+#define BLOCK_FOREACH(block) for (unsigned block = 0; (block) < MODEL_BLOCKS; (block)++)
+
 #define BALLAST_START (2048 * EXTENT_BYTES)
 #define BALLAST_END (2148 * EXTENT_BYTES)
 
@@ -51,18 +53,33 @@ bool model_observe_block(struct model *model, unsigned block, const uint8_t *byt
 void model_explain(const struct model *model, unsigned block, const uint8_t *bytes);
 
 bool model_may_be_data(const struct model *model, unsigned block);
-/* Fills `bytes` and returns true if the block is data that no crash may change. */
+/* Whether a crash may change the block. */
+bool model_is_unsynced(const struct model *model, unsigned block);
+/* Fills `bytes` and returns true if the block has one value, which no crash may change. */
+bool model_settled_block(const struct model *model, unsigned block, uint8_t *bytes);
+/* The same, for a block that is data and is not lost. */
 bool model_synced_block(const struct model *model, unsigned block, uint8_t *bytes);
 
 enum model_tag {
-    TAG_CHANGED = 1, /* set by every change to the block */
-    TAG_ROTTEN = 2,  /* a copy was damaged: if it is torn by a crash, it may read as anything */
-    TAG_LOST = 4,    /* every copy was damaged; cleared when all of it is durably replaced */
-    TAG_GARBLED = 8, /* lost in a way that recovery may take for a torn write; cleared with it */
+    /* The model keeps these. */
+    TAG_CHANGED = 1 << 0,
+    TAG_REPLACED = 1 << 1, /* all of it, by a change that was confirmed and awaits a sync */
+    /* These end when such a change is synced. */
+    TAG_ROTTEN = 1 << 2, /* a copy was damaged */
+    TAG_LOST = 1 << 3,   /* harm has left no proof of it */
+    /* These end then too, or when it is read. */
+    TAG_WILD = 1 << 4,    /* it may read as anything */
+    TAG_FORFEIT = 1 << 5, /* writes to it may be lost, so each byte may be any since the sync */
+    /* The model only carries these. */
+    TAG_IN_FLIGHT = 1 << 6,   /* its region has changed since the last clean unmount */
+    TAG_CRASHED = 1 << 7,     /* and there was a crash, which may not have been recovered from */
+    TAG_CONDEMNABLE = 1 << 8, /* the store may call it lost */
 };
 
 void model_tag(struct model *model, unsigned block, enum model_tag tag);
-bool model_has_tag(const struct model *model, unsigned block, enum model_tag tag);
+/* Whether it has any of them. */
+bool model_has_tag(const struct model *model, unsigned block, unsigned tags);
+void model_untag(struct model *model, unsigned block, unsigned tags);
 void model_untag_all(struct model *model, unsigned tags);
 
 #endif

@@ -16,7 +16,7 @@ static void sync_covers_torn_new_extent(struct world *world)
     world_write(world, offset, BLOCK_BYTES);
     compound_fail_copies(world, FAULT_WRITES, ENOMEM);
     EXPECT(world, store_write(world->store, block, sizeof block, offset + BLOCK_BYTES) < 0);
-    compound_mend_all(world);
+    world_mend(world, ~0U);
     EXPECT(world, world_sync(world));
     world_cut_power(world);
     world_heal(world);
@@ -76,7 +76,7 @@ static void loss_goes_with_its_extent(struct world *world)
     EXPECT(world, world_sync(world));
     world_write(world, compound_offset(NEW_EXTENT), BLOCK_BYTES);
     BAY_FOREACH (bay, world->members)
-        damage_flip(compound_copy(world, bay, NEW_EXTENT), 0);
+        damage_block(world, bay, NEW_EXTENT * EXTENT_BLOCKS, DAMAGE_DATA);
     EXPECT(world, compound_read(world, NEW_EXTENT) == -EIO);
     world_write(world, 0, BLOCK_BYTES); /* saves the state, and syncs no copy */
     world_kill(world);
@@ -118,7 +118,7 @@ static void reunite(struct world *world, unsigned bay)
     struct store_options options = {0};
     struct error error;
 
-    compound_mend_all(world);
+    world_mend(world, ~0U);
     if (world_open(world, options, bay_bit(0), &error) != 0) {
         EXPECT(world, strstr(error.text, "the store is split"));
         options.discard = seat_bit(bay + 1);

@@ -58,7 +58,7 @@ static bool grow_at(struct world *world, int call)
 
     compound_fail_copies(world, FAULT_WRITES, ENOMEM);
     EXPECT(world, store_truncate(world->store, 100) < 0 && world_size(world) == 100);
-    compound_mend_all(world);
+    world_mend(world, ~0U);
     model_truncate(world->model, 100);
     model_confirm(world->model);
 

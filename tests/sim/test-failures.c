@@ -63,8 +63,10 @@ static void fail_everywhere(struct trial *trial, const void *scenario)
     scenario_play(scenario, &rehearsal);
     for (unsigned bay = 0; bay < BAY_COUNT; bay++) {
         for (uint64_t call = 0; call < rehearsal.machine->bays[bay].calls; call++) {
-            if (trial_next_point(trial))
+            if (trial_next_point(trial) && trial_begin(trial)) {
                 fail_at(scenario, &start, bay, call);
+                trial_end(trial);
+            }
         }
     }
     world_free(&rehearsal);

@@ -201,7 +201,7 @@ static void play_round(struct world *world, unsigned round)
     await(world, false);
     bay_mend(&world->machine->bays[victim]);
     await(world, true);
-    world->impaired = 0;
+    world->impaired = world->ailing = 0;
 }
 
 static void stress_store(struct trial *trial, const void *unused)

@@ -6,14 +6,18 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 #include "random.h"
+#include "summary.h"
+#include "util/text.h"
 
 static _Noreturn void usage(const struct trial *trial)
 {
     fprintf(stderr,
             "usage: %s [--case NAME] [--seed N] [--seeds COUNT] [--stride N] [--point N] "
-            "[--verbose]\n",
+            "[--keep-going] [--verbose]\n",
             trial->program);
     exit(2);
 }
@@ -31,13 +35,10 @@ static uint64_t parse_number(const struct trial *trial, const char *text)
 void trial_parse(struct trial *trial, int argc, char **argv)
 {
     static const struct option options[] = {
-        {"case", required_argument, NULL, 'c'},
-        {"seed", required_argument, NULL, 's'},
-        {"seeds", required_argument, NULL, 'n'},
-        {"stride", required_argument, NULL, 't'},
-        {"point", required_argument, NULL, 'p'},
-        {"verbose", no_argument, NULL, 'v'},
-        {0},
+        {"case", required_argument, NULL, 'c'},  {"seed", required_argument, NULL, 's'},
+        {"seeds", required_argument, NULL, 'n'}, {"stride", required_argument, NULL, 't'},
+        {"point", required_argument, NULL, 'p'}, {"keep-going", no_argument, NULL, 'k'},
+        {"verbose", no_argument, NULL, 'v'},     {0},
     };
 
     trial->program = argv[0];
@@ -58,6 +59,8 @@ void trial_parse(struct trial *trial, int argc, char **argv)
             trial->stride = parse_number(trial, optarg);
         else if (option == 'p')
             trial->only_point = parse_number(trial, optarg);
+        else if (option == 'k')
+            trial->summary = summary_new();
         else if (option == 'v')
             trial->verbose = true;
         else
@@ -79,7 +82,10 @@ void trial_run(struct trial *trial, const char *name, void (*run)(struct trial *
     for (uint64_t i = 0; i < trial->seeds; i++) {
         trial->seed = trial->first_seed + i;
         trial->point = 0;
-        run(trial, argument);
+        if (trial_begin(trial)) {
+            run(trial, argument);
+            trial_end(trial);
+        }
     }
     printf("%-24s %8" PRIu64 "\n", name, trial->checked - before);
 }
@@ -93,9 +99,52 @@ bool trial_next_point(struct trial *trial)
     return random_below(&random, (unsigned)trial->stride) == 0;
 }
 
+static void report(const struct trial *trial, const char *message)
+{
+    char replay[SUMMARY_TEXT_MAX];
+
+    text_format(replay, sizeof replay, "%s --case %s --seed %" PRIu64 " --seeds 1", trial->program,
+                trial->name, trial->seed);
+    if (trial->point)
+        text_append(replay, sizeof replay, " --point %" PRIu64, trial->point);
+    if (trial->summary)
+        summary_add(trial->summary, message, replay);
+    else
+        printf("FAILED: %s\nreplay: %s --verbose\n", message, replay);
+    fflush(stdout);
+}
+
+bool trial_begin(struct trial *trial)
+{
+    int status = 0;
+
+    if (!trial->summary)
+        return true;
+    trial->summary->checked = trial->checked;
+    pid_t child = fork();
+    if (child == 0)
+        return true;
+    if (child < 0 || waitpid(child, &status, 0) != child)
+        abort();
+    if (!WIFEXITED(status) || (WEXITSTATUS(status) != 0 && WEXITSTATUS(status) != TRIAL_BROKEN))
+        report(trial, "the program dies");
+    trial->checked = trial->summary->checked + (status != 0);
+    return false;
+}
+
+void trial_end(const struct trial *trial)
+{
+    if (!trial->summary)
+        return;
+    trial->summary->checked = trial->checked;
+    _Exit(0);
+}
+
 int trial_finish(const struct trial *trial, const char *points)
 {
     printf("%" PRIu64 " %s checked\n", trial->checked, points);
+    if (trial->summary && summary_print(trial->summary) > 0)
+        return TRIAL_BROKEN;
     return trial->checked ? 0 : 1;
 }
 
@@ -113,21 +162,18 @@ void trial_say(const struct trial *trial, const char *format, ...)
 
 void trial_fail(const struct trial *trial, const char *format, ...)
 {
+    char message[2048];
     va_list arguments;
 
-    printf("FAILED: ");
     va_start(arguments, format);
-    vprintf(format, arguments);
+    vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
-    putchar('\n');
-    fflush(stdout);
-    if (!trial->program)
+    if (!trial->program) {
+        fprintf(stderr, "FAILED: %s\n", message);
         abort();
-    printf("replay: %s --case %s --seed %" PRIu64 " --seeds 1", trial->program, trial->name,
-           trial->seed);
-    if (trial->point)
-        printf(" --point %" PRIu64, trial->point);
-    printf(" --verbose\n");
-    fflush(stdout);
+    }
+    report(trial, message);
+    if (trial->summary)
+        trial->summary->checked = trial->checked;
     _Exit(TRIAL_BROKEN);
 }

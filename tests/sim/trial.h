@@ -11,14 +11,15 @@
 #define TRIAL_BROKEN 3
 
 struct trial {
-    const char *program;    /* NULL under libFuzzer, which needs a failure to abort */
-    uint64_t first_seed;    /* --seed */
-    uint64_t seeds;         /* --seeds: how many, from the first */
-    uint64_t stride;        /* --stride: try one point in so many */
-    uint64_t only_point;    /* --point, counted from 1; 0 for all */
-    const char *only_case;  /* --case; NULL for all */
-    bool verbose;           /* --verbose: print each action, log line and change to a disk */
-    unsigned ignored_syncs; /* by the disks, once a scenario is prepared */
+    const char *program;     /* NULL under libFuzzer, which needs a failure to abort */
+    uint64_t first_seed;     /* --seed */
+    uint64_t seeds;          /* --seeds: how many, from the first */
+    uint64_t stride;         /* --stride: try one point in so many */
+    uint64_t only_point;     /* --point, counted from 1; 0 for all */
+    const char *only_case;   /* --case; NULL for all */
+    bool verbose;            /* --verbose: print each action, log line and change to a disk */
+    struct summary *summary; /* --keep-going: count the failures by kind; else NULL */
+    unsigned ignored_syncs;  /* by the disks, once a scenario is prepared */
 
     /* Where it has got to. */
     const char *name;
@@ -36,6 +37,13 @@ void trial_run(struct trial *trial, const char *name, void (*run)(struct trial *
 
 /* Moves on to the next point, and says whether it is one to try. */
 bool trial_next_point(struct trial *trial);
+
+/*
+ * Brackets work that can fail by itself: `if (trial_begin(trial)) { ...; trial_end(trial); }`.
+ * With --keep-going it runs in a child, so whatever it changes is forgotten.
+ */
+bool trial_begin(struct trial *trial);
+void trial_end(const struct trial *trial);
 
 /* The exit status for main(): a run that checked nothing has not passed. */
 int trial_finish(const struct trial *trial, const char *points);

@@ -1,6 +1,9 @@
 #include "world.h"
 
 #include <errno.h>
+#include <inttypes.h>
+#include <stdarg.h>
+#include <stdio.h>
 
 #include "heap.h"
 
@@ -22,6 +25,23 @@ static unsigned list_paths(const struct world *world, bay_set bays, const char *
     BAY_FOREACH (bay, bays)
         paths[count++] = machine_path(world->machine, bay);
     return count;
+}
+
+/* Trailers are masked with the store's id, which is random. */
+static struct geometry find_geometry(const struct world *world)
+{
+    const struct store_options options = {.access = STORE_INSPECT};
+    const struct store_host host = host_of(world);
+    const char *path = machine_path(world->machine, 0);
+    struct evenfs_status status = {0};
+    struct store *store = NULL;
+    struct error error;
+
+    if (store_open(&store, &host, &options, &path, 1, &error) != 0)
+        trial_fail(world->trial, "a new store does not open: %s", error.text);
+    store_report_status(store, &status);
+    store_close(store);
+    return trailer_geometry(status.store_id, status.extent_size);
 }
 
 void world_create(struct world *world, struct trial *trial, unsigned nodes, unsigned replicas)
@@ -47,6 +67,7 @@ void world_create(struct world *world, struct trial *trial, unsigned nodes, unsi
     if (store_create(&host, &recipe, paths, list_paths(world, world->members, paths), &error) != 0)
         trial_fail(trial, "create: %s", error.text);
     machine_cut_power(world->machine);
+    world->oracle.geometry = find_geometry(world);
     world->machine->trace = trial->verbose;
 }
 
@@ -72,7 +93,8 @@ void world_fork(struct world *fork, const struct world *world, uint64_t branch)
     fork->model = model_copy(world->model);
     fork->store = NULL;
     fork->rebalancer = NULL;
-    model_crash(fork->model);
+    if (world->store)
+        oracle_note_crash(fork);
     note_unsynced_wipes(fork);
 }
 
@@ -83,6 +105,20 @@ void world_free(struct world *world)
         trial_fail(world->trial, "the store wrote into the empty path of an unmounted disk");
     machine_free(world->machine);
     model_free(world->model);
+}
+
+void world_fail_at(const struct world *world, unsigned block, const char *format, ...)
+{
+    const uint64_t offset = model_offset(block);
+    char text[256];
+    va_list arguments;
+
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    trial_fail(world->trial, "a block %s (extent %" PRIu32 ", block %" PRIu64 ", byte %" PRIu64 ")",
+               text, world_extent_of(world, block), offset % world->extent_size / BLOCK_BYTES,
+               offset);
 }
 
 bool world_is_running(const struct world *world)
@@ -125,6 +161,7 @@ int world_open(struct world *world, struct store_options options, bay_set given,
     trial_say(world->trial, "mount%s%s from bays %#x",
               options.access == STORE_READ_WRITE ? "" : " read-only",
               options.degraded ? " degraded" : "", given);
+    oracle_note_mount(world, options.degraded);
     options.threads = world->threads;
     options.descriptors = random_chance(&world->random, 30) ? 16 : 0;
     int result =
@@ -152,29 +189,41 @@ static bay_set choose_given(struct world *world)
                                              : bay_bit(random_member(&world->random, sound));
 }
 
-bool world_mount(struct world *world, enum store_access access, bool degraded)
+bool world_mount_unread(struct world *world, enum store_access access, bool degraded)
 {
     const struct store_options options = {.access = access, .degraded = degraded};
     bay_set given = choose_given(world);
-    uint64_t changes = world->machine->changes;
     struct error error;
 
     if (!given)
         return false;
     if (world_open(world, options, given, &error) != 0) {
         bool excused =
-            bay_count(world->impaired) >= world->replicas ||
-            (access == STORE_READ_WRITE && !degraded && !world_can_spare(world, world->impaired));
+            bay_count(world->ailing) >= world->replicas || world->hindered ||
+            (access == STORE_READ_WRITE && !degraded && !world_can_spare(world, world->ailing));
 
+        oracle_check(world, "a mount that failed");
         if (!machine_halted(world->machine) && !excused)
             trial_fail(world->trial, "it does not mount: %s", error.text);
         return false;
     }
+    oracle_check(world, "a mount");
+    return true;
+}
+
+bool world_mount(struct world *world, enum store_access access, bool degraded)
+{
+    uint64_t changes = world->machine->changes;
+
+    if (!world_mount_unread(world, access, degraded))
+        return false;
     world_check_file(world);
     if (access != STORE_READ_WRITE && world->machine->changes != changes)
         trial_fail(world->trial, "a read-only mount changed a disk");
     if (access == STORE_READ_WRITE && world_is_running(world)) {
-        model_sync(world->model); /* what was read after recovery must stay */
+        /* What was read after recovery must stay, if recovery had working disks. */
+        if (world_can_spare(world, world->ailing) && !world->hindered)
+            oracle_note_sync(world, true);
         world_check_members(world);
     }
     return world_is_running(world);
@@ -193,17 +242,24 @@ void world_unmount(struct world *world)
 {
     struct evenfs_status status;
 
+    /* Only a sync can tell of lost writes. */
+    if (world->overwhelmed)
+        world_sync(world);
     if (!world_is_running(world))
         return;
     trial_say(world->trial, "unmount");
     world_status(world, &status);
     int result = close_store(world);
-    if (result != 0 && !machine_halted(world->machine) && world_can_spare(world, world->impaired))
+    if (result != 0 && !machine_halted(world->machine) && !world->hindered &&
+        world_can_spare(world, world->impaired))
         trial_fail(world->trial, "unmounting fails: %s", error_describe(result));
-    if (result != 0 || machine_halted(world->machine) || status.flags & EVENFS_STORE_READ_ONLY)
-        model_crash(world->model);
-    else
-        model_sync(world->model);
+    if (result != 0 || machine_halted(world->machine) || status.flags & EVENFS_STORE_READ_ONLY) {
+        oracle_note_crash(world);
+        return;
+    }
+    oracle_note_sync(world, true);
+    if (!world->oracle.out)
+        model_untag_all(world->model, TAG_IN_FLIGHT);
 }
 
 void world_kill(struct world *world)
@@ -213,7 +269,7 @@ void world_kill(struct world *world)
         world->machine->halt_at = 0;
         world->machine->changes++;
         close_store(world);
-        model_crash(world->model);
+        oracle_note_crash(world);
         note_unsynced_wipes(world);
     }
     machine_resume(world->machine);
@@ -224,15 +280,24 @@ void world_cut_power(struct world *world)
     world_kill(world);
     trial_say(world->trial, "power cut");
     machine_cut_power(world->machine);
-    model_crash(world->model);
+    oracle_note_crash(world);
+    oracle_check(world, "a power cut");
 }
 
-void world_impair(struct world *world, unsigned bay)
+void world_taint(struct world *world, unsigned bay)
 {
     world->impaired |= bay_bit(bay);
     world->overwhelmed |= !world_can_spare(world, world->impaired);
     if (!(world->request.leavers & bay_bit(bay)) || !world_can_spare(world, world->impaired))
         world->request.may_undo = true;
+}
+
+void world_impair(struct world *world, unsigned bay)
+{
+    world_taint(world, bay);
+    world->ailing |= bay_bit(bay);
+    world->read_only &= ~bay_bit(bay);
+    oracle_note_outage(world, bay);
 }
 
 void world_unplug(struct world *world, unsigned bay, enum presence presence)
@@ -242,6 +307,7 @@ void world_unplug(struct world *world, unsigned bay, enum presence presence)
     trial_say(world->trial, "bay %u is %s", bay, words[presence]);
     world_impair(world, bay);
     bay_set_presence(&world->machine->bays[bay], presence);
+    oracle_check(world, "an outage");
 }
 
 void world_set_fault(struct world *world, unsigned bay, struct fault fault)
@@ -250,9 +316,20 @@ void world_set_fault(struct world *world, unsigned bay, struct fault fault)
 
     fault_describe(&fault, text, sizeof text);
     trial_say(world->trial, "bay %u: %s", bay, text);
-    if (fault.kind == FAULT_FULL)
-        world->cramped = true;
-    else
+    const bool only_read_only = fault.kind == FAULT_READ_ONLY && !(world->ailing & bay_bit(bay));
+    if (fault.kind != FAULT_FULL)
         world_impair(world, bay);
+    world->read_only |= only_read_only ? bay_bit(bay) : 0;
+    world->cramped |= fault.kind == FAULT_FULL || fault.error == ENOSPC;
+    world->hindered |= fault.error && !fault_error_is_disks(-fault.error);
     bay_add_fault(&world->machine->bays[bay], fault);
+    oracle_check(world, "a fault");
+}
+
+void world_mend(struct world *world, bay_set bays)
+{
+    trial_say(world->trial, "bays %#x are mended", bays & (bay_bit(BAY_COUNT) - 1));
+    BAY_FOREACH (bay, bays)
+        bay_mend(&world->machine->bays[bay]);
+    oracle_check(world, "a mending");
 }

@@ -8,6 +8,7 @@
 
 #include "machine.h"
 #include "model.h"
+#include "oracle.h"
 #include "rebalance/rebalancer.h"
 #include "trial.h"
 
@@ -31,6 +32,7 @@ struct world {
     struct random random;
     struct machine *machine;
     struct model *model;
+    struct oracle oracle;
     unsigned replicas;
     uint64_t extent_size;
     unsigned threads;
@@ -45,10 +47,13 @@ struct world {
     /* Absent, failed or damaged since the last world_heal(). While they are fewer than r, every
      * block has a good copy, and so must be readable. */
     bay_set impaired;
+    bay_set ailing;             /* those of them that suffered more than rot in a copy */
+    bay_set read_only;          /* those that suffered nothing but turning so */
     unsigned reachable_extents; /* those of the model's that must be readable even if not */
     bay_set littered;           /* not members, but may have been unable to tidy up */
     bay_set readied;  /* for a job that a crash kept from being recorded: no data, and reusable */
     bool rotten;      /* some copy was damaged behind the store's back */
+    bool hindered;    /* the host may be short of memory or descriptors, or deny access */
     bool cramped;     /* some disk may be full */
     bool overwhelmed; /* more were impaired than can be spared, so a sync may report a loss */
     bool paths_changed;
@@ -69,6 +74,10 @@ static inline uint32_t world_extent_of(const struct world *world, unsigned block
     return (uint32_t)(model_offset(block) / world->extent_size);
 }
 
+/* Fails the trial with a message that goes on from "a block". */
+_Noreturn void world_fail_at(const struct world *world, unsigned block, const char *format, ...)
+    PRINTF_LIKE(3);
+
 bool world_is_running(const struct world *world);
 /* The members once the request has been carried out. */
 bay_set world_next_members(const struct world *world);
@@ -79,19 +88,26 @@ bool world_can_spare(const struct world *world, bay_set bays);
 /* Returns what store_open() did, and checks nothing. */
 int world_open(struct world *world, struct store_options options, bay_set given,
                struct error *error);
-/* Must succeed unless too many nodes are impaired. Then checks the file. */
+/* Must succeed unless too many nodes are ailing. */
+bool world_mount_unread(struct world *world, enum store_access access, bool degraded);
+/* Then checks the file, which also repairs it. */
 bool world_mount(struct world *world, enum store_access access, bool degraded);
 void world_unmount(struct world *world);
 /* Kills the program, if the machine has not already halted, and leaves the store unmounted. */
 void world_kill(struct world *world);
 void world_cut_power(struct world *world);
 
-/* Says that the bay can no longer be counted on. */
+/* Says that the bay has a rotten copy, or that it cannot be counted on at all. */
+void world_taint(struct world *world, unsigned bay);
 void world_impair(struct world *world, unsigned bay);
 void world_unplug(struct world *world, unsigned bay, enum presence presence);
 void world_set_fault(struct world *world, unsigned bay, struct fault fault);
+void world_mend(struct world *world, bay_set bays);
 
-/* io.c: the file. */
+/* io.c: changing the file. */
+
+/* Whether the result is an error of the host's, which a fault may have caused. */
+bool world_is_hindrance(const struct world *world, int64_t result);
 
 void world_write(struct world *world, uint64_t offset, size_t length);
 void world_punch(struct world *world, uint64_t offset, uint64_t length);
@@ -108,6 +124,10 @@ void world_change_something(struct world *world);
 /* A few blocks in most extents, synced. */
 void world_populate(struct world *world);
 
+/* reading.c: reading it. */
+
+/* Holds what the status calls lost to the oracle, and reads nothing. */
+void world_check_status(struct world *world);
 /* Reads all of the file, its holes and its count of blocks, and holds them to the model. */
 void world_check_file(struct world *world);
 

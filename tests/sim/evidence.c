@@ -1,0 +1,101 @@
+#include "evidence.h"
+
+#include "heap.h"
+
+static const struct page zeros;
+
+bool evidence_is_zeros(const uint8_t *bytes)
+{
+    return memcmp(bytes, zeros.bytes, BLOCK_BYTES) == 0;
+}
+
+static bool is_named_durably(const struct disk *disk, size_t inode)
+{
+    for (size_t i = 0; i < disk->durable.count; i++) {
+        if (disk->durable.entries[i].inode == inode)
+            return true;
+    }
+    return false;
+}
+
+static void shelve(struct inventory *inventory, const struct bay *bay, const struct entry *entry)
+{
+    const uint32_t extent_size = inventory->geometry->extent_size;
+    const char *dot = strrchr(entry->name, '.');
+
+    if (!dot)
+        return;
+    const uint64_t start = strtoull(dot + 1, NULL, 10) * extent_size;
+    for (unsigned i = 0; i < MODEL_EXTENTS; i++) {
+        struct shelf *shelf = &inventory->shelves[i];
+
+        if (model_offset(i * EXTENT_BLOCKS) - start >= extent_size ||
+            shelf->count == EVIDENCE_FILES_MAX)
+            continue;
+        shelf->bays |= bay_bit(bay->number);
+        shelf->files[shelf->count++] =
+            (struct exhibit){bay->number, &bay->disk.inodes[entry->inode].file,
+                             is_named_durably(&bay->disk, entry->inode)};
+    }
+}
+
+void inventory_take(struct inventory *inventory, const struct machine *machine,
+                    const struct geometry *geometry)
+{
+    inventory->geometry = geometry;
+    for (unsigned i = 0; i < MODEL_EXTENTS; i++)
+        inventory->shelves[i].bays = inventory->shelves[i].count = 0;
+    for (const struct bay *bay = machine->bays; bay < machine->bays + BAY_COUNT; bay++) {
+        for (size_t i = 0; i < bay->disk.live.count; i++)
+            shelve(inventory, bay, &bay->disk.live.entries[i]);
+    }
+}
+
+/* The range lies within a page. What is cut off reads as zeros. */
+static bool has(const struct content *content, uint64_t offset, const void *bytes, size_t length)
+{
+    const struct page *page =
+        offset < content->length ? content_page(content, offset / PAGE_BYTES) : NULL;
+
+    return memcmp((page ? page : &zeros)->bytes + offset % PAGE_BYTES, bytes, length) == 0;
+}
+
+static bool has_for_good(const struct exhibit *exhibit, uint64_t offset, const void *bytes,
+                         size_t length)
+{
+    return exhibit->named_durably && has(&exhibit->file->live, offset, bytes, length) &&
+           has(&exhibit->file->durable, offset, bytes, length);
+}
+
+static bool has_mark(const struct inventory *inventory, const struct exhibit *exhibit,
+                     uint64_t offset, uint64_t mark)
+{
+    const struct geometry *geometry = inventory->geometry;
+    const uint64_t index = offset % geometry->extent_size / BLOCK_BYTES;
+    uint64_t entry = 0;
+
+    trailer_encode(geometry, offset / BLOCK_BYTES, &mark, 1, &entry);
+    return has_for_good(exhibit, geometry->extent_size + index * sizeof entry, &entry,
+                        sizeof entry);
+}
+
+struct evidence inventory_find(const struct inventory *inventory, unsigned block,
+                               const uint8_t *bytes)
+{
+    const struct shelf *shelf = &inventory->shelves[block / EXTENT_BLOCKS];
+    const uint64_t offset = model_offset(block);
+    const bool may_be_hole = evidence_is_zeros(bytes);
+    const uint64_t checksum =
+        may_be_hole ? inventory->geometry->zeros_mark : trailer_checksum(bytes);
+    struct evidence evidence = {0};
+
+    for (const struct exhibit *at = shelf->files; at < shelf->files + shelf->count; at++) {
+        const bool hole = may_be_hole && has_mark(inventory, at, offset, MARK_HOLE);
+
+        if (hole || has_mark(inventory, at, offset, checksum))
+            evidence.entry |= bay_bit(at->bay);
+        if (hole || has_for_good(at, offset % inventory->geometry->extent_size, bytes, BLOCK_BYTES))
+            evidence.bytes |= bay_bit(at->bay);
+    }
+    return evidence;
+}

@@ -1,0 +1,332 @@
+#include "oracle.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <sys/param.h>
+
+#include "evidence.h"
+#include "world.h"
+
+#define REGION_BYTES (UINT64_C(64) << 20) /* under one in-flight bit */
+#define SPAN_BYTES (UINT64_C(1) << 20)    /* under one digest, at most */
+
+/* With fewer than r nodes impaired, every block has a copy that nothing has happened to. */
+static bool is_at_risk(const struct world *world)
+{
+    return bay_count(world->impaired) >= world->replicas;
+}
+
+static bool has_tag(const struct world *world, unsigned block, unsigned tags)
+{
+    return model_has_tag(world->model, block, tags);
+}
+
+/* Whether the block is synced, and these bays alone prove it. */
+static bool is_proven(const struct world *world, const struct inventory *inventory, unsigned block,
+                      bay_set bays)
+{
+    uint8_t bytes[BLOCK_BYTES];
+
+    if (!model_settled_block(world->model, block, bytes))
+        return false;
+    const struct evidence evidence = inventory_find(inventory, block, bytes);
+    bays &= world->members | world->request.joiners;
+    return evidence.bytes & bays && evidence.entry & bays & ~world->oracle.suspects[block];
+}
+
+static void take_inventory(const struct world *world, struct inventory *inventory)
+{
+    inventory_take(inventory, world->machine, &world->oracle.geometry);
+}
+
+/* The bays on which reading the block's extent may fail: with `for_good`, time after time. */
+static bay_set find_erring(const struct world *world, unsigned block, bool for_good)
+{
+    bay_set erring = 0;
+
+    BAY_FOREACH (bay, world->ailing) {
+        const struct fault *faults = world->machine->bays[bay].faults;
+
+        for (const struct fault *fault = faults; fault < faults + BAY_FAULTS_MAX; fault++) {
+            if (fault_hinders_reading(fault, world_extent_of(world, block)) &&
+                (!for_good || (fault->times == 0 && fault->error == 0)))
+                erring |= bay_bit(bay);
+        }
+    }
+    return erring;
+}
+
+static void suspect_unsynced(struct world *world)
+{
+    BLOCK_FOREACH (block) {
+        if (model_is_unsynced(world->model, block))
+            world->oracle.suspects[block] |= world->oracle.out;
+    }
+}
+
+void oracle_note_change(struct world *world, uint64_t start, uint64_t end)
+{
+    BLOCK_FOREACH (block) {
+        const uint64_t offset = model_offset(block);
+
+        if (offset / REGION_BYTES >= start / REGION_BYTES &&
+            offset / REGION_BYTES <= (end - 1) / REGION_BYTES)
+            model_tag(world->model, block, TAG_IN_FLIGHT);
+        if (offset + BLOCK_BYTES > start && offset < end)
+            world->oracle.suspects[block] |= world->oracle.out;
+    }
+}
+
+void oracle_note_outage(struct world *world, unsigned bay)
+{
+    world->oracle.out |= bay_bit(bay);
+    suspect_unsynced(world);
+}
+
+/* The promise's first risk: under an in-flight bit, rot in every copy passes for a torn write. */
+static void give_up(struct world *world, unsigned block)
+{
+    model_tag(world->model, block, TAG_LOST);
+    if (has_tag(world, block, TAG_CRASHED))
+        model_tag(world->model, block, TAG_WILD);
+}
+
+void oracle_note_harm(struct world *world, uint64_t start, uint64_t end)
+{
+    struct inventory inventory;
+
+    take_inventory(world, &inventory);
+    world->rotten = true;
+    BLOCK_FOREACH (block) {
+        if (model_offset(block) < start || model_offset(block) >= end)
+            continue;
+        model_tag(world->model, block, TAG_ROTTEN);
+        if (is_at_risk(world) && !is_proven(world, &inventory, block, ~0U))
+            give_up(world, block);
+    }
+}
+
+static void forfeit_unsynced(struct world *world)
+{
+    BLOCK_FOREACH (block) {
+        if (is_at_risk(world) && model_is_unsynced(world->model, block))
+            model_tag(world->model, block, TAG_FORFEIT);
+    }
+    world->oracle.owes_error = false;
+}
+
+void oracle_note_crash(struct world *world)
+{
+    forfeit_unsynced(world);
+    model_crash(world->model);
+    world->oracle.out_at_crash |= world->oracle.out;
+    BLOCK_FOREACH (block) {
+        if (has_tag(world, block, TAG_IN_FLIGHT))
+            model_tag(world->model, block, TAG_CRASHED);
+    }
+}
+
+/* The second risk: a node that was out of sight at a crash vouches for a span only as a whole. */
+static void suspect_spans(struct world *world)
+{
+    const uint64_t span = MIN(SPAN_BYTES, world->extent_size);
+    struct oracle *oracle = &world->oracle;
+
+    for (unsigned first = 0, end = 0; first < MODEL_BLOCKS; first = end) {
+        bay_set differing = 0;
+
+        for (; end < MODEL_BLOCKS && model_offset(end) / span == model_offset(first) / span; end++)
+            differing |= oracle->suspects[end];
+        for (unsigned block = first; block < end && has_tag(world, first, TAG_CRASHED); block++)
+            oracle->suspects[block] |= differing & (oracle->out | oracle->out_at_crash);
+    }
+}
+
+/* Recovery waits only for the holders that were there at the crash, and if degraded for none. */
+void oracle_note_mount(struct world *world, bool degraded)
+{
+    const struct oracle *oracle = &world->oracle;
+    const bay_set excluded = oracle->out & (degraded ? ~0U : oracle->out_at_crash);
+    struct inventory inventory;
+
+    if (!world->impaired && !world->rotten)
+        return;
+    take_inventory(world, &inventory);
+    suspect_spans(world);
+    BLOCK_FOREACH (block) {
+        if (!has_tag(world, block, TAG_CRASHED) || !has_tag(world, block, TAG_ROTTEN | TAG_LOST))
+            continue;
+        if (is_at_risk(world) && !is_proven(world, &inventory, block, ~0U))
+            give_up(world, block);
+        if (!is_proven(world, &inventory, block, ~excluded))
+            model_tag(world->model, block, TAG_WILD);
+    }
+}
+
+/* Whether rot has hit a block that has no durable copy yet, with nothing sound to fall back on. */
+static bool is_rotten_in_transit(const struct world *world, unsigned block)
+{
+    return is_at_risk(world) && has_tag(world, block, TAG_ROTTEN) &&
+           model_is_unsynced(world->model, block) &&
+           (!has_tag(world, block, TAG_REPLACED) || bay_count(world->ailing) >= world->replicas);
+}
+
+static _Noreturn void fail_unproven(const struct world *world, const struct inventory *inventory,
+                                    unsigned block, const char *deed)
+{
+    uint8_t bytes[BLOCK_BYTES];
+
+    model_settled_block(world->model, block, bytes);
+    const struct evidence evidence = inventory_find(inventory, block, bytes);
+    world_fail_at(world, block,
+                  "has no proof left after %s: bays %#x have its bytes and %#x its checksum, "
+                  "%#x are members and %#x suspect",
+                  deed, evidence.bytes, evidence.entry, world->members,
+                  world->oracle.suspects[block]);
+}
+
+/* A block may be called lost once every holder is there, and none that works can prove it. */
+static void note_condemnable(struct world *world, const struct inventory *inventory, unsigned block)
+{
+    const bay_set holders =
+        inventory_holders(inventory, block) & world->members & world_next_members(world);
+    const bay_set erring = find_erring(world, block, true);
+
+    if (holders & ~world_present(world) && !world->oracle.accepts_loss)
+        return;
+    if (has_tag(world, block, TAG_LOST) ||
+        (erring & inventory_holders(inventory, block) && is_at_risk(world) &&
+         !is_proven(world, inventory, block, ~erring)))
+        model_tag(world->model, block, TAG_CONDEMNABLE);
+}
+
+static void check_block(struct world *world, const struct inventory *inventory, unsigned block,
+                        const char *deed)
+{
+    const bool lost = has_tag(world, block, TAG_LOST);
+    uint8_t bytes[BLOCK_BYTES];
+
+    /* A hole needs no file at all, so only reading it can show that it was kept. */
+    if (lost && is_proven(world, inventory, block, ~0U))
+        model_untag(world->model, block, TAG_LOST);
+    else if (!lost && model_synced_block(world->model, block, bytes) && !evidence_is_zeros(bytes) &&
+             !is_proven(world, inventory, block, ~0U))
+        fail_unproven(world, inventory, block, deed);
+
+    if (is_rotten_in_transit(world, block) ||
+        (world->oracle.accepts_loss && inventory_holders(inventory, block) & world->oracle.out &&
+         is_at_risk(world) && !is_proven(world, inventory, block, ~world->oracle.out)))
+        give_up(world, block);
+    note_condemnable(world, inventory, block);
+}
+
+void oracle_check(struct world *world, const char *deed)
+{
+    struct inventory inventory;
+
+    if (world->threads || (!world->impaired && !world->rotten && !world->cramped))
+        return;
+    take_inventory(world, &inventory);
+    BLOCK_FOREACH (block)
+        check_block(world, &inventory, block, deed);
+}
+
+void oracle_note_sync(struct world *world, bool succeeded)
+{
+    if (!succeeded) {
+        forfeit_unsynced(world);
+        return;
+    }
+    if (world->oracle.owes_error)
+        trial_fail(world->trial, "a sync succeeds, though a write was lost");
+    model_sync(world->model);
+    oracle_check(world, "a sync that succeeded");
+}
+
+void oracle_note_whole(struct world *world)
+{
+    struct oracle *oracle = &world->oracle;
+
+    oracle->out = oracle->out_at_crash = 0;
+    BLOCK_FOREACH (block) {
+        model_untag(world->model, block, TAG_CHANGED | TAG_CRASHED);
+        if (has_tag(world, block, TAG_LOST))
+            continue;
+        model_untag(world->model, block, TAG_ROTTEN | TAG_CONDEMNABLE);
+        oracle->suspects[block] = 0;
+    }
+}
+
+/* The blocks of a larger extent that the model does not follow share the fate of the others. */
+static uint64_t count_condemnable_bytes(const struct world *world)
+{
+    uint64_t bytes = 0;
+
+    BLOCK_FOREACH (block) {
+        if (has_tag(world, block, TAG_CONDEMNABLE))
+            bytes += world->extent_size == EXTENT_BYTES ? BLOCK_BYTES : world->extent_size;
+    }
+    return bytes;
+}
+
+bay_set oracle_check_status(struct world *world, const struct evenfs_status *status)
+{
+    struct evenfs_node node;
+    bay_set current = 0;
+
+    oracle_check(world, "a look at the status");
+    if (status->lost_bytes > count_condemnable_bytes(world) && world_is_running(world))
+        trial_fail(world->trial,
+                   "status calls bytes lost that exist, or have a holder away: %" PRIu64
+                   " rather than %" PRIu64,
+                   status->lost_bytes, count_condemnable_bytes(world));
+    for (unsigned i = 0; i < status->node_count && world->ailing; i++) {
+        const unsigned bay = world_node(world, i, &node);
+
+        if (node.state == EVENFS_NODE_OK && bay_is_sound(&world->machine->bays[bay]))
+            current |= bay_bit(bay);
+    }
+    if (!world_is_running(world) || status->flags & EVENFS_STORE_READ_ONLY)
+        return 0;
+    world->oracle.out &= ~current;
+    return current;
+}
+
+bool oracle_observe(struct world *world, unsigned block, const uint8_t *bytes, bool hole,
+                    bay_set current)
+{
+    if (model_observe_block(world->model, block, bytes, hole)) {
+        if (!model_is_unsynced(world->model, block))
+            world->oracle.suspects[block] &= ~current;
+        return true;
+    }
+    if (!is_at_risk(world) || !model_is_unsynced(world->model, block))
+        return false;
+
+    /* Every holder may have lost the write. That is allowed, if the next sync says so. */
+    world->oracle.owes_error |= !has_tag(world, block, TAG_FORFEIT);
+    model_tag(world->model, block, TAG_FORFEIT);
+    if (has_tag(world, block, TAG_ROTTEN) && bay_count(world->ailing) >= world->replicas)
+        model_tag(world->model, block, TAG_WILD);
+    return model_observe_block(world->model, block, bytes, hole);
+}
+
+/* A node that has merely turned read-only can still be read. */
+static bay_set find_in_reach(const struct world *world, unsigned block)
+{
+    bay_set out = world->oracle.out & ~world->read_only;
+
+    return world->members & world_present(world) & ~out & ~find_erring(world, block, false);
+}
+
+bool oracle_excuses_eio(const struct world *world, unsigned block)
+{
+    struct inventory inventory;
+
+    if (has_tag(world, block, TAG_LOST))
+        return true;
+    if (!is_at_risk(world) || world->reachable_extents >> block / EXTENT_BLOCKS & 1)
+        return false;
+    take_inventory(world, &inventory);
+    return !is_proven(world, &inventory, block, find_in_reach(world, block));
+}

@@ -1,0 +1,51 @@
+/*
+ * Holds the store to its evidence. A synced block is *proven* while some node has its bytes and
+ * some node has their checksum. Only harm, or the user, may end that; and a proven block can be
+ * read whenever those nodes are in reach.
+ *
+ * A checksum counts unless the store is bound to suspect its node of having missed a write there.
+ */
+#ifndef EVENFS_SIM_ORACLE_H
+#define EVENFS_SIM_ORACLE_H
+
+#include "evenfs_ioctl.h"
+#include "machine.h"
+#include "model.h"
+
+struct world;
+
+struct oracle {
+    struct geometry geometry;
+    bay_set suspects[MODEL_BLOCKS];
+    bay_set out;          /* away or failing, and not yet seen to have been taken back */
+    bay_set out_at_crash; /* at any since the store was last whole */
+    bool accepts_loss;    /* the user has said so, for the open job */
+    bool owes_error;      /* a read has shown that a write was lost, and no sync has said so */
+};
+
+/* What the oracle must be told. */
+
+/* Before a write, punch or truncate of these bytes. */
+void oracle_note_change(struct world *world, uint64_t start, uint64_t end);
+void oracle_note_outage(struct world *world, unsigned bay);
+/* After harm to some copy of the blocks whose offsets lie in this range. */
+void oracle_note_harm(struct world *world, uint64_t start, uint64_t end);
+void oracle_note_crash(struct world *world);
+/* Before the attempt. */
+void oracle_note_mount(struct world *world, bool degraded);
+void oracle_note_sync(struct world *world, bool succeeded);
+/* Every node is back and has caught up, and a scrub has ended. */
+void oracle_note_whole(struct world *world);
+
+/* What it checks. */
+
+/* Whatever was proven still is. `deed` names what the store has just done. */
+void oracle_check(struct world *world, const char *deed);
+/* No more is called lost than is. Returns the bays that the store calls current, and that are. */
+bay_set oracle_check_status(struct world *world, const struct evenfs_status *status);
+/* As model_observe_block(), with the excuses that the promise has for other bytes. */
+bool oracle_observe(struct world *world, unsigned block, const uint8_t *bytes, bool hole,
+                    bay_set current);
+bool oracle_excuses_eio(const struct world *world, unsigned block);
+
+#endif
