@@ -69,7 +69,7 @@ void fuzz_try(struct input input)
     struct world world;
     struct error error;
 
-    if (state_decode(state, input.bytes, input.length) == 0 && is_small(state)) {
+    if (state_decode(state, FORMAT_VERSION, input.bytes, input.length) == 0 && is_small(state)) {
         fuzz_world(&world);
         install(&world, state);
         if (world_open(&world, options, bay_bit(0), &error) == 0)

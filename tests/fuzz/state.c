@@ -8,11 +8,11 @@ void fuzz_try(struct input input)
     size_t length = 0;
     size_t second_length = 0;
 
-    if (state_decode(state, input.bytes, input.length) == 0) {
+    if (state_decode(state, FORMAT_VERSION, input.bytes, input.length) == 0) {
         uint8_t *first = state_encode(state, &length);
 
         state_clear(state);
-        REQUIRE(length <= input.length && state_decode(state, first, length) == 0);
+        REQUIRE(length <= input.length && state_decode(state, FORMAT_VERSION, first, length) == 0);
         uint8_t *second = state_encode(state, &second_length);
         REQUIRE(length == second_length && memcmp(first, second, length) == 0);
         state_clear(state);

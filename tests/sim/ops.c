@@ -4,7 +4,6 @@
 #include <errno.h>
 
 #include "heap.h"
-#include "node/state.h"
 #include "util/text.h"
 
 static int enter(const struct handle *handle, enum call_kind kind, const char *change,
@@ -77,13 +76,11 @@ static int describe(void *directory, struct node_facts *facts)
     if (bay->presence == MOVED || bay->presence == PULLED || bay->path != handle->path)
         result = -ENOENT;
     /* A disk that is plugged in again is a new device. */
-    *facts = (struct node_facts)
-    {
+    *facts = (struct node_facts){
         .device = handle->bare ? 0 : 1 + bay->number + BAY_COUNT * (uint64_t)handle->epoch,
-        .inode = bay->number + 2, .free_bytes = disk_free_pages(&bay->disk) * PAGE_BYTES,
-#if FORMAT_VERSION > 1
+        .inode = bay->number + 2,
+        .free_bytes = disk_free_pages(&bay->disk) * PAGE_BYTES,
         .can_sync_all = bay->machine->can_sync_all,
-#endif
     };
     return handle_leave(handle, result);
 }

@@ -171,18 +171,24 @@ static bool is_rotten_in_transit(const struct world *world, unsigned block)
            (!has_tag(world, block, TAG_REPLACED) || bay_count(world->ailing) >= world->replicas);
 }
 
-static _Noreturn void fail_unproven(const struct world *world, const struct inventory *inventory,
-                                    unsigned block, const char *deed)
+/*
+ * Suspects count here, since the store may know better than to suspect them. A hole needs no file
+ * at all. So only a read shows that enough was kept of these two kinds.
+ */
+static void require_extant(const struct world *world, const struct inventory *inventory,
+                           unsigned block, const char *deed)
 {
     uint8_t bytes[BLOCK_BYTES];
 
-    model_settled_block(world->model, block, bytes);
+    if (!model_synced_block(world->model, block, bytes) || evidence_is_zeros(bytes))
+        return;
     const struct evidence evidence = inventory_find(inventory, block, bytes);
-    world_fail_at(world, block,
-                  "has no proof left after %s: bays %#x have its bytes and %#x its checksum, "
-                  "%#x are members and %#x suspect",
-                  deed, evidence.bytes, evidence.entry, world->members,
-                  world->oracle.suspects[block]);
+    const bay_set bays = world->members | world->request.joiners;
+    if (!(evidence.bytes & bays) || !(evidence.entry & bays))
+        world_fail_at(
+            world, block,
+            "has no proof left after %s: of bays %#x, %#x have its bytes and %#x its checksum",
+            deed, bays, evidence.bytes, evidence.entry);
 }
 
 /* A block may be called lost once every holder is there, and none that works can prove it. */
@@ -203,16 +209,9 @@ static void note_condemnable(struct world *world, const struct inventory *invent
 static void check_block(struct world *world, const struct inventory *inventory, unsigned block,
                         const char *deed)
 {
-    const bool lost = has_tag(world, block, TAG_LOST);
-    uint8_t bytes[BLOCK_BYTES];
-
-    /* A hole needs no file at all, so only reading it can show that it was kept. */
-    if (lost && is_proven(world, inventory, block, ~0U))
+    require_extant(world, inventory, block, deed);
+    if (has_tag(world, block, TAG_LOST) && is_proven(world, inventory, block, ~0U))
         model_untag(world->model, block, TAG_LOST);
-    else if (!lost && model_synced_block(world->model, block, bytes) && !evidence_is_zeros(bytes) &&
-             !is_proven(world, inventory, block, ~0U))
-        fail_unproven(world, inventory, block, deed);
-
     if (is_rotten_in_transit(world, block) ||
         (world->oracle.accepts_loss && inventory_holders(inventory, block) & world->oracle.out &&
          is_at_risk(world) && !is_proven(world, inventory, block, ~world->oracle.out)))

@@ -242,13 +242,13 @@ void world_unmount(struct world *world)
 {
     struct evenfs_status status;
 
-    /* Only a sync can tell of lost writes. */
-    if (world->overwhelmed)
-        world_sync(world);
     if (!world_is_running(world))
         return;
-    trial_say(world->trial, "unmount");
     world_status(world, &status);
+    /* Only a sync can tell of lost writes. */
+    if (world->overwhelmed && !(status.flags & EVENFS_STORE_READ_ONLY))
+        world_sync(world);
+    trial_say(world->trial, "unmount");
     int result = close_store(world);
     if (result != 0 && !machine_halted(world->machine) && !world->hindered &&
         world_can_spare(world, world->impaired))
