@@ -61,7 +61,7 @@ void fuzz_try(struct input input)
 
 size_t fuzz_sample(uint8_t *bytes, size_t room, struct random *random)
 {
-    uint64_t marks[] = {random_next(random), MARK_HOLE, MARK_LOST, random_next(random)};
+    uint64_t marks[] = {random_next(random), MARK_HOLE, MARK_NONE, random_next(random)};
     struct packet_header header = {.blocks = 2, .part_count = 1 + random_below(random, 3)};
     struct packet packet = {0};
 
