@@ -1,6 +1,8 @@
 noinst_LIBRARIES += libevenfs.a
 libevenfs_a_SOURCES = \
 	src/node/attributes.h \
+	src/node/backing.c \
+	src/node/backing.h \
 	src/node/copy.c \
 	src/node/copy.h \
 	src/node/directory.c \

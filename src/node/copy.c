@@ -49,6 +49,9 @@ static int create(struct copy *copy, struct node *node, uint32_t extent, const c
     code = open_as(copy, node, extent, name, NODE_OPEN_CREATE);
     files_note_name(node, false);
     copy->blank = true;
+    if (code == 0)
+        node->ops->hint(copy->use.file, NODE_HINT_WILL_SPAN, 0,
+                        trailer_copy_length(&node->geometry));
     return code;
 }
 
@@ -227,7 +230,7 @@ int copy_lengthen(struct copy *copy)
 {
     copy->use.written = true;
     return copy->use.node->ops->resize(copy->use.file,
-                                       entry_offset(copy, copy->use.node->geometry.extent_blocks));
+                                       trailer_copy_length(&copy->use.node->geometry));
 }
 
 void copy_hint(struct copy *copy, enum node_hint hint, struct span span)

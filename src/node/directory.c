@@ -1,50 +1,34 @@
 /* The table of node operations for a directory on this host. */
+#include <assert.h>
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
-#include <linux/fs.h>
 #include <linux/magic.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/file.h>
-#include <sys/ioctl.h>
-#include <sys/param.h>
 #include <sys/stat.h>
-#include <sys/uio.h>
 #include <sys/vfs.h>
 #include <unistd.h>
 
-#include "node/ops.h"
+#include "node/backing.h"
 #include "util/clock.h"
 #include "util/memory.h"
 #include "util/scope.h"
+#include "util/text.h"
 
 /* How long a daemon may take to notice that it was unmounted, and then to finish. */
 #define NOTICE_TIME (700 * MILLISECOND)
 #define FINISH_TIME (300 * SECOND)
-
-#define STREAM_WRITE_BYTES ((size_t)256 << 10)
-#ifndef RWF_DONTCACHE
-#define RWF_DONTCACHE 0x80 /* since Linux 6.14 */
-#endif
 
 struct directory {
     int fd;
     char *path;
 };
 
-struct file {
-    int fd;
-};
-
 static int fd_of(const void *directory)
 {
     return ((const struct directory *)directory)->fd;
-}
-
-static int file_fd(const void *file)
-{
-    return ((const struct file *)file)->fd;
 }
 
 static int checked(int result)
@@ -149,11 +133,49 @@ static int lock(void *directory, enum node_lock kind)
     return 0;
 }
 
+static int open_directory(const void *directory, const char *name, int flags)
+{
+    int fd = openat(fd_of(directory), name, flags | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
+
+    if (fd < 0)
+        return errno == ELOOP ? -ENOTDIR : -errno;
+    return fd;
+}
+
+/* A name, in the directory that holds it. O_NOFOLLOW guards only the last part of a path. */
+struct entry {
+    int parent;
+    bool owns_parent;
+    const char *name;
+};
+
+static int enter(struct entry *entry, const void *directory, const char *path)
+{
+    const char *slash = strchr(path, '/');
+    char parent[NAME_MAX + 1];
+
+    *entry = (struct entry){.parent = fd_of(directory), .name = path};
+    if (!slash)
+        return 0;
+    text_format(parent, sizeof parent, "%.*s", (int)(slash - path), path);
+    int fd = open_directory(directory, parent, O_PATH);
+    if (fd < 0)
+        return fd;
+    *entry = (struct entry){.parent = fd, .owns_parent = true, .name = slash + 1};
+    return 0;
+}
+
+static void leave(struct entry *entry)
+{
+    if (entry->owns_parent)
+        close(entry->parent);
+}
+
 static int list(void *directory, const char *name, node_entry_fn *each, void *context)
 {
-    int fd = openat(fd_of(directory), name, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    int fd = open_directory(directory, name, O_RDONLY);
     if (fd < 0)
-        return -errno;
+        return fd;
     DIR *stream = fdopendir(fd);
     if (!stream) {
         close(fd);
@@ -177,33 +199,56 @@ static int list(void *directory, const char *name, node_entry_fn *each, void *co
 
 static int make_directory(void *directory, const char *name)
 {
-    return checked(mkdirat(fd_of(directory), name, 0700));
+    struct stat status;
+    int code = checked(mkdirat(fd_of(directory), name, 0700));
+
+    if (code == -EEXIST && fstatat(fd_of(directory), name, &status, AT_SYMLINK_NOFOLLOW) == 0 &&
+        !S_ISDIR(status.st_mode))
+        return -ENOTDIR;
+    return code;
 }
 
 static int remove_name(void *directory, const char *name)
 {
-    int result = checked(unlinkat(fd_of(directory), name, 0));
+    ON_EXIT(leave) struct entry entry;
+    int code = enter(&entry, directory, name);
 
-    return result == -EISDIR ? checked(unlinkat(fd_of(directory), name, AT_REMOVEDIR)) : result;
+    if (code == 0)
+        code = checked(unlinkat(entry.parent, entry.name, 0));
+    return code == -EISDIR ? checked(unlinkat(entry.parent, entry.name, AT_REMOVEDIR)) : code;
+}
+
+static int rename_entry(const struct entry *from, const struct entry *to)
+{
+    struct stat status;
+    int code = checked(renameat2(from->parent, from->name, to->parent, to->name, RENAME_NOREPLACE));
+
+    if (code != -EINVAL)
+        return code;
+    /* The filesystem lacks the flag. The extent is locked, so looking first does as well. */
+    if (fstatat(to->parent, to->name, &status, AT_SYMLINK_NOFOLLOW) == 0)
+        return -EEXIST;
+    return checked(renameat(from->parent, from->name, to->parent, to->name));
 }
 
 static int rename_file(void *directory, const char *from, const char *to)
 {
-    int fd = fd_of(directory);
-    int result = checked(renameat2(fd, from, fd, to, RENAME_NOREPLACE));
+    ON_EXIT(leave) struct entry source;
+    int code = enter(&source, directory, from);
 
-    if (result != -EINVAL)
-        return result;
-    /* The filesystem lacks the flag. The extent is locked, so looking first does as well. */
-    return faccessat(fd, to, F_OK, 0) == 0 ? -EEXIST : checked(renameat(fd, from, fd, to));
+    if (code < 0)
+        return code;
+    const struct entry target = {.parent = source.parent, .name = to + (source.name - from)};
+    assert(strncmp(from, to, (size_t)(source.name - from)) == 0);
+    return rename_entry(&source, &target);
 }
 
 static int sync_names(void *directory, const char *name)
 {
-    int fd = openat(fd_of(directory), name, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    int fd = open_directory(directory, name, O_RDONLY);
 
     if (fd < 0)
-        return -errno;
+        return fd;
     int result = checked(fsync(fd));
     close(fd);
     return result;
@@ -215,162 +260,12 @@ static int sync_all(void *directory)
     return syncfs(fd_of(directory)) < 0 ? -errno : checked(fsync(fd_of(directory)));
 }
 
-/* On btrfs, an overwrite needs free space unless the file is marked while it is empty. */
-static void ask_for_overwrites_in_place(int fd)
+static int open_file(void *directory, const char *name, enum node_open mode, void **file)
 {
-    int flags = 0;
+    ON_EXIT(leave) struct entry entry;
+    int code = enter(&entry, directory, name);
 
-    if (ioctl(fd, FS_IOC_GETFLAGS, &flags) == 0) {
-        flags |= FS_NOCOW_FL;
-        (void)ioctl(fd, FS_IOC_SETFLAGS, &flags);
-    }
-}
-
-static int open_file(void *directory, const char *name, enum node_open mode, void **result)
-{
-    /* O_NONBLOCK keeps a FIFO in a file's place from hanging us. */
-    int flags = O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK | (mode == NODE_OPEN_READ ? O_RDONLY : O_RDWR);
-    mode_t permissions = mode == NODE_OPEN_CREATE_RECORD ? 0644 : 0600;
-
-    if (mode == NODE_OPEN_CREATE || mode == NODE_OPEN_CREATE_RECORD)
-        flags |= O_CREAT | O_TRUNC;
-    int fd = openat(fd_of(directory), name, flags | O_NOATIME, permissions);
-    if (fd < 0 && errno == EPERM)
-        fd = openat(fd_of(directory), name, flags, permissions);
-    if (fd < 0)
-        return -errno;
-    if (mode == NODE_OPEN_CREATE_RECORD)
-        ask_for_overwrites_in_place(fd);
-
-    struct file *file = memory_new(1, sizeof *file);
-    file->fd = fd;
-    *result = file;
-    return 0;
-}
-
-static void close_file(void *file)
-{
-    close(file_fd(file));
-    free(file);
-}
-
-static bool has_name(void *file)
-{
-    struct statx status;
-
-    /* Asking for no times keeps the next write from having to record a finer one. */
-    return statx(file_fd(file), "", AT_EMPTY_PATH, STATX_NLINK, &status) == 0 &&
-           status.stx_nlink > 0;
-}
-
-static uint64_t skip_hole(void *file, uint64_t offset)
-{
-    off_t data = lseek(file_fd(file), (off_t)offset, SEEK_DATA);
-
-    return data < 0 ? offset : (uint64_t)data;
-}
-
-static ssize_t read_file(void *file, void *buffer, size_t length, uint64_t offset)
-{
-    size_t done = 0;
-
-    while (done < length) {
-        ssize_t count =
-            pread(file_fd(file), (char *)buffer + done, length - done, (off_t)(offset + done));
-        if (count == 0)
-            break;
-        if (count < 0 && errno != EINTR)
-            return -errno;
-        done += (size_t)MAX(count, 0);
-    }
-    return (ssize_t)done;
-}
-
-/* A stream that went through the page cache would claim r fresh pages for each that it wrote. */
-static ssize_t write_some(int fd, const struct iovec *bytes, off_t offset)
-{
-    if (bytes->iov_len >= STREAM_WRITE_BYTES) {
-        ssize_t count = pwritev2(fd, bytes, 1, offset, RWF_DONTCACHE);
-        if (count >= 0 || (errno != EOPNOTSUPP && errno != ENOSYS && errno != EINVAL))
-            return count;
-    }
-    return pwrite(fd, bytes->iov_base, bytes->iov_len, offset);
-}
-
-static int write_file(void *file, const void *buffer, size_t length, uint64_t offset)
-{
-    for (size_t done = 0; done < length;) {
-        struct iovec rest = {(char *)buffer + done, length - done};
-        ssize_t count = write_some(file_fd(file), &rest, (off_t)(offset + done));
-        if (count == 0)
-            return -EIO;
-        if (count < 0 && errno != EINTR)
-            return -errno;
-        done += (size_t)MAX(count, 0);
-    }
-    return 0;
-}
-
-static int write_zeros(void *file, uint64_t offset, uint64_t end)
-{
-    static const char zeros[4096];
-    int result = 0;
-
-    while (result == 0 && (offset = skip_hole(file, offset)) < end) {
-        size_t length = (size_t)MIN(sizeof zeros, end - offset);
-        result = write_file(file, zeros, length, offset);
-        offset += length;
-    }
-    return result;
-}
-
-static int punch(void *file, uint64_t offset, uint64_t length)
-{
-    int result = checked(fallocate(file_fd(file), FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE,
-                                   (off_t)offset, (off_t)length));
-
-    /* On a full disk, splitting a run of blocks can itself need space. */
-    if (result == -EOPNOTSUPP || result == -ENOSPC)
-        return write_zeros(file, offset, offset + length);
-    return result;
-}
-
-static int reserve(void *file, uint64_t length)
-{
-    int result = checked(fallocate(file_fd(file), FALLOC_FL_KEEP_SIZE, 0, (off_t)length));
-
-    return result == -EOPNOTSUPP ? 0 : result;
-}
-
-static int resize(void *file, uint64_t length)
-{
-    return checked(ftruncate(file_fd(file), (off_t)length));
-}
-
-static int sync_file(void *file)
-{
-    return checked(fdatasync(file_fd(file)));
-}
-
-static int reload(void *file)
-{
-    const unsigned whole =
-        SYNC_FILE_RANGE_WAIT_BEFORE | SYNC_FILE_RANGE_WRITE | SYNC_FILE_RANGE_WAIT_AFTER;
-    int result = checked(sync_file_range(file_fd(file), 0, 0, whole));
-
-    (void)posix_fadvise(file_fd(file), 0, 0, POSIX_FADV_DONTNEED);
-    return result;
-}
-
-static void hint(void *file, enum node_hint kind, uint64_t offset, uint64_t length)
-{
-    int fd = file_fd(file);
-
-    if (kind == NODE_HINT_WRITE_BACK)
-        (void)sync_file_range(fd, (off_t)offset, (off_t)length, SYNC_FILE_RANGE_WRITE);
-    else
-        (void)posix_fadvise(fd, (off_t)offset, (off_t)length,
-                            kind == NODE_HINT_FORGET ? POSIX_FADV_DONTNEED : POSIX_FADV_WILLNEED);
+    return code < 0 ? code : backing_open(entry.parent, entry.name, mode, file);
 }
 
 const struct node_ops node_directory_ops = {
@@ -386,15 +281,15 @@ const struct node_ops node_directory_ops = {
     .sync_names = sync_names,
     .sync_all = sync_all,
     .open = open_file,
-    .close = close_file,
-    .has_name = has_name,
-    .skip_hole = skip_hole,
-    .read = read_file,
-    .write = write_file,
-    .punch = punch,
-    .reserve = reserve,
-    .resize = resize,
-    .sync = sync_file,
-    .reload = reload,
-    .hint = hint,
+    .close = backing_close,
+    .has_name = backing_has_name,
+    .skip_hole = backing_skip_hole,
+    .read = backing_read,
+    .write = backing_write,
+    .punch = backing_punch,
+    .reserve = backing_reserve,
+    .resize = backing_resize,
+    .sync = backing_sync,
+    .reload = backing_reload,
+    .hint = backing_hint,
 };

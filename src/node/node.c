@@ -98,6 +98,9 @@ int node_wipe(struct node *node)
     int code = copy_list(node, remove_copy, node);
 
     close_files(node);
+    /* What stands in the place of `subfiles` goes too, but not what it may lead to. */
+    if (code == -ENOTDIR)
+        code = 0;
     for (size_t i = 0; i < sizeof names / sizeof *names && (code == 0 || code == -ENOENT); i++) {
         code = node->ops->remove(node->directory, names[i]);
         if (code == 0 || code == -ENOENT)

@@ -6,6 +6,9 @@
  * the directory: ".", "state", "subfiles", "subfiles/W_2.000000001". Nothing is durable before
  * the sync that covers it: contents and length by sync() on the file, names by sync_names() on
  * the directory that holds them, or both by sync_all().
+ *
+ * No link under the directory is followed. Where a directory is wanted, anything else gives
+ * -ENOTDIR, and where a file is wanted, anything but a regular file gives -ELOOP.
  */
 #ifndef EVENFS_NODE_OPS_H
 #define EVENFS_NODE_OPS_H
@@ -32,14 +35,15 @@ enum node_lock {
 enum node_open {
     NODE_OPEN_READ,
     NODE_OPEN_WRITE,        /* and read */
-    NODE_OPEN_CREATE,       /* an empty private file, whether or not the name exists */
-    NODE_OPEN_CREATE_RECORD /* the same, but public, and overwritten in place if that can be had */
+    NODE_OPEN_CREATE,       /* an empty private file, overwritten in place if that can be had */
+    NODE_OPEN_CREATE_RECORD /* the same, but public; neither minds if the name exists */
 };
 
 enum node_hint {
     NODE_HINT_WILL_READ,
     NODE_HINT_WRITE_BACK,
-    NODE_HINT_FORGET, /* so that the next read comes from the disk */
+    NODE_HINT_FORGET,    /* so that the next read comes from the disk */
+    NODE_HINT_WILL_SPAN, /* of a file that is empty, and may take the length at once */
 };
 
 /* Returns 0 to go on. May remove or rename the entry that it is given. */
@@ -58,8 +62,9 @@ struct node_ops {
 
     int (*list)(void *directory, const char *name, node_entry_fn *each, void *context);
     int (*make_directory)(void *directory, const char *name);
-    int (*remove)(void *directory, const char *name);                 /* or an empty directory */
-    int (*rename)(void *directory, const char *from, const char *to); /* -EEXIST if `to` does */
+    int (*remove)(void *directory, const char *name); /* or an empty directory */
+    /* Within one directory. -EEXIST if `to` does. */
+    int (*rename)(void *directory, const char *from, const char *to);
     int (*sync_names)(void *directory, const char *name);
     int (*sync_all)(void *directory);
 

@@ -34,6 +34,12 @@ static inline bool mark_has_data(uint64_t mark)
     return mark >= MARK_FIRST_CHECKSUM;
 }
 
+/* Where a copy ends: its data, then an entry for each block. */
+static inline uint64_t trailer_copy_length(const struct geometry *geometry)
+{
+    return geometry->extent_size + geometry->extent_blocks * sizeof(uint64_t);
+}
+
 bool trailer_extent_size_is_valid(uint64_t size);
 struct geometry trailer_geometry(const uint8_t store_id[16], uint32_t extent_size);
 
