@@ -8,6 +8,8 @@ libevenfs_a_SOURCES = \
 	src/node/directory.c \
 	src/node/files.c \
 	src/node/files.h \
+	src/node/lock.c \
+	src/node/lock.h \
 	src/node/manifest.c \
 	src/node/manifest.h \
 	src/node/node.c \

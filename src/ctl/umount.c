@@ -103,7 +103,7 @@ static bool is_released(const struct evenfs_node *node, uint64_t deadline)
     if (node->state == EVENFS_NODE_MISSING || ops->attach(NULL, node->path, &directory) < 0)
         return true;
     do
-        code = ops->lock(directory, NODE_LOCK_EXCLUSIVE);
+        code = ops->lock(directory, NODE_LOCK_EXCLUSIVE, 0);
     while (code == -EBUSY && clock_now() < deadline);
     ops->detach(directory);
     return code != -EBUSY;

@@ -104,7 +104,8 @@ static int open_directories(struct view **result, const char *const *paths, unsi
     int code = view_open_store(result, &host, &options, paths, count, error);
     bool busy = code == -EBUSY;
 
-    if (busy) {
+    /* The records are public, though the lock and the copies are not. */
+    if (busy || code == -EACCES) {
         options.access = STORE_INSPECT;
         code = view_open_store(result, &host, &options, paths, count, error);
     }

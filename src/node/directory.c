@@ -6,24 +6,21 @@
 #include <linux/magic.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/file.h>
 #include <sys/stat.h>
 #include <sys/vfs.h>
 #include <unistd.h>
 
 #include "node/backing.h"
+#include "node/lock.h"
 #include "util/clock.h"
 #include "util/memory.h"
 #include "util/scope.h"
 #include "util/text.h"
 
-/* How long a daemon may take to notice that it was unmounted, and then to finish. */
-#define NOTICE_TIME (700 * MILLISECOND)
-#define FINISH_TIME (300 * SECOND)
-
 struct directory {
     int fd;
     char *path;
+    struct lock lock;
 };
 
 static int fd_of(const void *directory)
@@ -50,7 +47,7 @@ static int attach(void *host, const char *path, void **result)
     if (fd < 0)
         return -errno;
     struct directory *directory = memory_new(1, sizeof *directory);
-    *directory = (struct directory){.fd = fd, .path = memory_copy_text(path)};
+    *directory = (struct directory){.fd = fd, .path = memory_copy_text(path), .lock = lock_on(fd)};
     *result = directory;
     return 0;
 }
@@ -59,6 +56,7 @@ static void detach(void *handle)
 {
     struct directory *directory = handle;
 
+    lock_release(&directory->lock);
     close(directory->fd);
     free(directory->path);
     free(directory);
@@ -94,43 +92,14 @@ static int describe(void *handle, struct node_facts *facts)
     return 0;
 }
 
-/*
- * flock() is the lock itself. Its holder also keeps a record lock on the directory, as a sign that
- * it means to stay, and drops that sign when it starts to finish.
- */
-static void show_staying(int fd, bool staying)
+static int lock(void *directory, enum node_lock kind, unsigned format)
 {
-    struct flock sign = {.l_type = staying ? F_RDLCK : F_UNLCK, .l_len = 1};
-
-    (void)fcntl(fd, F_OFD_SETLK, &sign);
+    return lock_take(&((struct directory *)directory)->lock, kind, format);
 }
 
-static bool holder_is_staying(int fd)
+static int make_lock(void *directory)
 {
-    struct flock sign = {.l_type = F_WRLCK, .l_len = 1};
-
-    return fcntl(fd, F_OFD_GETLK, &sign) < 0 || sign.l_type != F_UNLCK;
-}
-
-static int lock(void *directory, enum node_lock kind)
-{
-    const struct timespec pause = clock_timespec(2 * MILLISECOND);
-    const uint64_t start = clock_now();
-    int fd = fd_of(directory);
-
-    if (kind == NODE_LOCK_FINISHING) {
-        show_staying(fd, false);
-        return 0;
-    }
-    while (flock(fd, (kind == NODE_LOCK_SHARED ? LOCK_SH : LOCK_EX) | LOCK_NB) < 0) {
-        if (errno != EWOULDBLOCK)
-            return -errno;
-        if (clock_now() - start > (holder_is_staying(fd) ? NOTICE_TIME : FINISH_TIME))
-            return -EBUSY;
-        nanosleep(&pause, NULL);
-    }
-    show_staying(fd, true);
-    return 0;
+    return lock_make_file(&((struct directory *)directory)->lock);
 }
 
 static int open_directory(const void *directory, const char *name, int flags)
@@ -274,6 +243,7 @@ const struct node_ops node_directory_ops = {
     .detach = detach,
     .describe = describe,
     .lock = lock,
+    .make_lock = make_lock,
     .list = list,
     .make_directory = make_directory,
     .remove = remove_name,

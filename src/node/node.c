@@ -92,7 +92,7 @@ static int remove_copy(void *node, const char *name, uint32_t extent)
     return copy_remove(node, name);
 }
 
-int node_wipe(struct node *node)
+int node_clear(struct node *node)
 {
     static const char *const names[] = {NODE_SUBFILES, NODE_STATE, NODE_MANIFEST};
     int code = copy_list(node, remove_copy, node);
@@ -106,5 +106,14 @@ int node_wipe(struct node *node)
         if (code == 0 || code == -ENOENT)
             code = node->ops->sync_names(node->directory, ".");
     }
+    return code;
+}
+
+int node_wipe(struct node *node)
+{
+    int code = node_clear(node);
+
+    if (code == 0 && node->ops->remove(node->directory, NODE_LOCK) == 0)
+        code = node->ops->sync_names(node->directory, ".");
     return code;
 }

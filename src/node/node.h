@@ -9,6 +9,7 @@
 #include "node/ops.h"
 #include "node/trailer.h"
 
+#define NODE_LOCK "lock"
 #define NODE_MANIFEST "manifest"
 #define NODE_STATE "state"
 #define NODE_SUBFILES "subfiles"
@@ -56,7 +57,9 @@ bool node_error_is_passing(int code);
 /* Whether it is passing, or a lack of permission: either way it says nothing about the bytes. */
 bool node_error_is_hosts(int code);
 
-/* Deletes all that evenfs keeps in the directory, durably. The manifest goes last. */
+/* Deletes all that evenfs keeps in the directory but its lock, durably. The manifest goes last. */
+int node_clear(struct node *node);
+/* The same, and then the lock. */
 int node_wipe(struct node *node);
 
 #endif

@@ -57,8 +57,14 @@ struct node_ops {
 
     /* -ENOENT if the path that was attached no longer leads to this directory. */
     int (*describe)(void *directory, struct node_facts *facts);
-    /* Lasts until detach(). -EBUSY if another holder is in the way and is not finishing. */
-    int (*lock)(void *directory, enum node_lock kind);
+    /*
+     * Lasts until detach(). -EBUSY if another holder is in the way and is not finishing. `format`
+     * is the node's, or 0 if it is unknown. This changes no node. Any other directory that is
+     * locked exclusively holds the file "lock" meanwhile, and keeps it if it becomes a node.
+     */
+    int (*lock)(void *directory, enum node_lock kind, unsigned format);
+    /* Gives that file to a node that lacks it, and is locked exclusively. */
+    int (*make_lock)(void *directory);
 
     int (*list)(void *directory, const char *name, node_entry_fn *each, void *context);
     int (*make_directory)(void *directory, const char *name);

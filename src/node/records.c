@@ -296,7 +296,9 @@ int records_prepare(struct node *node, bool *had_subfiles)
     *had_subfiles = code != 0;
     if (code == 0)
         code = ops->sync_names(node->directory, ".");
-    if (code < 0 && code != -EEXIST)
+    if (code == 0 || code == -EEXIST)
+        code = ops->make_lock(node->directory);
+    if (code < 0)
         return code;
 
     void *file = NULL;

@@ -42,7 +42,8 @@ static int lock_node(const struct discovery *discovery, struct sighting *sightin
     if (discovery->options->access == STORE_INSPECT)
         return 0;
     bool exclusive = discovery->options->access == STORE_READ_WRITE;
-    int code = node->ops->lock(node->directory, exclusive ? NODE_LOCK_EXCLUSIVE : NODE_LOCK_SHARED);
+    int code = node->ops->lock(node->directory, exclusive ? NODE_LOCK_EXCLUSIVE : NODE_LOCK_SHARED,
+                               sighting->records->format);
     if (code < 0)
         return error_system(error, code, "it cannot be locked");
     records_free(sighting->records);

@@ -298,7 +298,7 @@ void store_announce_close(struct store *store)
     MEMBER_FOREACH (member, &store->state) {
         const struct node *node = store->members[member].node;
         if (node)
-            (void)node->ops->lock(node->directory, NODE_LOCK_FINISHING);
+            (void)node->ops->lock(node->directory, NODE_LOCK_FINISHING, 0);
     }
 }
 

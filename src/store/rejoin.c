@@ -139,7 +139,7 @@ static struct node *find_node(struct store *store, const char *path, struct node
 /* The records are read again, since whoever had the lock may have been writing. */
 static int lock_node(struct node *node, struct records **records, struct error *error)
 {
-    int code = node->ops->lock(node->directory, NODE_LOCK_EXCLUSIVE);
+    int code = node->ops->lock(node->directory, NODE_LOCK_EXCLUSIVE, (*records)->format);
 
     if (code < 0)
         return error_system(error, code, "cannot be locked");

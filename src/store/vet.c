@@ -95,6 +95,7 @@ static int check_ancestors(const struct vetting *vetting, const struct node *nod
 struct contents {
     char foreign[NAME_MAX + 1]; /* an entry that evenfs did not make */
     char own[NAME_MAX + 1];     /* one that it may have */
+    bool has_lock;
 };
 
 static int note_entry(void *context, const char *name)
@@ -103,7 +104,9 @@ static int note_entry(void *context, const char *name)
     bool own = strcmp(name, NODE_MANIFEST) == 0 || strcmp(name, NODE_STATE) == 0 ||
                strcmp(name, NODE_SUBFILES) == 0;
 
-    if (strcmp(name, "lost+found") != 0)
+    if (strcmp(name, NODE_LOCK) == 0)
+        contents->has_lock = true;
+    else if (strcmp(name, "lost+found") != 0)
         text_format(own ? contents->own : contents->foreign, sizeof contents->own, "%s", name);
     return 0;
 }
@@ -145,6 +148,20 @@ static int check_remains(const struct vetting *vetting, struct node *node, const
     return error_set(error, -ENOTEMPTY, "%s is not empty: it holds '%s'", node->path, example);
 }
 
+/* A lock's file is empty, and one that was left behind is no reason to refuse a directory. */
+static bool lock_is_foreign(struct node *node)
+{
+    void *file = NULL;
+    char byte = 0;
+    int code = node->ops->open(node->directory, NODE_LOCK, NODE_OPEN_READ, &file);
+
+    if (code < 0)
+        return code == -ELOOP;
+    bool foreign = node->ops->read(file, &byte, 1, 0) > 0;
+    node->ops->close(file);
+    return foreign;
+}
+
 static int check_contents(const struct vetting *vetting, struct node *node, struct error *error)
 {
     struct contents contents = {0};
@@ -152,6 +169,8 @@ static int check_contents(const struct vetting *vetting, struct node *node, stru
 
     if (code < 0)
         return error_system(error, code, "cannot read %s", node->path);
+    if (contents.has_lock && !contents.own[0] && lock_is_foreign(node))
+        text_format(contents.foreign, sizeof contents.foreign, NODE_LOCK);
     if (contents.own[0])
         code = check_remains(vetting, node, contents.own, error);
     if (code == 0 && contents.foreign[0])
@@ -174,7 +193,7 @@ int vet_directories(struct vetting *vetting, const char *const *paths, unsigned 
 
         /* Looking first names the cause better; looking again with the lock makes it hold. */
         code = check_contents(vetting, node, error);
-        if (code == 0 && (code = node->ops->lock(node->directory, NODE_LOCK_EXCLUSIVE)) < 0)
+        if (code == 0 && (code = node->ops->lock(node->directory, NODE_LOCK_EXCLUSIVE, 0)) < 0)
             return error_system(error, code, "cannot lock %s", node->path);
         if (code == 0)
             code = check_contents(vetting, node, error);
@@ -216,7 +235,7 @@ void vet_release(struct vetting *vetting)
 int vet_format(struct node *node, struct error *error)
 {
     bool had_subfiles = false;
-    int code = node_wipe(node);
+    int code = node_clear(node);
 
     if (code == 0)
         code = records_prepare(node, &had_subfiles);

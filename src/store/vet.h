@@ -1,4 +1,4 @@
-/* Checking the directories that are to become nodes. Nothing here writes to them. */
+/* Checking the directories that are to become nodes. That leaves them as they were. */
 #ifndef EVENFS_STORE_VET_H
 #define EVENFS_STORE_VET_H
 

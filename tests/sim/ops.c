@@ -85,12 +85,13 @@ static int describe(void *directory, struct node_facts *facts)
     return handle_leave(handle, result);
 }
 
-static int lock(void *directory, enum node_lock kind)
+static int lock(void *directory, enum node_lock kind, unsigned format)
 {
     struct handle *handle = directory;
     struct bay *bay = handle->bay;
     int result = enter(handle, CALL_OTHER, NULL, ".");
 
+    (void)format;
     if (result != 0 || kind == NODE_LOCK_FINISHING || handle->bare)
         return handle_leave(handle, result);
     unlock(handle);
@@ -99,6 +100,12 @@ static int lock(void *directory, enum node_lock kind)
     handle->lock = kind == NODE_LOCK_EXCLUSIVE ? &bay->writers : &bay->readers;
     ++*handle->lock;
     return handle_leave(handle, 0);
+}
+
+static int make_lock(void *directory)
+{
+    (void)directory;
+    return 0;
 }
 
 static int check_directory(const struct handle *handle, const char *name)
@@ -198,6 +205,7 @@ const struct node_ops machine_ops = {
     .detach = detach,
     .describe = describe,
     .lock = lock,
+    .make_lock = make_lock,
     .list = list,
     .make_directory = make_directory,
     .remove = remove_name,
