@@ -196,11 +196,11 @@ static int read_manifest(struct node *node, struct manifest *manifest, struct er
 static int reconcile(struct records *records, struct manifest *manifest, int state_code,
                      int manifest_code, struct error *error)
 {
-    if (state_code == -EPROTONOSUPPORT || node_error_is_passing(state_code)) {
+    if (state_code == -EPROTONOSUPPORT || node_error_is_hosts(state_code)) {
         *error = records->damage;
         return state_code;
     }
-    if (manifest_code == -EPROTONOSUPPORT)
+    if (manifest_code == -EPROTONOSUPPORT || node_error_is_hosts(manifest_code))
         return manifest_code;
     if (state_code == -ENOENT && manifest_code == -ENOENT)
         return error_set(error, -ENOENT, "it has no manifest; is its disk mounted?");

@@ -50,6 +50,33 @@ static int lock_node(const struct discovery *discovery, struct sighting *sightin
     return records_read(node, &sighting->records, error);
 }
 
+static int stop_listing(void *context, const char *name)
+{
+    (void)context;
+    (void)name;
+    return 1;
+}
+
+/* Met later, a lack of permission would pass for a node that had lost its copies, or had failed. */
+static int check_access(const struct discovery *discovery, struct node *node, struct error *error)
+{
+    enum store_access access = discovery->options->access;
+    void *file = NULL;
+    int code = node->ops->list(node->directory, NODE_SUBFILES, stop_listing, NULL);
+
+    if (code == -ENOTDIR)
+        return error_set(error, code,
+                         "its '" NODE_SUBFILES "' is not a directory, and no link is followed");
+    if (access != STORE_INSPECT && node_error_is_hosts(code))
+        return error_system(error, code, "its copies cannot be read");
+    if (access != STORE_READ_WRITE)
+        return 0;
+    code = node->ops->open(node->directory, NODE_STATE, NODE_OPEN_WRITE, &file);
+    if (code == 0)
+        node->ops->close(file);
+    return code == -EACCES ? error_system(error, code, "its state cannot be written") : 0;
+}
+
 /* -EXDEV for a node of another store, and -EEXIST for a directory that is in hand already. */
 static int examine(struct discovery *discovery, struct sighting *sighting, struct error *error)
 {
@@ -70,9 +97,10 @@ static int examine(struct discovery *discovery, struct sighting *sighting, struc
     if (first && uuid_compare(first->records->state.store_id, sighting->records->state.store_id))
         return error_set(error, -EXDEV, "it is part of another store than %s", first->path);
     code = lock_node(discovery, sighting, error);
-    if (code == 0)
-        state_drop_maps(&sighting->records->state);
-    return code;
+    if (code < 0)
+        return code;
+    state_drop_maps(&sighting->records->state);
+    return check_access(discovery, sighting->node, error);
 }
 
 static int try_path(struct discovery *discovery, const char *path, bool given, struct error *error)
@@ -100,6 +128,29 @@ static int try_path(struct discovery *discovery, const char *path, bool given, s
     return 0;
 }
 
+/*
+ * A node that the caller may not use is not missing. A path that only some older state names does
+ * not count, since it may be anybody's by now.
+ */
+static int check_permissions(const struct discovery *discovery, struct error *error)
+{
+    for (size_t i = 0; i < discovery->count; i++) {
+        const struct sighting *sighting = &discovery->sightings[i];
+        const struct state *state = discovery->decider ? &discovery->decider->records->state : NULL;
+        bool wanted = sighting->given || !state;
+
+        if (!node_error_is_hosts(sighting->failure))
+            continue;
+        for (unsigned member = 0; !wanted && member < MEMBER_LIMIT; member++)
+            wanted = state->members[member].path && !discovery->members[member] &&
+                     strcmp(state->members[member].path, sighting->path) == 0;
+        if (wanted)
+            return error_set(error, sighting->failure, "cannot use %s: %s", sighting->path,
+                             sighting->cause);
+    }
+    return 0;
+}
+
 static int gather(struct discovery *discovery, const char *const *paths, unsigned count,
                   struct error *error)
 {
@@ -123,6 +174,9 @@ static int gather(struct discovery *discovery, const char *const *paths, unsigne
         }
     }
     if (code < 0 || first_node(discovery))
+        return code;
+    code = check_permissions(discovery, error);
+    if (code < 0)
         return code;
     if (count == 0)
         return error_set(error, -EINVAL, "no directory was given");
@@ -258,6 +312,8 @@ int discover_store(struct discovery *discovery, const char *const *paths, unsign
         if (discovery->sightings[i].records)
             code = seat_node(discovery, &discovery->sightings[i], error);
     }
+    if (code == 0 && !discovery->options->degraded)
+        code = check_permissions(discovery, error);
     return code < 0 ? code : check_for_split(discovery, error);
 }
 

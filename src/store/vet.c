@@ -130,6 +130,8 @@ static int check_remains(const struct vetting *vetting, struct node *node, const
     bool member = ours && state_find_member(state, records->node_id) < MEMBER_LIMIT;
 
     records_free(records);
+    if (node_error_is_hosts(code))
+        return error_wrap(error, code, "cannot use %s", node->path);
     if ((code == 0 && !ours) || code == -EPROTONOSUPPORT)
         return error_set(error, -EEXIST, "%s is part of another store", node->path);
     if (member)
