@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
+#include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -91,6 +92,8 @@ int process_start(struct process *process, bool foreground, struct error *error)
     if (result < 0)
         return error_system(error, result, "cannot start the daemon");
 
+    /* What lies in a node has modes of its own. */
+    umask(0);
     (void)signal(SIGPIPE, SIG_IGN);
     (void)signal(SIGXFSZ, SIG_IGN);
     process_accept_stop_signals(false);

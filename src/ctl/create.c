@@ -1,4 +1,5 @@
 /* The command create. */
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "ctl/command.h"
@@ -42,11 +43,14 @@ static int report(const struct request *request, struct error *error)
 int command_create(const struct request *request, struct error *error)
 {
     const struct store_host host = {.ops = &node_directory_ops, .log = output_log};
+    /* The umask is for the file, as in creat(2). What lies in a node has modes of its own. */
+    const mode_t mask = umask(0);
     const struct store_recipe recipe = {
         .replicas = request->replicas,
         .extent_size = request->extent_size,
         .size = request->size,
         .name = request->name,
+        .mode = DEFFILEMODE & ~mask,
         .uid = geteuid(),
         .gid = getegid(),
     };

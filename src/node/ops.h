@@ -98,7 +98,7 @@ struct node_ops {
     void (*hint)(void *file, enum node_hint hint, uint64_t offset, uint64_t length);
 };
 
-/* Real directories. Its `host` is unused. */
+/* Real directories. Its `host` is unused. Clear the umask before it creates anything. */
 extern const struct node_ops node_directory_ops;
 
 #endif

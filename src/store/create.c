@@ -53,7 +53,8 @@ static void fill_state(struct state *state, const struct store_recipe *recipe,
     clock_gettime(CLOCK_REALTIME, &now);
     uuid_generate_random(state->store_id);
     state->size = recipe->size;
-    state->attributes = (struct store_attributes){0644, recipe->uid, recipe->gid, now, now, now};
+    state->attributes =
+        (struct store_attributes){recipe->mode, recipe->uid, recipe->gid, now, now, now};
     state->next_job_id = 1;
     SEAT_FOREACH (seat, state->layout.seats) {
         struct member_record *record = &state->members[seat];

@@ -29,6 +29,7 @@ struct store_recipe {
     uint64_t extent_size; /* 0: chosen from the size */
     uint64_t size;
     const char *name; /* NULL: "data" */
+    uint32_t mode;    /* the file's permission bits */
     uint32_t uid;
     uint32_t gid;
 };
