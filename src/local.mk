@@ -5,6 +5,8 @@ libevenfs_a_SOURCES = \
 	src/node/backing.h \
 	src/node/copy.c \
 	src/node/copy.h \
+	src/node/device.c \
+	src/node/device.h \
 	src/node/directory.c \
 	src/node/files.c \
 	src/node/files.h \
@@ -22,6 +24,8 @@ libevenfs_a_SOURCES = \
 	src/node/state_codec.c \
 	src/node/trailer.c \
 	src/node/trailer.h \
+	src/node/volume.c \
+	src/node/volume.h \
 	src/rebalance/bus.c \
 	src/rebalance/bus.h \
 	src/rebalance/catch_up.c \
@@ -120,6 +124,7 @@ libevenfs_a_SOURCES = \
 	src/store/verify.h \
 	src/store/vet.c \
 	src/store/vet.h \
+	src/store/vet_risks.c \
 	src/store/write.c \
 	src/util/clock.h \
 	src/util/codec.c \

@@ -12,15 +12,23 @@
 
 #include "node/backing.h"
 #include "node/lock.h"
+#include "node/node.h"
+#include "node/volume.h"
 #include "util/clock.h"
 #include "util/memory.h"
 #include "util/scope.h"
 #include "util/text.h"
 
+/* How long a finding about the disk's health stands. */
+#define HEALTH_TIME (500 * MILLISECOND)
+
 struct directory {
     int fd;
     char *path;
     struct lock lock;
+    struct volume volume;
+    _Atomic uint64_t health_expiry;
+    atomic_int health;
 };
 
 static int fd_of(const void *directory)
@@ -41,13 +49,24 @@ static int resolve(void *host, const char *path, char canonical[PATH_MAX])
 
 static int attach(void *host, const char *path, void **result)
 {
+    struct volume volume;
     int fd = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
 
     (void)host;
     if (fd < 0)
         return -errno;
+    int code = volume_identify(&volume, fd);
+    if (code < 0) {
+        close(fd);
+        return code;
+    }
     struct directory *directory = memory_new(1, sizeof *directory);
-    *directory = (struct directory){.fd = fd, .path = memory_copy_text(path), .lock = lock_on(fd)};
+    *directory = (struct directory){
+        .fd = fd,
+        .path = memory_copy_text(path),
+        .lock = lock_on(fd),
+        .volume = volume,
+    };
     *result = directory;
     return 0;
 }
@@ -71,9 +90,38 @@ static bool can_sync_all(const struct statfs *filesystem)
            type == TMPFS_MAGIC;
 }
 
+/*
+ * A filesystem that was shut down may still answer stat() and statfs(), and ext4 no longer shows
+ * that an error has made it read-only. Both refuse to open a file, though, and the lock's is held
+ * in memory.
+ */
+static int examine_health(const struct directory *directory)
+{
+    const struct lock *lock = &directory->lock;
+    int fd = backing_open_regular(directory->fd, lock->file >= 0 ? NODE_LOCK : NODE_STATE,
+                                  lock->file >= 0 && lock->writable ? O_RDWR : O_RDONLY, 0);
+
+    if (fd >= 0)
+        close(fd);
+    if (device_has_failed(&directory->volume.device))
+        return -ENODEV;
+    return fd == -EIO || fd == -EROFS ? fd : 0;
+}
+
+static int check_health(struct directory *directory)
+{
+    const uint64_t now = clock_now();
+
+    if (directory->lock.held && now >= directory->health_expiry) {
+        directory->health = examine_health(directory);
+        directory->health_expiry = now + HEALTH_TIME;
+    }
+    return directory->health;
+}
+
 static int describe(void *handle, struct node_facts *facts)
 {
-    const struct directory *directory = handle;
+    struct directory *directory = handle;
     struct stat held;
     struct stat named;
     struct statfs filesystem;
@@ -86,10 +134,24 @@ static int describe(void *handle, struct node_facts *facts)
     *facts = (struct node_facts){
         .device = held.st_dev,
         .inode = held.st_ino,
+        .filesystem = directory->volume.id,
+        .free_files = filesystem.f_files ? filesystem.f_ffree : UINT64_MAX,
         .free_bytes = (uint64_t)filesystem.f_bavail * (uint64_t)filesystem.f_frsize,
         .can_sync_all = can_sync_all(&filesystem),
     };
-    return 0;
+    return check_health(directory);
+}
+
+static unsigned list_disks(void *directory, uint64_t disks[NODE_DISKS_MAX])
+{
+    return device_list_disks(&((struct directory *)directory)->volume.device, disks);
+}
+
+static unsigned find_flaws(void *handle)
+{
+    const struct directory *directory = handle;
+
+    return volume_find_flaws(directory->fd, directory->lock.writable ? directory->lock.file : -1);
 }
 
 static int lock(void *directory, enum node_lock kind, unsigned format)
@@ -242,6 +304,8 @@ const struct node_ops node_directory_ops = {
     .attach = attach,
     .detach = detach,
     .describe = describe,
+    .list_disks = list_disks,
+    .find_flaws = find_flaws,
     .lock = lock,
     .make_lock = make_lock,
     .list = list,

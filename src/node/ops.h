@@ -19,11 +19,21 @@
 #include <stdint.h>
 #include <sys/types.h>
 
+#define NODE_DISKS_MAX 64
+
 struct node_facts {
     uint64_t device; /* with the inode, tells one directory from another */
     uint64_t inode;
+    uint64_t filesystem; /* the same wherever the space below is shared, as by subvolumes */
+    uint64_t free_files; /* UINT64_MAX if there is no limit */
     uint64_t free_bytes;
     bool can_sync_all; /* sync_all() reaches the disk, and tells of writes to closed files */
+};
+
+enum node_flaw {
+    NODE_FLAW_NO_HOLES = 1,
+    NODE_FLAW_NO_MODES = 2,
+    NODE_FLAW_LOCAL_LOCKS = 4, /* they may not reach another mount of the same files */
 };
 
 enum node_lock {
@@ -55,8 +65,16 @@ struct node_ops {
     int (*attach)(void *host, const char *path, void **directory);
     void (*detach)(void *directory);
 
-    /* -ENOENT if the path that was attached no longer leads to this directory. */
+    /*
+     * -ENOENT if the path that was attached no longer leads to this directory. Once it is locked,
+     * this also fails within a second of the kernel's giving up on its disk or filesystem: with
+     * -EROFS if that has only turned read-only. It does not wake a disk that sleeps.
+     */
     int (*describe)(void *directory, struct node_facts *facts);
+    /* Numbers the whole disks under the directory, as far as they are known. Returns how many. */
+    unsigned (*list_disks)(void *directory, uint64_t disks[NODE_DISKS_MAX]);
+    /* Returns a set of enum node_flaw. It makes trials, so it needs the exclusive lock. */
+    unsigned (*find_flaws)(void *directory);
     /*
      * Lasts until detach(). -EBUSY if another holder is in the way and is not finishing. `format`
      * is the node's, or 0 if it is unknown. This changes no node. Any other directory that is

@@ -209,8 +209,8 @@ int change_start(struct store *store, struct evenfs_change *change, struct error
     }
     if (code < 0)
         error_wrap(error, code, "cannot %s", action.text);
-    else if (change->fits && !vet_find_shared_devices(&request.vetting, error))
-        error->text[0] = '\0';
+    else if (change->fits)
+        vet_summarize_risks(&request.vetting, error);
     vet_release(&request.vetting);
     return code;
 }

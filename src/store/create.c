@@ -83,12 +83,18 @@ static int write_node(struct node *node, const struct state *state, unsigned sea
     return code < 0 ? error_system(error, code, "cannot write to %s", node->path) : 0;
 }
 
+static void log_risk(void *vetting, const char *risk)
+{
+    const struct store_host *host = ((const struct vetting *)vetting)->host;
+
+    host->log(host->log_context, LOG_WARNING, risk);
+}
+
 int store_create(const struct store_host *host, const struct store_recipe *recipe,
                  const char *const *paths, unsigned count, struct error *error)
 {
     AUTO_FREE struct state *state = memory_new(1, sizeof *state);
     struct vetting vetting = {.host = host};
-    struct error warning;
     unsigned begun = 0;
     int code = choose_shape(state, recipe, count, error);
 
@@ -101,8 +107,8 @@ int store_create(const struct store_host *host, const struct store_recipe *recip
     while (code < 0 && begun > 0)
         (void)node_wipe(vetting.nodes[--begun]);
 
-    if (code == 0 && host->log && vet_find_shared_devices(&vetting, &warning))
-        host->log(host->log_context, LOG_WARNING, warning.text);
+    if (code == 0 && host->log)
+        vet_list_risks(&vetting, log_risk, &vetting);
     vet_release(&vetting);
     state_clear(state);
     return code;

@@ -203,30 +203,6 @@ int vet_directories(struct vetting *vetting, const char *const *paths, unsigned 
     return code;
 }
 
-bool vet_find_shared_devices(const struct vetting *vetting, struct error *warning)
-{
-    for (unsigned i = vetting->member_count; i < vetting->count; i++) {
-        const struct node *node = vetting->nodes[i];
-        const struct node *other = NULL;
-        unsigned sharing = 0;
-
-        for (unsigned j = 0; j < vetting->count; j++) {
-            if (j != i && vetting->nodes[j]->facts.device == node->facts.device && sharing++ == 0)
-                other = vetting->nodes[j];
-        }
-        if (!other)
-            continue;
-        if (sharing == 1)
-            error_set(warning, 0, "%s and %s", node->path, other->path);
-        else
-            error_set(warning, 0, "%s and %u other nodes", node->path, sharing);
-        text_append(warning->text, sizeof warning->text,
-                    " share a device, so one failure can take several copies");
-        return true;
-    }
-    return false;
-}
-
 void vet_release(struct vetting *vetting)
 {
     for (unsigned i = 0; i < vetting->count; i++)

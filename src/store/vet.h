@@ -19,9 +19,13 @@ struct vetting {
 /* Attaches and locks the directories, if every one of them can become a node. */
 int vet_directories(struct vetting *vetting, const char *const *paths, unsigned count,
                     struct error *error);
-/* Describes the new nodes that share a device with another node; false if there are none. */
-bool vet_find_shared_devices(const struct vetting *vetting, struct error *warning);
 void vet_release(struct vetting *vetting);
+
+/* Gives a line for each risk that the new nodes bring, such as a shared device. */
+typedef void vet_risk_fn(void *context, const char *risk);
+void vet_list_risks(const struct vetting *vetting, vet_risk_fn *each, void *context);
+/* The same in one line, which is empty if there is none. */
+void vet_summarize_risks(const struct vetting *vetting, struct error *warning);
 
 /* Refuses a canonical path that lies under the mount point, or around it. */
 int vet_against_mount_point(const char *path, const char *mount_point, struct error *error);

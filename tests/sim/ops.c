@@ -79,10 +79,24 @@ static int describe(void *directory, struct node_facts *facts)
     *facts = (struct node_facts){
         .device = handle->bare ? 0 : 1 + bay->number + BAY_COUNT * (uint64_t)handle->epoch,
         .inode = bay->number + 2,
+        .free_files = UINT64_MAX,
         .free_bytes = disk_free_pages(&bay->disk) * PAGE_BYTES,
         .can_sync_all = bay->machine->can_sync_all,
     };
+    facts->filesystem = facts->device;
     return handle_leave(handle, result);
+}
+
+static unsigned list_disks(void *directory, uint64_t disks[NODE_DISKS_MAX])
+{
+    disks[0] = ((const struct handle *)directory)->bay->number;
+    return 1;
+}
+
+static unsigned find_flaws(void *directory)
+{
+    (void)directory;
+    return 0;
 }
 
 static int lock(void *directory, enum node_lock kind, unsigned format)
@@ -204,6 +218,8 @@ const struct node_ops machine_ops = {
     .attach = attach,
     .detach = detach,
     .describe = describe,
+    .list_disks = list_disks,
+    .find_flaws = find_flaws,
     .lock = lock,
     .make_lock = make_lock,
     .list = list,
