@@ -8,11 +8,14 @@
 /* For a node's manifest and state, and for its directory to grow. */
 #define NEW_NODE_BYTES (UINT64_C(1) << 20)
 #define NAME_BYTES 256
+/* Its lock, manifest, state and subfiles. */
+#define NEW_NODE_FILES 4
 
 struct forecast {
     struct store *model; /* the store's books with the job installed; it can do no I/O */
     struct evenfs_traffic traffic[MEMBER_LIMIT];
     uint64_t needs[MEMBER_LIMIT];
+    uint64_t files[MEMBER_LIMIT];
     struct node_facts facts[MEMBER_LIMIT];
     uint64_t bus_bytes;
 };
@@ -98,6 +101,7 @@ static void count_traffic(struct forecast *forecast, const struct survey *survey
             unsigned member = state_other_member(&model->state, seat);
             forecast->traffic[member].receives += bytes;
             forecast->needs[member] += bytes + space_overhead(model) + NAME_BYTES;
+            forecast->files[member]++;
         }
     }
     MEMBER_FOREACH (member, &model->state) {
@@ -105,32 +109,51 @@ static void count_traffic(struct forecast *forecast, const struct survey *survey
         forecast->traffic[member].joins = !state_is_seated(&model->state, member);
         forecast->traffic[member].drops = survey->dropped_bytes[member];
         forecast->needs[member] += forecast->traffic[member].joins ? NEW_NODE_BYTES : 0;
+        forecast->files[member] += forecast->traffic[member].joins ? NEW_NODE_FILES : 0;
     }
+}
+
+/* Fills in what the member's filesystem needs and has, and describes any shortage. */
+static bool check_member(struct forecast *forecast, unsigned member, struct error *shortage)
+{
+    const struct node_facts *facts = &forecast->facts[member];
+    struct evenfs_traffic *traffic = &forecast->traffic[member];
+    uint64_t files = 0;
+
+    traffic->free_bytes = facts->free_bytes;
+    if (forecast->needs[member] == 0)
+        return true;
+    MEMBER_FOREACH (other, &forecast->model->state) {
+        if (forecast->facts[other].filesystem != facts->filesystem)
+            continue;
+        traffic->needs += forecast->needs[other];
+        files += forecast->files[other];
+    }
+    if (traffic->needs > traffic->free_bytes) {
+        error_set(shortage, 0, "needs %s and has %s free", text_size(traffic->needs).text,
+                  text_size(traffic->free_bytes).text);
+    } else if (files > facts->free_files) {
+        error_set(shortage, 0, "needs %" PRIu64 " inodes and has %" PRIu64 " free", files,
+                  facts->free_files);
+        /* The room is as much of the need as there are inodes for. */
+        traffic->free_bytes = traffic->needs / files * facts->free_files;
+    }
+    return traffic->needs <= traffic->free_bytes;
 }
 
 /* No old copy goes before the commit, so what a node will drop makes no room. */
 static bool check_space(struct forecast *forecast, struct error *error)
 {
-    const struct state *state = &forecast->model->state;
+    struct error shortage;
     bool fits = true;
 
-    MEMBER_FOREACH (member, state) {
-        struct evenfs_traffic *traffic = &forecast->traffic[member];
-
-        traffic->free_bytes = forecast->facts[member].free_bytes;
-        if (forecast->needs[member] == 0)
-            continue;
-        MEMBER_FOREACH (other, state) {
-            if (forecast->facts[other].device == forecast->facts[member].device)
-                traffic->needs += forecast->needs[other];
-        }
-        if (traffic->needs <= traffic->free_bytes)
+    MEMBER_FOREACH (member, &forecast->model->state) {
+        if (check_member(forecast, member, &shortage))
             continue;
         if (fits)
             error_set(error, 0, "not enough space");
-        text_append(error->text, sizeof error->text, "%s %s needs %s and has %s free",
-                    fits ? ":" : ",", members_name(forecast->model, member).text,
-                    text_size(traffic->needs).text, text_size(traffic->free_bytes).text);
+        text_append(error->text, sizeof error->text, "%s %s %s", fits ? ":" : ",",
+                    members_name(forecast->model, member).text, shortage.text);
         fits = false;
     }
     return fits;

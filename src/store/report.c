@@ -156,7 +156,7 @@ int store_report_node(struct store *store, struct evenfs_node *node)
     node->bytes = store->members[member].blocks * BLOCK_BYTES;
     if (node->state == EVENFS_NODE_JOINING)
         measure_staged_locked(store, member, node);
-    node->free_bytes = facts.free_bytes;
+    node->free_bytes = space_usable(store, &facts);
     node->read_errors = record->read_errors;
     node->write_errors = record->write_errors;
     node->checksum_errors = record->checksum_errors;

@@ -16,6 +16,14 @@ bool space_measure(struct store *store, unsigned member, struct node_facts *fact
     return measured;
 }
 
+uint64_t space_usable(const struct store *store, const struct node_facts *facts)
+{
+    const uint64_t copy_bytes = store->geometry.extent_size + space_overhead(store);
+
+    return facts->free_files > facts->free_bytes / copy_bytes ? facts->free_bytes
+                                                              : facts->free_files * copy_bytes;
+}
+
 uint64_t store_free_bytes(struct store *store)
 {
     const double extent_size = store->geometry.extent_size;
@@ -43,8 +51,8 @@ uint64_t store_free_bytes(struct store *store)
         unsigned sharing = 0;
 
         SEAT_FOREACH (other, present)
-            sharing += facts[other].device == facts[seat].device;
-        least = MIN(least, (double)facts[seat].free_bytes / (cost * sharing));
+            sharing += facts[other].filesystem == facts[seat].filesystem;
+        least = MIN(least, (double)space_usable(store, &facts[seat]) / (cost * sharing));
     }
     return (uint64_t)least / BLOCK_BYTES * BLOCK_BYTES;
 }

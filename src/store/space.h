@@ -13,4 +13,7 @@ static inline uint64_t space_overhead(const struct store *store)
     return roundup(store->geometry.extent_blocks * sizeof(uint64_t), BLOCK_BYTES);
 }
 
+/* The free bytes that copies can use, given that each needs an inode. */
+uint64_t space_usable(const struct store *store, const struct node_facts *facts);
+
 #endif
