@@ -11,7 +11,14 @@ AC_PROG_CC
 AM_PROG_AR
 AC_PROG_RANLIB
 AC_PROG_SED
-AC_SYS_LARGEFILE
+AH_VERBATIM([_TIME_BITS], [/* Offsets and times have 64 bits everywhere. fuse/wire.h says how libfuse is kept apart. */
+#ifndef _FILE_OFFSET_BITS
+# define _FILE_OFFSET_BITS 64
+#endif
+#ifndef _TIME_BITS
+# define _TIME_BITS 64
+# define TIME_BITS_RAISED 1
+#endif])
 
 PKG_CHECK_MODULES([CORE], [libxxhash >= 0.8 uuid])
 CORE_CFLAGS="$CORE_CFLAGS -pthread"

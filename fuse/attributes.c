@@ -5,71 +5,87 @@
 
 #define STAT_BLOCK_SIZE 512 /* the unit of st_blocks */
 
-static struct stat describe_directory(const struct filesystem *filesystem)
+_Static_assert(sizeof(time_t) == 8, "times after 2038 need glibc 2.34 on a 32-bit system");
+
+static struct fuse_attr describe(fuse_ino_t inode, mode_t type,
+                                 const struct store_attributes *attributes)
 {
-    return (struct stat){
-        .st_ino = FUSE_ROOT_ID,
-        .st_mode = S_IFDIR | 0755,
-        .st_nlink = 2,
-        .st_uid = filesystem->owner,
-        .st_gid = filesystem->group,
-        .st_blksize = EVENFS_BLOCK_SIZE,
-        .st_atim = filesystem->mounted_at,
-        .st_mtim = filesystem->mounted_at,
-        .st_ctim = filesystem->mounted_at,
+    return (struct fuse_attr){
+        .ino = inode,
+        .mode = type | attributes->mode,
+        .nlink = type == S_IFDIR ? 2 : 1,
+        .uid = attributes->uid,
+        .gid = attributes->gid,
+        .blksize = EVENFS_BLOCK_SIZE,
+        .atime = (uint64_t)attributes->atime.tv_sec,
+        .mtime = (uint64_t)attributes->mtime.tv_sec,
+        .ctime = (uint64_t)attributes->ctime.tv_sec,
+        .atimensec = (uint32_t)attributes->atime.tv_nsec,
+        .mtimensec = (uint32_t)attributes->mtime.tv_nsec,
+        .ctimensec = (uint32_t)attributes->ctime.tv_nsec,
     };
 }
 
-static struct stat describe_file(struct store *store)
+static struct fuse_attr describe_directory(const struct filesystem *filesystem)
+{
+    const struct store_attributes attributes = {
+        .mode = 0755,
+        .uid = filesystem->owner,
+        .gid = filesystem->group,
+        .atime = filesystem->mounted_at,
+        .mtime = filesystem->mounted_at,
+        .ctime = filesystem->mounted_at,
+    };
+
+    return describe(FUSE_ROOT_ID, S_IFDIR, &attributes);
+}
+
+static struct fuse_attr describe_file(struct store *store)
 {
     struct store_stat file;
 
     store_stat(store, &file);
-    return (struct stat){
-        .st_ino = FILE_INODE,
-        .st_mode = S_IFREG | file.attributes.mode,
-        .st_nlink = 1,
-        .st_uid = file.attributes.uid,
-        .st_gid = file.attributes.gid,
-        .st_size = (off_t)file.size,
-        .st_blksize = EVENFS_BLOCK_SIZE,
-        .st_blocks = (blkcnt_t)((file.written_bytes + STAT_BLOCK_SIZE - 1) / STAT_BLOCK_SIZE),
-        .st_atim = file.attributes.atime,
-        .st_mtim = file.attributes.mtime,
-        .st_ctim = file.attributes.ctime,
-    };
+    struct fuse_attr attributes = describe(FILE_INODE, S_IFREG, &file.attributes);
+    attributes.size = file.size;
+    attributes.blocks = (file.written_bytes + STAT_BLOCK_SIZE - 1) / STAT_BLOCK_SIZE;
+    return attributes;
 }
 
-struct stat attributes_of(const struct filesystem *filesystem, fuse_ino_t inode)
+struct fuse_attr attributes_of(const struct filesystem *filesystem, fuse_ino_t inode)
 {
     return inode == FILE_INODE ? describe_file(filesystem->store) : describe_directory(filesystem);
 }
 
 void attributes_get(fuse_req_t request, fuse_ino_t inode, struct fuse_file_info *file)
 {
-    struct stat stat = attributes_of(filesystem_of(request), inode);
+    struct fuse_attr attributes = attributes_of(filesystem_of(request), inode);
 
     (void)file;
-    fuse_reply_attr(request, &stat, CACHE_SECONDS);
+    wire_reply_attributes(request, &attributes, CACHE_SECONDS);
 }
 
-static int change_file(struct store *store, const struct stat *wanted, int which)
+static struct timespec time_of(uint64_t seconds, uint32_t nanoseconds)
+{
+    return (struct timespec){.tv_sec = (time_t)seconds, .tv_nsec = (long)nanoseconds};
+}
+
+static int change_file(struct store *store, const struct fuse_attr *wanted, int which)
 {
     struct timespec now;
 
     if (which & FUSE_SET_ATTR_SIZE) {
-        int result = store_truncate(store, (uint64_t)wanted->st_size);
+        int result = store_truncate(store, wanted->size);
         if (result < 0)
             return result;
     }
 
     clock_gettime(CLOCK_REALTIME, &now);
     struct store_attributes attributes = {
-        .mode = wanted->st_mode & ALLPERMS,
-        .uid = wanted->st_uid,
-        .gid = wanted->st_gid,
-        .atime = which & FUSE_SET_ATTR_ATIME_NOW ? now : wanted->st_atim,
-        .mtime = which & FUSE_SET_ATTR_MTIME_NOW ? now : wanted->st_mtim,
+        .mode = wanted->mode & ALLPERMS,
+        .uid = wanted->uid,
+        .gid = wanted->gid,
+        .atime = which & FUSE_SET_ATTR_ATIME_NOW ? now : time_of(wanted->atime, wanted->atimensec),
+        .mtime = which & FUSE_SET_ATTR_MTIME_NOW ? now : time_of(wanted->mtime, wanted->mtimensec),
     };
     unsigned changes = (which & FUSE_SET_ATTR_MODE ? STORE_SET_MODE : 0U) |
                        (which & FUSE_SET_ATTR_UID ? STORE_SET_UID : 0U) |
@@ -79,11 +95,12 @@ static int change_file(struct store *store, const struct stat *wanted, int which
     return changes ? store_set_attributes(store, &attributes, changes) : 0;
 }
 
-void attributes_set(fuse_req_t request, fuse_ino_t inode, struct stat *wanted, int which,
+void attributes_set(fuse_req_t request, fuse_ino_t inode, struct stat *stat, int which,
                     struct fuse_file_info *file)
 {
+    const struct fuse_attr wanted = wire_read_attributes(stat);
     int result =
-        inode == FILE_INODE ? change_file(filesystem_store(request), wanted, which) : -EPERM;
+        inode == FILE_INODE ? change_file(filesystem_store(request), &wanted, which) : -EPERM;
 
     if (result < 0)
         fuse_reply_err(request, -result);

@@ -3,6 +3,7 @@
 #define EVENFS_FUSE_CALLBACKS_H
 
 #include "filesystem.h"
+#include "wire.h"
 
 #define FILE_INODE (FUSE_ROOT_ID + 1)
 
@@ -10,7 +11,7 @@
 #define REQUEST_MAX ((size_t)1 << 20)
 
 /* How long the kernel may keep names and attributes. They change only through it. */
-#define CACHE_SECONDS 3600.0
+#define CACHE_SECONDS 3600
 
 static inline struct filesystem *filesystem_of(fuse_req_t request)
 {
@@ -43,10 +44,10 @@ void names_rename(fuse_req_t request, fuse_ino_t parent, const char *name, fuse_
 
 /* attributes.c */
 
-struct stat attributes_of(const struct filesystem *filesystem, fuse_ino_t inode);
+struct fuse_attr attributes_of(const struct filesystem *filesystem, fuse_ino_t inode);
 void attributes_get(fuse_req_t request, fuse_ino_t inode, struct fuse_file_info *file);
 /* Truncates too, also for O_TRUNC. The kernel has checked the caller's right to do so. */
-void attributes_set(fuse_req_t request, fuse_ino_t inode, struct stat *wanted, int which,
+void attributes_set(fuse_req_t request, fuse_ino_t inode, struct stat *stat, int which,
                     struct fuse_file_info *file);
 /* Counts in bytes of the file, not of its copies. */
 void attributes_statfs(fuse_req_t request, fuse_ino_t inode);

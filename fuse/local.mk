@@ -17,6 +17,8 @@ evenfs_SOURCES = \
 	fuse/process.c \
 	fuse/process.h \
 	fuse/session.c \
-	fuse/session.h
+	fuse/session.h \
+	fuse/wire.c \
+	fuse/wire.h
 evenfs_CPPFLAGS = $(AM_CPPFLAGS) $(FUSE_CFLAGS)
 evenfs_LDADD = libevenfs.a $(CORE_LIBS) $(FUSE_LIBS)

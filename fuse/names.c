@@ -10,13 +10,8 @@ void names_lookup(fuse_req_t request, fuse_ino_t parent, const char *name)
         fuse_reply_err(request, ENOENT);
         return;
     }
-    struct fuse_entry_param entry = {
-        .ino = FILE_INODE,
-        .attr = attributes_of(filesystem_of(request), FILE_INODE),
-        .attr_timeout = CACHE_SECONDS,
-        .entry_timeout = CACHE_SECONDS,
-    };
-    fuse_reply_entry(request, &entry);
+    struct fuse_attr attributes = attributes_of(filesystem_of(request), FILE_INODE);
+    wire_reply_entry(request, &attributes, CACHE_SECONDS);
 }
 
 void names_list(fuse_req_t request, fuse_ino_t inode, size_t size, off_t offset,
@@ -30,10 +25,10 @@ void names_list(fuse_req_t request, fuse_ino_t inode, size_t size, off_t offset,
 
     (void)inode, (void)file;
     for (off_t i = offset; i >= 0 && i < count; i++) {
-        struct stat stat =
+        struct fuse_attr attributes =
             attributes_of(filesystem_of(request), i == count - 1 ? FILE_INODE : FUSE_ROOT_ID);
         size_t length =
-            fuse_add_direntry(request, listing + used, room - used, names[i], &stat, i + 1);
+            wire_add_name(request, listing + used, room - used, names[i], &attributes, i + 1);
         if (length > room - used)
             break;
         used += length;
