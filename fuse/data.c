@@ -13,6 +13,7 @@ struct handle {
     struct store_cursor cursor;
     atomic_int refusal; /* the error of a change of its own, until an fsync has reported it */
     bool writable;
+    bool mappable;
 };
 
 static struct handle *handle_of(const struct fuse_file_info *file)
@@ -20,18 +21,27 @@ static struct handle *handle_of(const struct fuse_file_info *file)
     return (struct handle *)(uintptr_t)file->fh; // NOLINT(performance-no-int-to-ptr)
 }
 
+static void free_handle(struct filesystem *filesystem, struct handle *handle)
+{
+    atomic_fetch_sub(&filesystem->mappable_handles, handle->mappable);
+    free(handle);
+}
+
 void data_open(fuse_req_t request, fuse_ino_t inode, struct fuse_file_info *file)
 {
+    struct filesystem *filesystem = filesystem_of(request);
     struct handle *handle = memory_new(1, sizeof *handle);
 
     (void)inode;
     store_cursor_init(filesystem_store(request), &handle->cursor);
     handle->writable = (file->flags & O_ACCMODE) != O_RDONLY;
+    handle->mappable = (file->flags & O_ACCMODE) == O_RDWR;
     file->fh = (uintptr_t)handle;
-    file->keep_cache = 1;
+    /* SEEK_DATA cannot see a mapping's dirty pages. Dropping the cache writes them out first. */
+    file->keep_cache = atomic_fetch_add(&filesystem->mappable_handles, handle->mappable) == 0;
     file->noflush = !handle->writable;
     if (fuse_reply_open(request, file) != 0)
-        free(handle);
+        free_handle(filesystem, handle);
 }
 
 /* After ENOSYS the kernel would pass every later request of that kind without asking. */
@@ -56,7 +66,7 @@ void data_release(fuse_req_t request, fuse_ino_t inode, struct fuse_file_info *f
     (void)inode;
     /* A mapping can be written after the last close. */
     (void)flush(filesystem_store(request), handle_of(file));
-    free(handle_of(file));
+    free_handle(filesystem_of(request), handle_of(file));
     fuse_reply_err(request, 0);
 }
 

@@ -4,10 +4,11 @@
 
 #include <fuse_lowlevel.h>
 #include <pthread.h>
+#include <stdatomic.h>
 
 #include "rebalance/rebalancer.h"
 
-/* The session's user data. Nothing in it changes while requests are served. */
+/* The session's user data. Only the count changes while requests are served. */
 struct filesystem {
     struct store *store;
     struct rebalancer *rebalancer;
@@ -15,6 +16,7 @@ struct filesystem {
     gid_t group;
     struct timespec mounted_at;
     pthread_key_t buffer_key;
+    atomic_uint mappable_handles; /* those that a writable shared mapping could be using */
 };
 
 extern const struct fuse_lowlevel_ops filesystem_operations;
