@@ -1,6 +1,8 @@
 /* evenfs: opens a store, serves it at a mount point, and closes it again. */
+#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/param.h>
 
 #include "log.h"
 #include "mount_point.h"
@@ -12,12 +14,50 @@
 #define STORE_THREADS 8
 #define REBALANCER_THREADS 4
 
+/* Each thread that can be at work on an extent: the last two run jobs and the upkeep. */
+#define BUSY_THREADS (SESSION_WORKERS_MAX + REBALANCER_THREADS + 2)
+/* The standard streams, FUSE, the log, and the least that is kept for open copies. */
+#define DESCRIPTORS_FIXED 32
+#define OPEN_COPIES_MIN 16
+#define OPEN_COPIES_MAX 8192
+
 struct daemon {
     struct options options;
     struct process process;
     struct store_host host;
     char mount_point[PATH_MAX];
 };
+
+/*
+ * A node keeps its directory, lock, state and one copy open, and one more node may join. A thread
+ * may hold every copy of an extent, a staged one, and the directory of the next.
+ */
+static unsigned descriptors_needed(unsigned nodes, unsigned replicas)
+{
+    return DESCRIPTORS_FIXED + 4 * (nodes + 1) + BUSY_THREADS * (replicas + 2);
+}
+
+/* Running out would fail requests at random, and only under load. */
+static int check_descriptors(const struct daemon *daemon, unsigned nodes, unsigned replicas,
+                             struct error *error)
+{
+    if (daemon->process.descriptors >= descriptors_needed(nodes, replicas))
+        return 0;
+    return error_set(error, -EMFILE,
+                     "the limit of %u open files is too low; raise it to %u with 'ulimit -n', or "
+                     "with LimitNOFILE= under systemd",
+                     daemon->process.descriptors, MAX(descriptors_needed(nodes, replicas), 1024));
+}
+
+/* How many copies may stay open. It is settled before the store's shape is known. */
+static unsigned spare_descriptors(const struct daemon *daemon)
+{
+    const unsigned reserved = descriptors_needed(SEAT_MAX, 8);
+
+    if (daemon->process.descriptors < reserved + OPEN_COPIES_MIN)
+        return OPEN_COPIES_MIN;
+    return MIN(daemon->process.descriptors - reserved, OPEN_COPIES_MAX);
+}
 
 static int open_store(struct store **store, const struct daemon *daemon, struct error *error)
 {
@@ -28,7 +68,7 @@ static int open_store(struct store **store, const struct daemon *daemon, struct 
         .discard = options->discard,
         .mount_point = daemon->mount_point,
         .threads = STORE_THREADS,
-        .descriptors = daemon->process.descriptors,
+        .descriptors = spare_descriptors(daemon),
     };
 
     return store_open(store, &daemon->host, &store_options, options->nodes, options->node_count,
@@ -57,8 +97,13 @@ static int serve_store(struct daemon *daemon, struct store *store, struct error 
     const struct rebalancer_options options = {.threads = REBALANCER_THREADS};
     struct rebalancer *rebalancer;
     struct filesystem filesystem;
+    struct evenfs_status status = {0};
 
-    int result = rebalancer_start(&rebalancer, store, &options);
+    store_report_status(store, &status);
+    int result = check_descriptors(daemon, status.node_count, status.replicas, error);
+    if (result < 0)
+        return result;
+    result = rebalancer_start(&rebalancer, store, &options);
     if (result < 0)
         return error_system(error, result, "cannot start the rebalancer");
     result = filesystem_init(&filesystem, store, rebalancer);
@@ -89,7 +134,7 @@ static int run(struct daemon *daemon)
     daemon->host.log = log_open(options->foreground);
     if (mount_point_check(options->mount_point, daemon->mount_point, &error) < 0 ||
         process_start(&daemon->process, options->foreground, &error) < 0 ||
-        open_store(&store, daemon, &error) < 0)
+        check_descriptors(daemon, 2, 2, &error) < 0 || open_store(&store, daemon, &error) < 0)
         return report_failure(daemon, &error);
 
     int status =

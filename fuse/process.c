@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <sys/prctl.h>
@@ -11,11 +12,6 @@
 #include <unistd.h>
 
 #include "log.h"
-
-/* Left for FUSE, and for the directories, locks and records of 65 nodes. */
-#define DESCRIPTORS_RESERVED 320
-#define DESCRIPTORS_MIN 64
-#define DESCRIPTORS_MAX 8192
 
 /* If one were left closed, a node's file could take its number and be written over by the log. */
 static int open_standard_streams(void)
@@ -36,11 +32,7 @@ static unsigned raise_descriptor_limit(void)
     struct rlimit raised = {limit.rlim_max, limit.rlim_max};
     rlim_t allowed = setrlimit(RLIMIT_NOFILE, &raised) == 0 ? raised.rlim_cur : limit.rlim_cur;
 
-    if (allowed < DESCRIPTORS_RESERVED + DESCRIPTORS_MIN)
-        return DESCRIPTORS_MIN;
-    if (allowed > DESCRIPTORS_RESERVED + DESCRIPTORS_MAX)
-        return DESCRIPTORS_MAX;
-    return (unsigned)allowed - DESCRIPTORS_RESERVED;
+    return allowed < UINT_MAX ? (unsigned)allowed : UINT_MAX;
 }
 
 /* Returns the parent's exit status. A child that fails has given its own reason. */

@@ -8,7 +8,7 @@
 
 struct process {
     int parent;           /* a pipe to the process that waits for the mount, or -1 */
-    unsigned descriptors; /* how many backing files there is room to keep open */
+    unsigned descriptors; /* how many it may have open */
 };
 
 /*

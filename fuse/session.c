@@ -8,9 +8,6 @@
 #include "process.h"
 #include "util/text.h"
 
-/* Each holds up to two buffers of the longest request. */
-#define WORKERS_MAX 16
-
 /*
  * The mount's source is the first directory, spelled as mount(8) spells it, so that `mount -a`
  * recognises its own work. That directory may be gone, if other nodes were named too.
@@ -114,7 +111,7 @@ int session_serve(struct fuse_session *session, struct error *error)
     int result = -ENOMEM;
 
     if (config) {
-        fuse_loop_cfg_set_max_threads(config, WORKERS_MAX);
+        fuse_loop_cfg_set_max_threads(config, SESSION_WORKERS_MAX);
         result = loop_until_stopped(session, config);
         fuse_loop_cfg_destroy(config);
     }
