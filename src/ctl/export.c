@@ -18,6 +18,8 @@
 #include "util/memory.h"
 #include "util/text.h"
 
+/* Each copy is read once, so few need stay open. */
+#define OPEN_COPIES 16
 #define CHUNK_SIZE (UINT64_C(1) << 20)
 
 struct export_run {
@@ -237,7 +239,11 @@ static int export_view(const struct request *request, struct view *view, const c
 int command_export(const struct request *request, struct error *error)
 {
     const struct store_host host = {.ops = &node_directory_ops, .log = output_log};
-    const struct store_options options = {.access = STORE_READ_ONLY, .discard = request->discard};
+    const struct store_options options = {
+        .access = STORE_READ_ONLY,
+        .discard = request->discard,
+        .descriptors = OPEN_COPIES,
+    };
     unsigned count = request->operand_count - 1;
     const char *outfile = request->operands[count];
     struct view *view = NULL;

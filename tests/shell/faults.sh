@@ -180,6 +180,17 @@ real_disk() {
     mount "${devices[$1]}" "$1"
 }
 
+# other_disk DIR TYPE: as real_disk, with xfs or btrfs, which need more room.
+other_disk() {
+    requires "mkfs.$2"
+    [[ -d images ]] || small_disk images 256M
+    mkdir -p "$1"
+    truncate -s 320M "images/$1"
+    "mkfs.$2" -q "images/$1"
+    devices[$1]=$(attach_loop "images/$1") || skip "no loop device is free"
+    mount "${devices[$1]}" "$1"
+}
+
 # break_disk DIR: what was not synced is gone, and every call fails from now on.
 break_disk() {
     xfs_io -x -c shutdown "$1"

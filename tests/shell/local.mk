@@ -1,6 +1,12 @@
 # Scenarios on real mounts, one a file. lib.sh says how to write one. Keep the lists sorted.
 
 shell_tests = \
+	tests/shell/access-denied.sh \
+	tests/shell/access-descriptors.sh \
+	tests/shell/access-links.sh \
+	tests/shell/access-lock-format-1.sh \
+	tests/shell/access-lock.sh \
+	tests/shell/access-umask.sh \
 	tests/shell/compat-format-1.sh \
 	tests/shell/compound-accept-loss.sh \
 	tests/shell/ctl-completion.sh \
@@ -23,6 +29,16 @@ shell_tests = \
 	tests/shell/ctl-usage.sh \
 	tests/shell/ctl-wait-cut-short.sh \
 	tests/shell/ctl-wait.sh \
+	tests/shell/disk-btrfs.sh \
+	tests/shell/disk-flaws.sh \
+	tests/shell/disk-idle-death.sh \
+	tests/shell/disk-inodes.sh \
+	tests/shell/disk-live-mapping.sh \
+	tests/shell/disk-offline.sh \
+	tests/shell/disk-shared.sh \
+	tests/shell/disk-subvolumes.sh \
+	tests/shell/disk-xfs.sh \
+	tests/shell/disk-year-2038.sh \
 	tests/shell/docs-boot.sh \
 	tests/shell/docs-filesystem.sh \
 	tests/shell/docs-growing.sh \
