@@ -186,6 +186,16 @@ static void announce(struct ballot *ballot, unsigned verdict, struct blocks firs
                       cause);
 }
 
+/* A copy that gives errors today may yet settle a torn block. */
+static bool has_seen_all(const struct ballot *ballot, unsigned index)
+{
+    PAPER_FOREACH (paper, ballot) {
+        if (paper->node && !ballot_has_seen(paper, index))
+            return false;
+    }
+    return true;
+}
+
 static void record_verdicts(struct ballot *ballot)
 {
     struct store *store = ballot->store;
@@ -199,11 +209,11 @@ static void record_verdicts(struct ballot *ballot)
         const uint64_t old = runmap_get(&store->state.unreadable, block.start);
         const unsigned verdict = ballot->verdicts[i];
 
+        if (verdict_is_final(verdict) && ballot->torn[i] && has_seen_all(ballot, i))
+            runmap_remove(&store->state.torn, block.start);
         if (verdict == old || (ballot->winners[i] == MARK_NONE && verdict == VERDICT_NONE))
             continue;
         standing_set_verdict(store, block, verdict);
-        if (verdict_is_final(verdict))
-            runmap_remove(&store->state.torn, block.start);
         bool worse = verdict_is_final(verdict) ? !verdict_is_final(old) : old == VERDICT_NONE;
         if (worse && news++ == 0) {
             first = block;

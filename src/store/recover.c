@@ -3,6 +3,7 @@
 #include "store/digest.h"
 #include "store/members.h"
 #include "store/standing.h"
+#include "store/trim.h"
 
 #define RECOVERY_TASKS 4
 
@@ -108,8 +109,12 @@ static void locate(struct store *store, uint32_t extent, unsigned flags, struct 
     struct repair_result result;
 
     copies_locate(store, extent, copies);
-    if (copies->torn && store_is_writable(store))
-        repair_extent(store, copies, REPAIR_SUSPECTS | flags, &result);
+    if (!copies->torn || !store_is_writable(store))
+        return;
+    repair_extent(store, copies, REPAIR_SUSPECTS | flags, &result);
+    /* The write in flight may have been the punch of its last block. */
+    if (result.written_blocks == 0)
+        (void)trim_free_if_empty(store, copies);
 }
 
 int recover_locate(struct store *store, uint32_t extent, struct copies *copies)

@@ -61,8 +61,11 @@ int trim_free_if_empty(struct store *store, struct copies *copies)
     repair_extent(store, copies, 0, &result);
     if (result.written_blocks > 0 || result.failure < 0 || copies->torn)
         return 0;
-    copies->blocks = 0;
-    return trim_free(store, copies->extent, copies->extent + 1);
+    int code = save_in_flight(store, copies->extent, copies->extent + 1);
+    if (code == 0)
+        code = trim_free(store, copies->extent, copies->extent + 1);
+    copies_locate(store, copies->extent, copies);
+    return code;
 }
 
 int trim_zero(struct store *store, struct copies *copies, uint64_t offset, uint64_t end)
