@@ -49,8 +49,8 @@ static int copy_whole(struct export_run *run, uint64_t offset, size_t length, st
     if (got == -EIO)
         return 1;
     if (got != (ssize_t)length)
-        return error_system(error, got < 0 ? (int)got : -ENODATA, "cannot read byte %" PRIu64,
-                            offset);
+        return error_system(error, got < 0 ? (int)got : -ENODATA,
+                            "cannot read on from byte %" PRIu64, offset);
     return sink_write(&run->sink, run->buffer, length, error);
 }
 

@@ -1,6 +1,7 @@
 #include "ctl/follow.h"
 
 #include <errno.h>
+#include <string.h>
 #include <sys/param.h>
 
 #include "ctl/daemon.h"
@@ -99,6 +100,10 @@ int follow_verdict(const char *mount, const struct evenfs_job *job, struct error
         return error_set(error, -ECANCELED, "the %s was rolled back: %s; see 'evenfsctl status %s'",
                          job_title(job).text, job->reason, quoted.text);
     default:
+        /* One that is too far on to be cancelled gives its own advice. */
+        if (strstr(job->reason, "evenfsctl"))
+            return error_set(error, -EAGAIN, "the %s has paused: %s", job_title(job).text,
+                             job->reason);
         return error_set(error, -EAGAIN,
                          "the %s has paused: %s; when that is mended, type 'evenfsctl resume %s', "
                          "or give up with 'evenfsctl cancel %s'",

@@ -123,11 +123,22 @@ static void advise_damage(struct advice *advice)
 
 static void advise_room(struct advice *advice)
 {
-    if (!(advice->view->status.flags & EVENFS_STORE_FULL))
+    const struct view *view = advice->view;
+    const struct evenfs_node *fullest = NULL;
+
+    for (unsigned i = 0; i < view->status.node_count; i++) {
+        const struct evenfs_node *node = &view->nodes[i];
+
+        if (!(advice->absent & seat_bit(node->seat)) &&
+            (!fullest || node->free_bytes < fullest->free_bytes))
+            fullest = node;
+    }
+    if (!(view->status.flags & EVENFS_STORE_FULL) || !fullest)
         return;
     output_field(next_label(advice),
-                 "The store is full, so writes that need more space fail. Make room on the fullest "
-                 "disk, punch holes in the file, or add a disk:");
+                 "The store is full, so writes that need more space fail. Make room on the disk of "
+                 "node %u, punch holes in the file, or add a disk:",
+                 fullest->seat);
     output_command("evenfsctl add %s NEWDIR", advice->mount.text);
 }
 

@@ -383,7 +383,7 @@ static void start_afresh(struct repair *repair, const struct holder *holder)
     {
         LOCK(&store->mutex);
         standing_fall_behind(store, holder->member,
-                             store_whole_extent(store, repair->copies->extent), STANDING_MISSED);
+                             store_whole_extent(store, repair->copies->extent), STANDING_UNCHECKED);
     }
     if (save_state(store) == 0)
         naming_discard(store, repair->copies, holder);

@@ -14,7 +14,11 @@ static bool stays(const struct paper *paper)
 /* With no winner, an entry or bytes may yet prove right, unless a copy that stays has the same. */
 static bool adds_nothing(const struct ballot *ballot, const struct paper *own, unsigned index)
 {
-    if (ballot->verdicts[index] == VERDICT_LOST || own->error == -ENOENT)
+    const bool never_written = ballot_has_seen(own, index) &&
+                               own->marks[index] == MARK_UNREADABLE &&
+                               own->checksums[index] == ballot->store->geometry.zeros_mark;
+
+    if (ballot->verdicts[index] == VERDICT_LOST || own->error == -ENOENT || never_written)
         return true;
     PAPER_FOREACH (paper, ballot) {
         if (stays(paper) && ballot_has_seen(own, index) && ballot_has_seen(paper, index) &&

@@ -11,31 +11,41 @@ bool tally_is_backed(const struct ballot *ballot, unsigned index, uint64_t mark)
     return false;
 }
 
-/* A staged or surplus copy would count its source twice. */
-static bool votes_in(const struct paper *paper, unsigned index, bool first_round)
+/* Who votes. A staged or surplus copy would count its source twice, so it comes last. */
+enum electorate {
+    ELECTORATE_CURRENT,
+    ELECTORATE_UNCHECKED, /* seated holders only */
+    ELECTORATE_REST,      /* those, and the staged and surplus copies */
+};
+
+static bool votes_in(const struct paper *paper, unsigned index, enum electorate electorate)
 {
-    return tally_has_vote(paper, index) &&
-           first_round == (holder_is_seated(paper->holder) && paper->standing[index] == 0);
+    const bool seated = holder_is_seated(paper->holder);
+    const bool current = seated && paper->standing[index] == 0;
+
+    return tally_has_vote(paper, index) && current == (electorate == ELECTORATE_CURRENT) &&
+           (seated || electorate == ELECTORATE_REST);
 }
 
-static unsigned count_votes(const struct ballot *ballot, unsigned index, bool first_round,
+static unsigned count_votes(const struct ballot *ballot, unsigned index, enum electorate electorate,
                             uint64_t mark)
 {
     unsigned votes = 0;
 
     PAPER_FOREACH (paper, ballot)
-        votes += paper->marks[index] == mark && votes_in(paper, index, first_round);
+        votes += paper->marks[index] == mark && votes_in(paper, index, electorate);
     return tally_is_backed(ballot, index, mark) ? votes : 0;
 }
 
-static uint64_t elect(const struct ballot *ballot, unsigned index, bool first_round, bool *tied)
+static uint64_t elect(const struct ballot *ballot, unsigned index, enum electorate electorate,
+                      bool *tied)
 {
     uint64_t winner = MARK_NONE;
     unsigned most = 0;
 
     PAPER_FOREACH (paper, ballot) {
         uint64_t mark = paper->marks[index];
-        unsigned votes = mark == winner ? 0 : count_votes(ballot, index, first_round, mark);
+        unsigned votes = mark == winner ? 0 : count_votes(ballot, index, electorate, mark);
 
         *tied = votes > most ? false : *tied || (votes > 0 && votes == most);
         if (votes > most) {
@@ -117,12 +127,16 @@ static unsigned judge(const struct ballot *ballot, struct silence silence, unsig
     return tied ? VERDICT_TIED : VERDICT_LOST;
 }
 
+static bool must_wait(const struct ballot *ballot, struct silence silence)
+{
+    return silence.voter_away && !ballot->store->options.degraded;
+}
+
 static uint64_t settle_torn(struct ballot *ballot, unsigned index, struct silence silence)
 {
     const bool errors_persist = ballot->verdicts[index] + ballot->second_look >= VERDICT_LOST;
 
-    if ((silence.voter_away && !ballot->store->options.degraded) || silence.hindrance ||
-        (silence.erring && !errors_persist))
+    if (must_wait(ballot, silence) || silence.hindrance || (silence.erring && !errors_persist))
         return MARK_NONE;
 
     uint64_t winner = take_as_it_is(ballot, index);
@@ -135,12 +149,15 @@ static bool decide_block(struct ballot *ballot, unsigned index)
 {
     const unsigned old = ballot->verdicts[index];
     bool tied = false;
-    uint64_t winner = elect(ballot, index, true, &tied);
+    uint64_t winner = elect(ballot, index, ELECTORATE_CURRENT, &tied);
     const bool plain = winner != MARK_NONE && !tied && old != VERDICT_TIED;
     const struct silence silence = plain ? (struct silence){0} : listen(ballot, index);
 
-    if (winner == MARK_NONE && (silence.seated_heard || !ballot->torn[index]))
-        winner = elect(ballot, index, false, &tied);
+    /* A torn block that only a staged copy has cannot be settled, and might change again. */
+    const bool seated_only =
+        ballot->torn[index] && (!silence.seated_heard || must_wait(ballot, silence));
+    if (winner == MARK_NONE)
+        winner = elect(ballot, index, seated_only ? ELECTORATE_UNCHECKED : ELECTORATE_REST, &tied);
     if (winner == MARK_NONE)
         winner = find_by_bytes(ballot, index);
     /* One side of a tie does not win by the other's absence. */
