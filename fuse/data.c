@@ -120,7 +120,8 @@ void data_write(fuse_req_t request, fuse_ino_t inode, const char *bytes, size_t 
     if (done > 0 && (file->flags & O_DIRECT) && (file->flags & O_DSYNC)) {
         int synced = store_sync(store, &handle->cursor);
         if (synced < 0) {
-            result = handle->refusal = synced;
+            handle->refusal = synced;
+            result = synced;
             done = 0;
         }
     }

@@ -136,7 +136,7 @@ static bool check_member(struct forecast *forecast, unsigned member, struct erro
         error_set(shortage, 0, "needs %" PRIu64 " inodes and has %" PRIu64 " free", files,
                   facts->free_files);
         /* The room is as much of the need as there are inodes for. */
-        traffic->free_bytes = traffic->needs / files * facts->free_files;
+        traffic->free_bytes = traffic->needs / MAX(files, 1) * facts->free_files;
     }
     return traffic->needs <= traffic->free_bytes;
 }
