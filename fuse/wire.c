@@ -36,10 +36,14 @@ size_t wire_add_name(fuse_req_t request, char *listing, size_t room, const char 
     return fuse_add_direntry(request, listing, room, name, &stat, next);
 }
 
-/* If libfuse has kept only 32 bits, they serve better from 1970 to 2106 than up to 2038. */
+/* If libfuse has kept only 32 bits, they serve better for 1962 to 2096 than for 1902 to 2037. */
 static uint64_t widen(time_t seconds)
 {
-    return sizeof seconds < sizeof(uint64_t) ? (uint32_t)seconds : (uint64_t)seconds;
+    const time_t earliest = -(1 << 28);
+
+    if (sizeof seconds < sizeof(uint64_t) && seconds < earliest)
+        return (uint32_t)seconds;
+    return (uint64_t)seconds;
 }
 
 struct fuse_attr wire_read_attributes(const void *libfuse_stat)
