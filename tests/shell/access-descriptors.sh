@@ -6,16 +6,11 @@ source "$(dirname "$0")/lib.sh"
 create_store 5
 make_data original 16M
 
-# shellcheck disable=SC2317 # start_daemon calls it
-evenfs() { exec prlimit --nofile="$limit" evenfs "$@"; }
-
 for limit in 16 64 {136..1024..8}; do
-    start_daemon d1
-    poll is_mounted_or_failed
-    ! is_mounted || break
-    wait_daemon 1
-    has_logged "limit of $limit open files is too low.*ulimit -n"
+    ! prlimit --nofile="$limit" evenfs d1 mnt 2>refusal || break
+    grep "limit of $limit open files is too low.*ulimit -n" refusal
 done
+find_daemon
 ((limit > 64 && limit <= 256)) || fail "it first mounted with $limit descriptors"
 
 # At the least that it accepts, with every thread busy.
@@ -34,7 +29,7 @@ done
 evenfsctl remove mnt d2
 evenfsctl scrub mnt
 assert_data original
-not has_logged 'Too many open files'
+assert_status 'all(.events[]; .text | test("Too many open files") | not)'
 unmount_store
 
 prlimit --nofile=64 evenfsctl export d1 image
