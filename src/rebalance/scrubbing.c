@@ -3,6 +3,7 @@
 #include "rebalance/pace.h"
 #include "store/repair.h"
 #include "store/save.h"
+#include "store/trim.h"
 
 void scrubbing_begin_locked(struct rebalancer *rebalancer, uint32_t flags)
 {
@@ -45,10 +46,12 @@ static void scrub_extent(struct store *store, uint32_t extent, bool dry_run,
 
     *result = (struct repair_result){0};
     copies_locate(store, extent, &copies);
-    if (copies.blocks > 0)
-        repair_extent(store, &copies,
-                      REPAIR_FROM_DISK | REPAIR_SECOND_LOOK | (dry_run ? REPAIR_LOOK_ONLY : 0),
-                      result);
+    if (copies.blocks == 0)
+        return;
+    repair_extent(store, &copies,
+                  REPAIR_FROM_DISK | REPAIR_SECOND_LOOK | (dry_run ? REPAIR_LOOK_ONLY : 0), result);
+    if (result->written_blocks == 0 && !dry_run)
+        (void)trim_free_if_empty(store, &copies);
 }
 
 static void work_extents(void *context, unsigned index)

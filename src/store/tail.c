@@ -122,9 +122,19 @@ int tail_trim(struct store *store)
     return trim(store, false);
 }
 
+/* A last block that cannot be read is tried again only once it can. */
+static bool is_worth_trimming(struct store *store)
+{
+    LOCK(&store->mutex);
+
+    return store->state.ragged &&
+           (store->size % BLOCK_BYTES == 0 ||
+            !runmap_get(&store->state.unreadable, store->size / BLOCK_BYTES));
+}
+
 void tail_tidy(struct store *store)
 {
-    if (!stands_in_the_way(store, UINT64_MAX))
+    if (!is_worth_trimming(store))
         return;
     LOCK_STORE(store);
     (void)trim(store, false);

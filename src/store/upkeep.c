@@ -42,7 +42,7 @@ void store_tick(struct store *store)
     reader_release_all(store);
     if (store_is_writable(store) && (eventful || checkpoint))
         (void)recover_all(store, 0);
-    if (store_is_writable(store) && eventful)
+    if (store_is_writable(store) && (eventful || checkpoint))
         tail_tidy(store);
     /* A failure here has been logged, and the user's next sync meets it again. */
     if (store_is_writable(store) && checkpoint)
