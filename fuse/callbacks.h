@@ -70,6 +70,8 @@ void data_sync_directory(fuse_req_t request, fuse_ino_t inode, int data_only,
  */
 void data_flush(fuse_req_t request, fuse_ino_t inode, struct fuse_file_info *file);
 void data_release(fuse_req_t request, fuse_ino_t inode, struct fuse_file_info *file);
+/* At the end: the kernel drops the releases that an unmount overtakes. */
+void data_release_all(struct filesystem *filesystem);
 /* Reserves nothing: a plain allocation only checks that the range would fit now. */
 void data_allocate(fuse_req_t request, fuse_ino_t inode, int mode, off_t offset, off_t length,
                    struct fuse_file_info *file);

@@ -7,9 +7,11 @@
 #include <unistd.h>
 
 #include "util/memory.h"
+#include "util/scope.h"
 
 /* What one open file description has yet to be told. */
 struct handle {
+    LIST_ENTRY(handle) link;
     struct store_cursor cursor;
     atomic_int refusal; /* the error of a change of its own, until an fsync has reported it */
     bool writable;
@@ -21,10 +23,33 @@ static struct handle *handle_of(const struct fuse_file_info *file)
     return (struct handle *)(uintptr_t)file->fh; // NOLINT(performance-no-int-to-ptr)
 }
 
+/* Returns whether a writable mapping could be using another. */
+static bool add_handle(struct filesystem *filesystem, struct handle *handle)
+{
+    LOCK(&filesystem->mutex);
+    const bool maybe_mapped = filesystem->mappable_handles > 0;
+
+    LIST_INSERT_HEAD(&filesystem->handles, handle, link);
+    filesystem->mappable_handles += handle->mappable;
+    return maybe_mapped;
+}
+
 static void free_handle(struct filesystem *filesystem, struct handle *handle)
 {
-    atomic_fetch_sub(&filesystem->mappable_handles, handle->mappable);
+    LOCK(&filesystem->mutex);
+
+    LIST_REMOVE(handle, link);
+    filesystem->mappable_handles -= handle->mappable;
     free(handle);
+}
+
+void data_release_all(struct filesystem *filesystem)
+{
+    for (struct handle *handle = LIST_FIRST(&filesystem->handles), *next = NULL; handle;
+         handle = next) {
+        next = LIST_NEXT(handle, link);
+        free_handle(filesystem, handle);
+    }
 }
 
 void data_open(fuse_req_t request, fuse_ino_t inode, struct fuse_file_info *file)
@@ -38,7 +63,7 @@ void data_open(fuse_req_t request, fuse_ino_t inode, struct fuse_file_info *file
     handle->mappable = (file->flags & O_ACCMODE) == O_RDWR;
     file->fh = (uintptr_t)handle;
     /* SEEK_DATA cannot see a mapping's dirty pages. Dropping the cache writes them out first. */
-    file->keep_cache = atomic_fetch_add(&filesystem->mappable_handles, handle->mappable) == 0;
+    file->keep_cache = !add_handle(filesystem, handle);
     file->noflush = !handle->writable;
     if (fuse_reply_open(request, file) != 0)
         free_handle(filesystem, handle);

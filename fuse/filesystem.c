@@ -14,6 +14,7 @@ int filesystem_init(struct filesystem *filesystem, struct store *store,
         .rebalancer = rebalancer,
         .owner = getuid(),
         .group = getgid(),
+        .mutex = PTHREAD_MUTEX_INITIALIZER,
     };
     clock_gettime(CLOCK_REALTIME, &filesystem->mounted_at);
     return -pthread_key_create(&filesystem->buffer_key, free);
@@ -21,6 +22,7 @@ int filesystem_init(struct filesystem *filesystem, struct store *store,
 
 void filesystem_destroy(struct filesystem *filesystem)
 {
+    data_release_all(filesystem);
     pthread_key_delete(filesystem->buffer_key);
 }
 

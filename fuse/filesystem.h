@@ -4,11 +4,11 @@
 
 #include <fuse_lowlevel.h>
 #include <pthread.h>
-#include <stdatomic.h>
+#include <sys/queue.h>
 
 #include "rebalance/rebalancer.h"
 
-/* The session's user data. Only the count changes while requests are served. */
+/* The session's user data. Only the handles change while requests are served. */
 struct filesystem {
     struct store *store;
     struct rebalancer *rebalancer;
@@ -16,7 +16,10 @@ struct filesystem {
     gid_t group;
     struct timespec mounted_at;
     pthread_key_t buffer_key;
-    atomic_uint mappable_handles; /* those that a writable shared mapping could be using */
+
+    pthread_mutex_t mutex; /* guards the rest */
+    LIST_HEAD(, handle) handles;
+    unsigned mappable_handles; /* those that a writable shared mapping could be using */
 };
 
 extern const struct fuse_lowlevel_ops filesystem_operations;

@@ -153,7 +153,8 @@ static uint64_t new_stamp(const struct store *store, uint64_t last)
     uuid_t random;
 
     uuid_generate_random(random);
-    return MAX(last + 1, (store->version.generation + 1) << 16 | random[0] << 8U | random[1]);
+    return MAX(last + 1,
+               (store->version.generation + 1) << 16 | (uint64_t)random[0] << 8 | random[1]);
 }
 
 /*
