@@ -59,9 +59,9 @@ static void audit_extent(const struct world *world, struct census *census, uint3
         if (!inode && has_lost_block(world, extent))
             continue;
         if (!inode)
-            trial_fail(world->trial, "bay %u lacks %s", bay, name);
+            trial_fail(world->trial, "bay %u lacks a copy: %s", bay, name);
         if (first && !is_same(first, &inode->file.live) && !has_lost_block(world, extent))
-            trial_fail(world->trial, "the copies of %s differ, at bay %u", name, bay);
+            trial_fail(world->trial, "the copies differ: %s at bay %u", name, bay);
         first = &inode->file.live;
         census->copies[bay]++;
     }
@@ -74,7 +74,7 @@ static _Noreturn void fail_with_listing(const struct world *world, unsigned bay,
 
     for (size_t i = 0; i < names->count; i++)
         text_append(listing, sizeof listing, " %s", names->entries[i].name);
-    trial_fail(world->trial, "bay %u should have %zu names, but has%s", bay, expected, listing);
+    trial_fail(world->trial, "bay %u should have %zu names, but has:%s", bay, expected, listing);
 }
 
 static bool has_copies(const struct names *names)

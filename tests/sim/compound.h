@@ -5,7 +5,7 @@
 #include "world.h"
 
 #define EXPECT(world, condition)                                                                   \
-    ((condition) ? (void)0 : trial_fail((world)->trial, "line %d: not %s", __LINE__, #condition))
+    ((condition) ? (void)0 : trial_fail((world)->trial, "not %s (line %d)", #condition, __LINE__))
 
 /* It is played on a mounted store with synced data, 64 KiB extents and nothing in flight. */
 struct story {

@@ -67,16 +67,19 @@ static bool has_for_good(const struct exhibit *exhibit, uint64_t offset, const v
            has(&exhibit->file->durable, offset, bytes, length);
 }
 
+static uint64_t entry_offset(const struct geometry *geometry, uint64_t offset)
+{
+    return geometry->extent_size + offset % geometry->extent_size / BLOCK_BYTES * sizeof(uint64_t);
+}
+
 static bool has_mark(const struct inventory *inventory, const struct exhibit *exhibit,
                      uint64_t offset, uint64_t mark)
 {
     const struct geometry *geometry = inventory->geometry;
-    const uint64_t index = offset % geometry->extent_size / BLOCK_BYTES;
     uint64_t entry = 0;
 
     trailer_encode(geometry, offset / BLOCK_BYTES, &mark, 1, &entry);
-    return has_for_good(exhibit, geometry->extent_size + index * sizeof entry, &entry,
-                        sizeof entry);
+    return has_for_good(exhibit, entry_offset(geometry, offset), &entry, sizeof entry);
 }
 
 struct evidence inventory_find(const struct inventory *inventory, unsigned block,
@@ -98,4 +101,41 @@ struct evidence inventory_find(const struct inventory *inventory, unsigned block
             evidence.bytes |= bay_bit(at->bay);
     }
     return evidence;
+}
+
+static uint64_t read_mark(const struct geometry *geometry, const struct file *file, uint64_t offset)
+{
+    uint64_t entry = 0;
+    uint64_t mark = MARK_UNREADABLE;
+
+    content_read(&file->live, &entry, sizeof entry, entry_offset(geometry, offset));
+    trailer_decode(geometry, offset / BLOCK_BYTES, &entry, 1, &mark);
+    return mark;
+}
+
+static uint64_t measure(const struct geometry *geometry, const struct file *file, uint64_t offset)
+{
+    uint8_t bytes[BLOCK_BYTES] = {0};
+
+    content_read(&file->live, bytes, sizeof bytes, offset % geometry->extent_size);
+    return trailer_checksum(bytes);
+}
+
+bool inventory_verifies(const struct inventory *inventory, unsigned block, bay_set entries,
+                        bay_set bytes)
+{
+    const struct shelf *shelf = &inventory->shelves[block / EXTENT_BLOCKS];
+    const struct exhibit *end = shelf->files + shelf->count;
+    const uint64_t offset = model_offset(block);
+
+    for (const struct exhibit *one = shelf->files; one < end; one++) {
+        const uint64_t mark = read_mark(inventory->geometry, one->file, offset);
+
+        for (const struct exhibit *other = shelf->files; other < end; other++) {
+            if (entries & bay_bit(one->bay) && bytes & bay_bit(other->bay) &&
+                (mark == MARK_HOLE || mark == measure(inventory->geometry, other->file, offset)))
+                return true;
+        }
+    }
+    return false;
 }

@@ -41,6 +41,10 @@ static inline bay_set inventory_holders(const struct inventory *inventory, unsig
 struct evidence inventory_find(const struct inventory *inventory, unsigned block,
                                const uint8_t *bytes);
 
+/* Whether some entry on the first bays says hole, or matches bytes on the second, synced or not. */
+bool inventory_verifies(const struct inventory *inventory, unsigned block, bay_set entries,
+                        bay_set bytes);
+
 bool evidence_is_zeros(const uint8_t *bytes);
 
 #endif

@@ -9,11 +9,11 @@
 
 #define WRITE_MAX (EXTENT_BYTES + 3 * BLOCK_BYTES)
 
-static bool touches_lost_block(const struct world *world, uint64_t offset)
+static bool splits_unreadable_block(const struct world *world, uint64_t offset)
 {
     for (unsigned block = 0; block < MODEL_BLOCKS; block++) {
         if (offset > model_offset(block) && offset < model_offset(block) + BLOCK_BYTES)
-            return model_has_tag(world->model, block, TAG_LOST);
+            return oracle_excuses_eio(world, block);
     }
     return false;
 }
@@ -45,9 +45,10 @@ static void conclude(struct world *world, const char *what, int result, bool exc
     world_check_file(world);
 }
 
-static bool splits_lost_block(const struct world *world, int result, uint64_t start, uint64_t end)
+static bool has_unreadable_end(const struct world *world, int result, uint64_t start, uint64_t end)
 {
-    return result == -EIO && (touches_lost_block(world, start) || touches_lost_block(world, end));
+    return result == -EIO &&
+           (splits_unreadable_block(world, start) || splits_unreadable_block(world, end));
 }
 
 void world_write(struct world *world, uint64_t offset, size_t length)
@@ -76,7 +77,7 @@ void world_write(struct world *world, uint64_t offset, size_t length)
     }
     conclude(world, "a write", result,
              (result == -ENOSPC && world->cramped) ||
-                 splits_lost_block(world, result, offset, offset + length));
+                 has_unreadable_end(world, result, offset, offset + length));
 }
 
 void world_punch(struct world *world, uint64_t offset, uint64_t length)
@@ -88,7 +89,7 @@ void world_punch(struct world *world, uint64_t offset, uint64_t length)
     oracle_note_change(world, offset, offset + length);
     model_punch(world->model, offset, length);
     int result = store_punch(world->store, offset, length);
-    conclude(world, "a punch", result, splits_lost_block(world, result, offset, offset + length));
+    conclude(world, "a punch", result, has_unreadable_end(world, result, offset, offset + length));
 }
 
 void world_truncate(struct world *world, uint64_t size)
@@ -100,7 +101,7 @@ void world_truncate(struct world *world, uint64_t size)
     oracle_note_change(world, MIN(size, world_size(world)), MAX(size, world_size(world)) + 1);
     model_truncate(world->model, size);
     int result = store_truncate(world->store, size);
-    conclude(world, "a truncate", result, splits_lost_block(world, result, size, size));
+    conclude(world, "a truncate", result, has_unreadable_end(world, result, size, size));
 }
 
 bool world_sync(struct world *world)

@@ -10,6 +10,8 @@
 
 /* Far more than any job here needs, or than the longest wait before a node is tried again. */
 #define PATIENCE 5000
+/* A file that could not be renamed or deleted is tried again after so long. */
+#define TIDY_TICKS 60
 
 static int ask(const struct world *world, unsigned request, struct evenfs_header *argument)
 {
@@ -153,7 +155,9 @@ void world_check_members(struct world *world)
                    world->members, members, status.last.reason);
     if (request->kind != EVENFS_JOB_NONE)
         trial_say(world->trial, "    the job has %s", finished ? "finished" : "been undone");
-    world->littered |= (request->joiners | request->leavers) & ~members & world->impaired;
+    /* Without a quorum no node is emptied. */
+    world->littered |= (request->joiners | request->leavers) & ~members &
+                       (world->overwhelmed && status.last.uncleared_seats ? ~0U : world->impaired);
     world->readied &= ~request->joiners;
     if (!request->recorded)
         world->readied |= request->joiners & ~members;
@@ -225,15 +229,6 @@ static void wait_until_whole(struct world *world)
     }
 }
 
-static bool has_lost_blocks(const struct world *world)
-{
-    for (unsigned block = 0; block < MODEL_BLOCKS; block++) {
-        if (model_has_tag(world->model, block, TAG_LOST))
-            return true;
-    }
-    return false;
-}
-
 /* Only damage that was done behind the store's back may be left for a scrub to find. */
 static void scrub(struct world *world)
 {
@@ -249,7 +244,8 @@ static void scrub(struct world *world)
     if ((found->damaged_blocks && !world->rotten) || found->repaired_blocks < found->damaged_blocks)
         trial_fail(world->trial, "a scrub finds %" PRIu64 " bad copies, and mends %" PRIu64,
                    found->damaged_blocks, found->repaired_blocks);
-    if (!has_lost_blocks(world) && (found->lost_blocks || status.health != EVENFS_HEALTH_OK))
+    if (!model_any_has_tag(world->model, TAG_LOST) &&
+        (found->lost_blocks || status.health != EVENFS_HEALTH_OK))
         trial_fail(world->trial, "after a scrub, the health is %u with %" PRIu64 " blocks lost",
                    status.health, found->lost_blocks);
 }
@@ -266,7 +262,13 @@ void world_heal(struct world *world)
     /* A node that was away for a moment is noticed at the next tick. */
     world_tick(world, world->impaired ? 2 : 0);
     wait_until_whole(world);
-    if (!world->rotten && world_is_running(world))
+    if (world->faulted) {
+        world_tick(world, TIDY_TICKS);
+        wait_until_whole(world);
+    }
+    /* Only a read or a scrub looks again at a block that was given up. */
+    const bool sound = !world->rotten && !model_any_has_tag(world->model, TAG_CONDEMNABLE);
+    if (sound && world_is_running(world))
         audit_directories(world);
     scrub(world);
     if (!world_sync(world)) {
@@ -277,11 +279,11 @@ void world_heal(struct world *world)
     world_check_members(world);
     if (!world_is_running(world))
         return;
-    if (world->rotten)
+    if (!sound)
         audit_directories(world);
     world->impaired = world->ailing = world->read_only = 0;
     world->rotten = world->cramped = world->hindered = false;
-    world->overwhelmed = world->paths_changed = false;
+    world->faulted = world->overwhelmed = world->paths_changed = false;
     oracle_note_whole(world);
     world_check_file(world);
 }

@@ -373,6 +373,15 @@ bool model_has_tag(const struct model *model, unsigned block, unsigned tags)
     return model->blocks[block].tags & tags;
 }
 
+bool model_any_has_tag(const struct model *model, unsigned tags)
+{
+    BLOCK_FOREACH (block) {
+        if (model_has_tag(model, block, tags))
+            return true;
+    }
+    return false;
+}
+
 void model_untag(struct model *model, unsigned block, unsigned tags)
 {
     model->blocks[block].tags &= ~tags;

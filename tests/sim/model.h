@@ -79,6 +79,7 @@ enum model_tag {
 void model_tag(struct model *model, unsigned block, enum model_tag tag);
 /* Whether it has any of them. */
 bool model_has_tag(const struct model *model, unsigned block, unsigned tags);
+bool model_any_has_tag(const struct model *model, unsigned tags);
 void model_untag(struct model *model, unsigned block, unsigned tags);
 void model_untag_all(struct model *model, unsigned tags);
 

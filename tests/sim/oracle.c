@@ -56,6 +56,14 @@ static bay_set find_erring(const struct world *world, unsigned block, bool for_g
     return erring;
 }
 
+/* A node that has merely turned read-only can still be read. */
+static bay_set find_in_reach(const struct world *world, unsigned block)
+{
+    bay_set out = world->oracle.out & ~world->read_only;
+
+    return world->members & world_present(world) & ~out & ~find_erring(world, block, false);
+}
+
 static void suspect_unsynced(struct world *world)
 {
     BLOCK_FOREACH (block) {
@@ -126,8 +134,11 @@ void oracle_note_crash(struct world *world)
     }
 }
 
-/* The second risk: a node that was out of sight at a crash vouches for a span only as a whole. */
-static void suspect_spans(struct world *world)
+/*
+ * The second risk: a node that was out of sight at a crash vouches for a span only as a whole, and
+ * only once recovery has had a copy from a node that was not.
+ */
+static void suspect_spans(struct world *world, const struct inventory *inventory)
 {
     const uint64_t span = MIN(SPAN_BYTES, world->extent_size);
     struct oracle *oracle = &world->oracle;
@@ -137,8 +148,12 @@ static void suspect_spans(struct world *world)
 
         for (; end < MODEL_BLOCKS && model_offset(end) / span == model_offset(first) / span; end++)
             differing |= oracle->suspects[end];
-        for (unsigned block = first; block < end && has_tag(world, first, TAG_CRASHED); block++)
+        for (unsigned block = first; block < end && has_tag(world, first, TAG_CRASHED); block++) {
             oracle->suspects[block] |= differing & (oracle->out | oracle->out_at_crash);
+            if (is_at_risk(world) &&
+                !is_proven(world, inventory, block, ~oracle->out & ~oracle->out_at_crash))
+                oracle->suspects[block] |= oracle->out_at_crash;
+        }
     }
 }
 
@@ -152,7 +167,7 @@ void oracle_note_mount(struct world *world, bool degraded)
     if (!world->impaired && !world->rotten)
         return;
     take_inventory(world, &inventory);
-    suspect_spans(world);
+    suspect_spans(world, &inventory);
     BLOCK_FOREACH (block) {
         if (!has_tag(world, block, TAG_CRASHED) || !has_tag(world, block, TAG_ROTTEN | TAG_LOST))
             continue;
@@ -194,15 +209,14 @@ static void require_extant(const struct world *world, const struct inventory *in
 /* A block may be called lost once every holder is there, and none that works can prove it. */
 static void note_condemnable(struct world *world, const struct inventory *inventory, unsigned block)
 {
-    const bay_set holders =
-        inventory_holders(inventory, block) & world->members & world_next_members(world);
-    const bay_set erring = find_erring(world, block, true);
+    const bay_set holders = inventory_holders(inventory, block);
+    const bay_set erring = holders & find_erring(world, block, true);
+    const bool hopeless =
+        has_tag(world, block, TAG_LOST) || (erring && !is_proven(world, inventory, block, ~erring));
 
-    if (holders & ~world_present(world) && !world->oracle.accepts_loss)
-        return;
-    if (has_tag(world, block, TAG_LOST) ||
-        (erring & inventory_holders(inventory, block) && is_at_risk(world) &&
-         !is_proven(world, inventory, block, ~erring)))
+    if (hopeless &&
+        (world->oracle.accepts_loss ||
+         !(holders & world->members & world_next_members(world) & ~world_present(world))))
         model_tag(world->model, block, TAG_CONDEMNABLE);
 }
 
@@ -212,6 +226,8 @@ static void check_block(struct world *world, const struct inventory *inventory, 
     require_extant(world, inventory, block, deed);
     if (has_tag(world, block, TAG_LOST) && is_proven(world, inventory, block, ~0U))
         model_untag(world->model, block, TAG_LOST);
+    if (!is_at_risk(world) && !has_tag(world, block, TAG_LOST))
+        return;
     if (is_rotten_in_transit(world, block) ||
         (world->oracle.accepts_loss && inventory_holders(inventory, block) & world->oracle.out &&
          is_at_risk(world) && !is_proven(world, inventory, block, ~world->oracle.out)))
@@ -310,12 +326,21 @@ bool oracle_observe(struct world *world, unsigned block, const uint8_t *bytes, b
     return model_observe_block(world->model, block, bytes, hole);
 }
 
-/* A node that has merely turned read-only can still be read. */
-static bay_set find_in_reach(const struct world *world, unsigned block)
+/* Recovery waits for a holder that is out, unless a copy that has a vote verifies. */
+static bool awaits_recovery(const struct world *world, const struct inventory *inventory,
+                            unsigned block)
 {
-    bay_set out = world->oracle.out & ~world->read_only;
+    const bay_set reach = find_in_reach(world, block);
 
-    return world->members & world_present(world) & ~out & ~find_erring(world, block, false);
+    if (!has_tag(world, block, TAG_CRASHED) || !(inventory_holders(inventory, block) & ~reach))
+        return false;
+    /* A staged copy has none. */
+    if (world->request.kind != EVENFS_JOB_NONE &&
+        bay_count(inventory_holders(inventory, block)) > world->replicas &&
+        (is_at_risk(world) || model_is_unsynced(world->model, block)))
+        return true;
+    return model_is_unsynced(world->model, block) &&
+           !inventory_verifies(inventory, block, reach & ~world->oracle.suspects[block], reach);
 }
 
 bool oracle_excuses_eio(const struct world *world, unsigned block)
@@ -324,8 +349,9 @@ bool oracle_excuses_eio(const struct world *world, unsigned block)
 
     if (has_tag(world, block, TAG_LOST))
         return true;
-    if (!is_at_risk(world) || world->reachable_extents >> block / EXTENT_BLOCKS & 1)
-        return false;
     take_inventory(world, &inventory);
-    return !is_proven(world, &inventory, block, find_in_reach(world, block));
+    if (world->reachable_extents >> block / EXTENT_BLOCKS & 1)
+        return model_is_unsynced(world->model, block) && awaits_recovery(world, &inventory, block);
+    return awaits_recovery(world, &inventory, block) ||
+           (is_at_risk(world) && !is_proven(world, &inventory, block, find_in_reach(world, block)));
 }

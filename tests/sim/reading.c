@@ -106,6 +106,14 @@ static bool check_extent(struct world *world, const struct holes *holes, unsigne
     return whole;
 }
 
+void world_check_size(struct world *world)
+{
+    const uint64_t size = world_size(world);
+
+    if (world_is_running(world) && !model_observe_size(world->model, size))
+        trial_fail(world->trial, "the file should not have the size %" PRIu64, size);
+}
+
 void world_check_status(struct world *world)
 {
     struct evenfs_status status;
@@ -124,8 +132,7 @@ void world_check_file(struct world *world)
     if (!world_is_running(world))
         return;
     store_stat(world->store, &stat);
-    if (!model_observe_size(world->model, stat.size))
-        trial_fail(world->trial, "the file should not have the size %" PRIu64, stat.size);
+    world_check_size(world);
     find_holes(world, &holes);
     bool exact = holes.exact;
     for (unsigned block = 0; block < MODEL_BLOCKS; block += EXTENT_BLOCKS)

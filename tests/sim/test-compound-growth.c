@@ -1,4 +1,4 @@
-/* The file grows, in another thread, at each call of a read that recovers from a failed cut. */
+/* The file grows, in another thread, at each call of the upkeep that finishes a failed cut. */
 #include <errno.h>
 #include <stdio.h>
 #include <unistd.h>
@@ -38,7 +38,7 @@ static bool is_asleep(int thread)
     return asleep;
 }
 
-/* Lets it get as far as it can: to its end, or to a lock that the reader holds. */
+/* Lets it get as far as it can: to its end, or to a lock that the upkeep holds. */
 static void start_grower(void *context)
 {
     struct grower *grower = context;
@@ -51,20 +51,20 @@ static void start_grower(void *context)
         usleep(100);
 }
 
-/* Returns whether the read made so many calls. */
+/* Returns whether the upkeep made so many calls. */
 static bool grow_at(struct world *world, int call)
 {
     struct grower grower = {.store = world->store, .countdown = call};
 
     compound_fail_copies(world, FAULT_WRITES, ENOMEM);
-    EXPECT(world, store_truncate(world->store, 100) < 0 && world_size(world) == 100);
+    EXPECT(world, store_truncate(world->store, 100) == 0 && world_size(world) == 100);
     world_mend(world, ~0U);
     model_truncate(world->model, 100);
     model_confirm(world->model);
 
     world->machine->context = &grower;
     world->machine->before_call = start_grower;
-    EXPECT(world, compound_read(world, 0) >= 100);
+    store_tick(world->store);
     bool started = grower.countdown < 0;
     if (started) {
         pthread_join(grower.thread, NULL);

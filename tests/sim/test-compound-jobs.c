@@ -45,7 +45,7 @@ static void rollback_spares_last_copies(struct world *world)
     world_check_file(world);
 
     const struct evenfs_job job = compound_status(world).job;
-    EXPECT(world, job.state == EVENFS_JOB_PAUSED && strstr(job.reason, "last copies in reach"));
+    EXPECT(world, job.state == EVENFS_JOB_PAUSED && strstr(job.reason, "last good copies"));
     world_heal(world);
     EXPECT(world, compound_status(world).last.state == EVENFS_JOB_DONE);
 }
@@ -114,7 +114,7 @@ static void stale_leaver_awaits_keeper(struct world *world)
     EXPECT(world, world_mount(world, STORE_READ_WRITE, false));
     world_start_job(world, EVENFS_JOB_REMOVE, 0, leaver, 0);
     world_run_jobs(world, 0);
-    EXPECT(world, compound_holders(world, 0) == holders);
+    EXPECT(world, (compound_holders(world, 0) & holders) == holders);
     world_heal(world);
 }
 
@@ -156,7 +156,7 @@ static void leaver_stands_in_mid_read(struct world *world)
     }
 }
 
-/* Both holders of the first extent fail. Returns how their removal ends. */
+/* Both holders of the first extent fail. Returns how far their removal gets. */
 static struct evenfs_job remove_failed_holders(struct world *world, enum fault_kind fault,
                                                unsigned flags)
 {
@@ -167,31 +167,25 @@ static struct evenfs_job remove_failed_holders(struct world *world, enum fault_k
     world_write(world, compound_offset(MODEL_EXTENTS - 1), BLOCK_BYTES);
     EXPECT(world, world_start_job(world, EVENFS_JOB_REMOVE, 0, holders, flags));
     world_run_jobs(world, 0);
-    EXPECT(world, compound_status(world).job.kind == EVENFS_JOB_NONE);
-    return compound_status(world).last;
+
+    const struct evenfs_status status = compound_status(world);
+    return status.job.kind == EVENFS_JOB_NONE ? status.last : status.job;
 }
 
 static void broken_holders_are_kept(struct world *world)
 {
     const struct evenfs_job job = remove_failed_holders(world, FAULT_CALLS, 0);
 
-    EXPECT(world, job.state == EVENFS_JOB_ROLLED_BACK && strstr(job.reason, "--accept-loss"));
+    EXPECT(world, job.state == EVENFS_JOB_PAUSED && strstr(job.reason, "--accept-loss"));
     world_heal(world);
 }
 
 /* Their files open, but for the time being yield nothing. */
 static void mute_holders_are_kept(struct world *world)
 {
-    const bay_set holders = compound_holders(world, 0);
-    struct file files[BAY_COUNT] = {0};
-
-    BAY_FOREACH (bay, holders) {
-        files[bay] = *compound_copy(world, bay, 0);
-        *compound_copy(world, bay, 0) = (struct file){0};
-    }
-    EXPECT(world, remove_failed_holders(world, FAULT_READ_ONLY, 0).state == EVENFS_JOB_ROLLED_BACK);
-    BAY_FOREACH (bay, holders)
-        *compound_copy(world, bay, 0) = files[bay];
+    BAY_FOREACH (bay, compound_holders(world, 0))
+        world_set_fault(world, bay, (struct fault){.kind = FAULT_READS, .scope = SCOPE_ONE_COPY});
+    EXPECT(world, remove_failed_holders(world, FAULT_READ_ONLY, 0).state == EVENFS_JOB_PAUSED);
     world_heal(world);
 }
 

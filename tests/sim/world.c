@@ -208,6 +208,7 @@ bool world_mount_unread(struct world *world, enum store_access access, bool degr
         return false;
     }
     oracle_check(world, "a mount");
+    world_check_size(world);
     return true;
 }
 
@@ -319,6 +320,7 @@ void world_set_fault(struct world *world, unsigned bay, struct fault fault)
     const bool only_read_only = fault.kind == FAULT_READ_ONLY && !(world->ailing & bay_bit(bay));
     if (fault.kind != FAULT_FULL)
         world_impair(world, bay);
+    world->faulted = true;
     world->read_only |= only_read_only ? bay_bit(bay) : 0;
     world->cramped |= fault.kind == FAULT_FULL || fault.error == ENOSPC;
     world->hindered |= fault.error && !fault_error_is_disks(-fault.error);

@@ -53,6 +53,7 @@ struct world {
     bay_set littered;           /* not members, but may have been unable to tidy up */
     bay_set readied;  /* for a job that a crash kept from being recorded: no data, and reusable */
     bool rotten;      /* some copy was damaged behind the store's back */
+    bool faulted;     /* some disk was given a fault */
     bool hindered;    /* the host may be short of memory or descriptors, or deny access */
     bool cramped;     /* some disk may be full */
     bool overwhelmed; /* more were impaired than can be spared, so a sync may report a loss */
@@ -126,6 +127,7 @@ void world_populate(struct world *world);
 
 /* reading.c: reading it. */
 
+void world_check_size(struct world *world);
 /* Holds what the status calls lost to the oracle, and reads nothing. */
 void world_check_status(struct world *world);
 /* Reads all of the file, its holes and its count of blocks, and holds them to the model. */
