@@ -63,8 +63,11 @@ static bool has(const struct content *content, uint64_t offset, const void *byte
 static bool has_for_good(const struct exhibit *exhibit, uint64_t offset, const void *bytes,
                          size_t length)
 {
-    return exhibit->named_durably && has(&exhibit->file->live, offset, bytes, length) &&
-           has(&exhibit->file->durable, offset, bytes, length);
+    const struct file *file = exhibit->file;
+
+    return exhibit->named_durably && has(&file->durable, offset, bytes, length) &&
+           ((file->pending_count == 0 && !file->deceptive) ||
+            has(&file->live, offset, bytes, length));
 }
 
 static uint64_t entry_offset(const struct geometry *geometry, uint64_t offset)

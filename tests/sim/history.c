@@ -3,6 +3,7 @@
 #include "audit.h"
 #include "damage.h"
 #include "heap.h"
+#include "mishap.h"
 
 #define HISTORY_STEPS 150
 #define MEMBERS_MAX 7
@@ -100,13 +101,18 @@ static void control_job(struct history *history)
     world_control(world, actions[random_below(&world->random, COUNT_OF(actions))], 0);
 }
 
+static bool can_spare_another(const struct world *world)
+{
+    return bay_count(world->impaired) + 1 < world->replicas;
+}
+
 /* Chooses one of `bays` that may come to harm without the promise being void. */
 static bool choose_victim(struct history *history, bay_set bays, unsigned *bay)
 {
     struct world *world = &history->world;
 
     bays &= world->members | world->request.joiners;
-    if (bay_count(world->impaired) + 1 >= world->replicas && !(history->hazards & HAZARD_BLACKOUT))
+    if (!can_spare_another(world) && !(history->hazards & (HAZARD_BLACKOUT | HAZARD_PILE_UP)))
         bays &= world->impaired;
     if (bays)
         *bay = random_member(&world->random, bays);
@@ -143,6 +149,31 @@ static void break_soon(struct history *history)
     struct fault fault = faults[random_below(&world->random, COUNT_OF(faults))];
     fault.delay = random_below(&world->random, 60);
     world_set_fault(world, bay, fault);
+}
+
+static void glitch(struct history *history)
+{
+    static const enum mishap mishaps[] = {MISHAP_READ_ERROR, MISHAP_FAILED_SYNC, MISHAP_FAILED_SYNC,
+                                          MISHAP_BAD_FILE, MISHAP_HOST_ERROR};
+    struct world *world = &history->world;
+    unsigned bay;
+
+    if (!choose_victim(history, world_present(world), &bay))
+        return;
+    const unsigned block = random_below(&world->random, MODEL_BLOCKS);
+    mishap_inflict(world, mishaps[random_below(&world->random, COUNT_OF(mishaps))], bay, block);
+}
+
+/* Once the store has been told of failed writes, it must not rely on their pages. */
+static void evict(struct history *history)
+{
+    struct world *world = &history->world;
+
+    if (!world_sync(world))
+        return;
+    trial_say(world->trial, "the page cache is dropped");
+    for (unsigned bay = 0; bay < BAY_COUNT; bay++)
+        disk_evict(&world->machine->bays[bay].disk);
 }
 
 static void bring_back(struct history *history)
@@ -184,7 +215,7 @@ static void spoil_record(struct history *history)
     struct world *world = &history->world;
     unsigned bay;
 
-    if (!choose_victim(history, world->members, &bay))
+    if (!can_spare_another(world) || !choose_victim(history, world->members, &bay))
         return;
     if (chance(history, 50))
         world_unmount(world);
@@ -213,7 +244,8 @@ static void restore(struct history *history)
     struct world *world = &history->world;
     unsigned bay;
 
-    if (!world->store || !choose_victim(history, history->backed_up, &bay))
+    if (!world->store || !can_spare_another(world) ||
+        !choose_victim(history, history->backed_up, &bay))
         return;
     world_unplug(world, bay, PULLED);
     world_tick(world, 2);
@@ -273,6 +305,9 @@ static const struct action {
     {1, HAZARD_OUTAGES, swap_paths},
     {6, HAZARD_BLACKOUT, unplug},
     {6, HAZARD_BLACKOUT, bring_back},
+    {8, HAZARD_GLITCHES, glitch},
+    {3, HAZARD_GLITCHES, evict},
+    {3, HAZARD_GLITCHES, bring_back},
     {10, HAZARD_ROT, rot},
     {2, HAZARD_ROT, spoil_record},
     {3, HAZARD_ROT, back_up},

@@ -7,11 +7,13 @@
 /* What a history may hold, beside changes to the file, syncs, ticks, remounts and crashes. */
 enum hazard {
     HAZARD_JOBS = 1,
-    HAZARD_OUTAGES = 2,  /* nodes fail, go away, come back and swap paths */
-    HAZARD_ROT = 4,      /* copies and records are damaged, and backups restored */
-    HAZARD_FULL = 8,     /* disks fill */
-    HAZARD_LOSS = 16,    /* every copy of a block is destroyed */
-    HAZARD_BLACKOUT = 32 /* any number of nodes may be away or stale, not just r - 1 */
+    HAZARD_OUTAGES = 2,   /* nodes fail, go away, come back and swap paths */
+    HAZARD_ROT = 4,       /* copies and records are damaged, and backups restored */
+    HAZARD_FULL = 8,      /* disks fill */
+    HAZARD_LOSS = 16,     /* every copy of a block is destroyed */
+    HAZARD_BLACKOUT = 32, /* any number of nodes may be away or stale, not just r - 1 */
+    HAZARD_GLITCHES = 64, /* reads, syncs, single files and the host fail */
+    HAZARD_PILE_UP = 128, /* any number of nodes may suffer whatever the others allow */
 };
 
 /* For trial_run(): `hazards` points to an unsigned set of them. */

@@ -122,10 +122,13 @@ bool world_sync(struct world *world)
 
 void world_tick(struct world *world, unsigned count)
 {
+    const uint64_t changes = world->machine->changes;
+
     trial_say(world->trial, "tick %u", count);
     for (; count && world_is_running(world); count--)
         store_tick(world->store);
-    oracle_check(world, "a tick");
+    if (world->machine->changes != changes)
+        oracle_check(world, "a tick");
 }
 
 uint64_t world_size(const struct world *world)

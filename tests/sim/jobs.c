@@ -75,6 +75,8 @@ bool world_start_job(struct world *world, enum evenfs_job_kind kind, bay_set joi
     trial_say(world->trial, "%s: bays %#x join, %#x leave", words[kind], joiners, leavers);
     world_status(world, &status);
     world->request = (struct request){kind, flags, joiners, leavers, true, true, false};
+    if (!world->threads)
+        oracle_note_job(world);
     accept_loss(world, flags);
     fill_change(world, &status, &world->request, &change);
 
@@ -172,8 +174,10 @@ bool world_step(struct world *world)
     if (!world_is_running(world))
         return false;
     trial_say(world->trial, "step");
+    const uint64_t changes = world->machine->changes;
     bool stepped = rebalancer_step(world->rebalancer);
-    oracle_check(world, "a job's step");
+    if (world->machine->changes != changes)
+        oracle_check(world, "a job's step");
     if (world->request.kind != EVENFS_JOB_NONE)
         world_check_members(world);
     return stepped;

@@ -123,8 +123,27 @@ static void forfeit_unsynced(struct world *world)
     world->oracle.owes_error = false;
 }
 
+void oracle_note_job(struct world *world)
+{
+    struct inventory inventory;
+
+    take_inventory(world, &inventory);
+    for (unsigned i = 0; i < MODEL_EXTENTS; i++)
+        world->oracle.holders_before_job[i] = inventory_holders(&inventory, i * EXTENT_BLOCKS);
+}
+
+/* A crash may come before a staged copy is on record, or between a write to it and to its source.
+ */
+static void suspect_staged(struct world *world)
+{
+    BLOCK_FOREACH (block)
+        world->oracle.suspects[block] |= ~world->oracle.holders_before_job[block / EXTENT_BLOCKS];
+}
+
 void oracle_note_crash(struct world *world)
 {
+    if (world->request.kind != EVENFS_JOB_NONE)
+        suspect_staged(world);
     forfeit_unsynced(world);
     model_crash(world->model);
     world->oracle.out_at_crash |= world->oracle.out;
@@ -235,15 +254,20 @@ static void check_block(struct world *world, const struct inventory *inventory, 
     note_condemnable(world, inventory, block);
 }
 
-void oracle_check(struct world *world, const char *deed)
+static void check_blocks(struct world *world, const char *deed)
 {
     struct inventory inventory;
 
-    if (world->threads || (!world->impaired && !world->rotten && !world->cramped))
-        return;
     take_inventory(world, &inventory);
     BLOCK_FOREACH (block)
         check_block(world, &inventory, block, deed);
+}
+
+/* With a copy to spare, reads and audits are check enough. */
+void oracle_check(struct world *world, const char *deed)
+{
+    if (is_at_risk(world) || model_any_has_tag(world->model, TAG_LOST))
+        check_blocks(world, deed);
 }
 
 void oracle_note_sync(struct world *world, bool succeeded)
@@ -255,7 +279,8 @@ void oracle_note_sync(struct world *world, bool succeeded)
     if (world->oracle.owes_error)
         trial_fail(world->trial, "a sync succeeds, though a write was lost");
     model_sync(world->model);
-    oracle_check(world, "a sync that succeeded");
+    if (world->impaired || world->cramped)
+        check_blocks(world, "a sync that succeeded");
 }
 
 void oracle_note_whole(struct world *world)
@@ -295,7 +320,7 @@ bay_set oracle_check_status(struct world *world, const struct evenfs_status *sta
                    "status calls bytes lost that exist, or have a holder away: %" PRIu64
                    " rather than %" PRIu64,
                    status->lost_bytes, count_condemnable_bytes(world));
-    for (unsigned i = 0; i < status->node_count && world->ailing; i++) {
+    for (unsigned i = 0; i < status->node_count; i++) {
         const unsigned bay = world_node(world, i, &node);
 
         if (node.state == EVENFS_NODE_OK && bay_is_sound(&world->machine->bays[bay]))
@@ -334,11 +359,6 @@ static bool awaits_recovery(const struct world *world, const struct inventory *i
 
     if (!has_tag(world, block, TAG_CRASHED) || !(inventory_holders(inventory, block) & ~reach))
         return false;
-    /* A staged copy has none. */
-    if (world->request.kind != EVENFS_JOB_NONE &&
-        bay_count(inventory_holders(inventory, block)) > world->replicas &&
-        (is_at_risk(world) || model_is_unsynced(world->model, block)))
-        return true;
     return model_is_unsynced(world->model, block) &&
            !inventory_verifies(inventory, block, reach & ~world->oracle.suspects[block], reach);
 }

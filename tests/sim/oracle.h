@@ -17,6 +17,7 @@ struct world;
 struct oracle {
     struct geometry geometry;
     bay_set suspects[MODEL_BLOCKS];
+    bay_set holders_before_job[MODEL_EXTENTS];
     bay_set out;          /* away or failing, and not yet seen to have been taken back */
     bay_set out_at_crash; /* at any since the store was last whole */
     bool accepts_loss;    /* the user has said so, for the open job */
@@ -30,6 +31,8 @@ void oracle_note_change(struct world *world, uint64_t start, uint64_t end);
 void oracle_note_outage(struct world *world, unsigned bay);
 /* After harm to some copy of the blocks whose offsets lie in this range. */
 void oracle_note_harm(struct world *world, uint64_t start, uint64_t end);
+/* Before a change of members is asked for. */
+void oracle_note_job(struct world *world);
 void oracle_note_crash(struct world *world);
 /* Before the attempt. */
 void oracle_note_mount(struct world *world, bool degraded);

@@ -1,4 +1,6 @@
 /* Plays each scenario again for every call to every node, with the node failing at that call. */
+#include <errno.h>
+
 #include "aftermath.h"
 #include "heap.h"
 #include "scenarios.h"
@@ -25,6 +27,10 @@ static void fail_at(const struct scenario *scenario, const struct world *start, 
     static const struct fault faults[] = {
         {.kind = FAULT_CALLS, .times = 1},
         {.kind = FAULT_CALLS},
+        {.kind = FAULT_CALLS, .scope = SCOPE_COPIES},
+        {.kind = FAULT_CALLS, .times = 1, .error = ENOMEM},
+        {.kind = FAULT_OPENS, .times = 3, .error = EMFILE},
+        {.kind = FAULT_WRITEBACK},
         {.kind = FAULT_READ_ONLY},
         {.kind = FAULT_FULL},
         {.kind = FAULT_PULLED},

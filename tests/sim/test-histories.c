@@ -15,7 +15,11 @@ int main(int argc, char **argv)
         {"rot", HAZARD_JOBS | HAZARD_ROT},
         {"full", HAZARD_JOBS | HAZARD_FULL},
         {"loss", HAZARD_JOBS | HAZARD_LOSS},
-        {"everything", HAZARD_JOBS | HAZARD_OUTAGES | HAZARD_ROT | HAZARD_FULL | HAZARD_LOSS},
+        {"glitches", HAZARD_JOBS | HAZARD_GLITCHES},
+        {"glitch-storms", HAZARD_JOBS | HAZARD_GLITCHES | HAZARD_PILE_UP},
+        {"pile-ups", HAZARD_JOBS | HAZARD_OUTAGES | HAZARD_GLITCHES | HAZARD_ROT | HAZARD_PILE_UP},
+        {"everything",
+         HAZARD_JOBS | HAZARD_GLITCHES | HAZARD_OUTAGES | HAZARD_ROT | HAZARD_FULL | HAZARD_LOSS},
     };
     struct trial trial = {.seeds = 25, .stride = 1};
 
