@@ -85,8 +85,8 @@ static bool has_mark(const struct inventory *inventory, const struct exhibit *ex
     return has_for_good(exhibit, entry_offset(geometry, offset), &entry, sizeof entry);
 }
 
-struct evidence inventory_find(const struct inventory *inventory, unsigned block,
-                               const uint8_t *bytes)
+static struct evidence find_exactly(const struct inventory *inventory, unsigned block,
+                                    const uint8_t *bytes)
 {
     const struct shelf *shelf = &inventory->shelves[block / EXTENT_BLOCKS];
     const uint64_t offset = model_offset(block);
@@ -102,6 +102,29 @@ struct evidence inventory_find(const struct inventory *inventory, unsigned block
             evidence.entry |= bay_bit(at->bay);
         if (hole || has_for_good(at, offset % inventory->geometry->extent_size, bytes, BLOCK_BYTES))
             evidence.bytes |= bay_bit(at->bay);
+    }
+    return evidence;
+}
+
+struct evidence inventory_find(const struct inventory *inventory, unsigned block,
+                               const uint8_t *bytes, uint64_t size)
+{
+    const struct shelf *shelf = &inventory->shelves[block / EXTENT_BLOCKS];
+    const uint64_t offset = model_offset(block);
+    struct evidence evidence = find_exactly(inventory, block, bytes);
+
+    if (size <= offset || size >= offset + BLOCK_BYTES)
+        return evidence;
+    for (const struct exhibit *at = shelf->files; at < shelf->files + shelf->count; at++) {
+        uint8_t uncut[BLOCK_BYTES] = {0};
+
+        content_read(&at->file->durable, uncut, sizeof uncut,
+                     offset % inventory->geometry->extent_size);
+        const struct evidence more = find_exactly(inventory, block, uncut);
+        if (memcmp(uncut, bytes, size - offset) == 0 && more.entry) {
+            evidence.bytes |= more.bytes;
+            evidence.entry |= more.entry;
+        }
     }
     return evidence;
 }

@@ -37,9 +37,12 @@ static inline bay_set inventory_holders(const struct inventory *inventory, unsig
     return inventory->shelves[block / EXTENT_BLOCKS].bays;
 }
 
-/* Looks for these bytes, and for their checksum, in the block's place. */
+/*
+ * Looks for these bytes, and for their checksum, in the block's place. Past `size`, the end of the
+ * file, a copy may still have whatever was cut off.
+ */
 struct evidence inventory_find(const struct inventory *inventory, unsigned block,
-                               const uint8_t *bytes);
+                               const uint8_t *bytes, uint64_t size);
 
 /* Whether some entry on the first bays says hole, or matches bytes on the second, synced or not. */
 bool inventory_verifies(const struct inventory *inventory, unsigned block, bay_set entries,

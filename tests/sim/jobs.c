@@ -157,9 +157,11 @@ void world_check_members(struct world *world)
                    world->members, members, status.last.reason);
     if (request->kind != EVENFS_JOB_NONE)
         trial_say(world->trial, "    the job has %s", finished ? "finished" : "been undone");
-    /* Without a quorum no node is emptied. */
-    world->littered |= (request->joiners | request->leavers) & ~members &
-                       (world->overwhelmed && status.last.uncleared_seats ? ~0U : world->impaired);
+    /* No node is emptied unless its going has been saved. */
+    world->littered |=
+        (request->joiners | request->leavers) & ~members &
+        ((world->overwhelmed || world->hindered) && status.last.uncleared_seats ? ~0U
+                                                                                : world->impaired);
     world->readied &= ~request->joiners;
     if (!request->recorded)
         world->readied |= request->joiners & ~members;

@@ -193,7 +193,8 @@ void model_truncate(struct model *model, uint64_t size)
 void model_confirm(struct model *model)
 {
     for (struct block *block = model->blocks; block < model->blocks + MODEL_BLOCKS; block++) {
-        block->tags |= block->covered ? TAG_REPLACED : 0;
+        if (block->covered)
+            block->tags = (block->tags | TAG_REPLACED) & ~(unsigned)TAG_FORFEIT;
         for (unsigned i = 0; i < BLOCK_SECTORS; i++) {
             if (block->sectors[i].fresh)
                 block->sectors[i].live = block->sectors[i].fresh;
@@ -206,8 +207,8 @@ void model_sync(struct model *model)
 {
     for (struct block *block = model->blocks; block < model->blocks + MODEL_BLOCKS; block++) {
         if (block->tags & TAG_REPLACED)
-            block->tags &=
-                ~(unsigned)(TAG_REPLACED | TAG_ROTTEN | TAG_LOST | TAG_WILD | TAG_FORFEIT);
+            block->tags &= ~(unsigned)(TAG_REPLACED | TAG_ROTTEN | TAG_LOST | TAG_WILD);
+        block->tags &= ~(unsigned)TAG_DIRTY;
         for (unsigned i = 0; i < BLOCK_SECTORS && !(block->tags & TAG_FORFEIT); i++)
             block->sectors[i].kept = block->sectors[i].live;
     }
@@ -236,15 +237,32 @@ void model_crash(struct model *model)
     model->first_live_size = 0;
 }
 
-bool model_observe_size(struct model *model, uint64_t size)
+uint64_t model_size(const struct model *model)
+{
+    return model->size;
+}
+
+static bool allows_size(const struct model *model, uint64_t size)
 {
     for (unsigned i = model->first_live_size; i < model->size_count; i++) {
-        if (size >= model->sizes[i].least && size <= model->sizes[i].most) {
-            hold_size(model, size);
+        if (size >= model->sizes[i].least && size <= model->sizes[i].most)
             return true;
-        }
     }
     return false;
+}
+
+/* Whatever may have lain past that size is gone. */
+bool model_observe_size(struct model *model, uint64_t size)
+{
+    if (!allows_size(model, size))
+        return false;
+    model->size = size;
+    if (model->size_count - model->first_live_size > 1) {
+        change(model, NULL, size, UINT64_MAX);
+        model_confirm(model);
+    }
+    hold_size(model, size);
+    return true;
 }
 
 /* A later write may have been laid over any of the values. */
@@ -311,7 +329,7 @@ bool model_observe_block(struct model *model, unsigned block, const uint8_t *byt
             push(model, sector, bytes, hole);
         sector->live = 1;
     }
-    model_untag(model, block, TAG_WILD | TAG_FORFEIT);
+    model_untag(model, block, TAG_WILD);
     return true;
 }
 

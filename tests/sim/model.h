@@ -45,6 +45,8 @@ void model_confirm(struct model *model);
 void model_sync(struct model *model);
 void model_crash(struct model *model);
 
+uint64_t model_size(const struct model *model);
+
 /* Each returns whether the store may say so, and from then on holds it to what it said. */
 bool model_observe_size(struct model *model, uint64_t size);
 /* The size must have been observed. `bytes` is a whole block, with zeros past the end. */
@@ -61,19 +63,21 @@ bool model_settled_block(const struct model *model, unsigned block, uint8_t *byt
 bool model_synced_block(const struct model *model, unsigned block, uint8_t *bytes);
 
 enum model_tag {
-    /* The model keeps these. */
+    /* The model sets these. */
     TAG_CHANGED = 1 << 0,
     TAG_REPLACED = 1 << 1, /* all of it, by a change that was confirmed and awaits a sync */
     /* These end when such a change is synced. */
     TAG_ROTTEN = 1 << 2, /* a copy was damaged */
     TAG_LOST = 1 << 3,   /* harm has left no proof of it */
-    /* These end then too, or when it is read. */
-    TAG_WILD = 1 << 4,    /* it may read as anything */
+    TAG_WILD = 1 << 4,   /* the next read, which ends it too, may return anything */
+    /* This ends when such a change is confirmed. Until then, no sync settles the block. */
     TAG_FORFEIT = 1 << 5, /* writes to it may be lost, so each byte may be any since the sync */
+    /* This ends at any sync. */
+    TAG_DIRTY = 1 << 6, /* the store may have written it, if only with what it held */
     /* The model only carries these. */
-    TAG_IN_FLIGHT = 1 << 6,   /* its region has changed since the last clean unmount */
-    TAG_CRASHED = 1 << 7,     /* and there was a crash, which may not have been recovered from */
-    TAG_CONDEMNABLE = 1 << 8, /* the store may call it lost */
+    TAG_IN_FLIGHT = 1 << 7,   /* its region has changed since the last clean unmount */
+    TAG_CRASHED = 1 << 8,     /* and there was a crash, which may not have been recovered from */
+    TAG_CONDEMNABLE = 1 << 9, /* the store may call it lost */
 };
 
 void model_tag(struct model *model, unsigned block, enum model_tag tag);

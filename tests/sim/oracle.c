@@ -29,7 +29,8 @@ static bool is_proven(const struct world *world, const struct inventory *invento
 
     if (!model_settled_block(world->model, block, bytes))
         return false;
-    const struct evidence evidence = inventory_find(inventory, block, bytes);
+    const struct evidence evidence =
+        inventory_find(inventory, block, bytes, model_size(world->model));
     bays &= world->members | world->request.joiners;
     return evidence.bytes & bays && evidence.entry & bays & ~world->oracle.suspects[block];
 }
@@ -67,21 +68,33 @@ static bay_set find_in_reach(const struct world *world, unsigned block)
 static void suspect_unsynced(struct world *world)
 {
     BLOCK_FOREACH (block) {
-        if (model_is_unsynced(world->model, block))
+        if (has_tag(world, block, TAG_DIRTY) || model_is_unsynced(world->model, block))
             world->oracle.suspects[block] |= world->oracle.out;
     }
 }
 
+static bool meets(uint64_t offset, uint64_t unit, uint64_t start, uint64_t end)
+{
+    return offset / unit >= start / unit && offset / unit <= (end - 1) / unit;
+}
+
 void oracle_note_change(struct world *world, uint64_t start, uint64_t end)
 {
+    struct inventory inventory;
+
+    take_inventory(world, &inventory);
     BLOCK_FOREACH (block) {
         const uint64_t offset = model_offset(block);
+        /* The first write to an extent writes all its entries. */
+        const bool allocated =
+            inventory_holders(&inventory, block) & ~world->oracle.out & world->members;
 
-        if (offset / REGION_BYTES >= start / REGION_BYTES &&
-            offset / REGION_BYTES <= (end - 1) / REGION_BYTES)
+        if (meets(offset, REGION_BYTES, start, end))
             model_tag(world->model, block, TAG_IN_FLIGHT);
-        if (offset + BLOCK_BYTES > start && offset < end)
+        if (meets(offset, allocated ? BLOCK_BYTES : world->extent_size, start, end)) {
+            model_tag(world->model, block, TAG_DIRTY);
             world->oracle.suspects[block] |= world->oracle.out;
+        }
     }
 }
 
@@ -216,7 +229,8 @@ static void require_extant(const struct world *world, const struct inventory *in
 
     if (!model_synced_block(world->model, block, bytes) || evidence_is_zeros(bytes))
         return;
-    const struct evidence evidence = inventory_find(inventory, block, bytes);
+    const struct evidence evidence =
+        inventory_find(inventory, block, bytes, model_size(world->model));
     const bay_set bays = world->members | world->request.joiners;
     if (!(evidence.bytes & bays) || !(evidence.entry & bays))
         world_fail_at(
@@ -335,20 +349,22 @@ bay_set oracle_check_status(struct world *world, const struct evenfs_status *sta
 bool oracle_observe(struct world *world, unsigned block, const uint8_t *bytes, bool hole,
                     bay_set current)
 {
-    if (model_observe_block(world->model, block, bytes, hole)) {
-        if (!model_is_unsynced(world->model, block))
-            world->oracle.suspects[block] &= ~current;
-        return true;
-    }
-    if (!is_at_risk(world) || !model_is_unsynced(world->model, block))
-        return false;
+    bool allowed = model_observe_block(world->model, block, bytes, hole);
 
     /* Every holder may have lost the write. That is allowed, if the next sync says so. */
-    world->oracle.owes_error |= !has_tag(world, block, TAG_FORFEIT);
-    model_tag(world->model, block, TAG_FORFEIT);
-    if (has_tag(world, block, TAG_ROTTEN) && bay_count(world->ailing) >= world->replicas)
-        model_tag(world->model, block, TAG_WILD);
-    return model_observe_block(world->model, block, bytes, hole);
+    if (!allowed && is_at_risk(world) && model_is_unsynced(world->model, block)) {
+        world->oracle.owes_error |= !has_tag(world, block, TAG_FORFEIT);
+        model_tag(world->model, block, TAG_FORFEIT);
+        if (has_tag(world, block, TAG_ROTTEN) && bay_count(world->ailing) >= world->replicas)
+            model_tag(world->model, block, TAG_WILD);
+        allowed = model_observe_block(world->model, block, bytes, hole);
+    }
+    /* What is left of a lost write is settled only once its holders are back. */
+    if (!(world->oracle.out & (world->members | world->request.joiners)))
+        model_untag(world->model, block, TAG_FORFEIT);
+    if (!has_tag(world, block, TAG_DIRTY) && !model_is_unsynced(world->model, block))
+        world->oracle.suspects[block] &= ~current;
+    return allowed;
 }
 
 /* Recovery waits for a holder that is out, unless a copy that has a vote verifies. */
@@ -359,6 +375,10 @@ static bool awaits_recovery(const struct world *world, const struct inventory *i
 
     if (!has_tag(world, block, TAG_CRASHED) || !(inventory_holders(inventory, block) & ~reach))
         return false;
+    /* Staged and surplus copies have none. */
+    if (world->request.kind != EVENFS_JOB_NONE && is_at_risk(world) &&
+        bay_count(inventory_holders(inventory, block)) > world->replicas)
+        return true;
     return model_is_unsynced(world->model, block) &&
            !inventory_verifies(inventory, block, reach & ~world->oracle.suspects[block], reach);
 }
