@@ -55,19 +55,48 @@ void fuzz_fail(const char *file, int line, const char *condition)
     abort();
 }
 
-/* libFuzzer has no context to keep the original in, and making it for each input would be slow. */
+/* Every input pays for every extent, so there are just enough for each node to rank first once. */
+#define FILE_BYTES (3 * EXTENT_BYTES + 2 * BLOCK_BYTES)
+
+struct original {
+    struct trial trial;
+    struct world world;
+    uint8_t bytes[FILE_BYTES];
+};
+
+/* libFuzzer has no context to keep it in, and making it for each input would be slow. */
+static const struct original *get_original(void)
+{
+    static struct original original = {.trial.seed = 1};
+    struct world *world = &original.world;
+
+    if (world->machine)
+        return &original;
+    world_create(world, &original.trial, 4, 3);
+    world_mount(world, STORE_READ_WRITE, false);
+    for (uint64_t offset = 0; offset < FILE_BYTES; offset += EXTENT_BYTES)
+        world_write(world, offset, 2 * BLOCK_BYTES);
+    REQUIRE(store_read(world->store, original.bytes, FILE_BYTES, 0) == FILE_BYTES);
+    world_unmount(world);
+    return &original;
+}
+
 void fuzz_world(struct world *world)
 {
-    static struct trial trial = {.seed = 1};
-    static struct world original;
+    world_fork(world, &get_original()->world, 0);
+}
 
-    if (!original.machine) {
-        world_create(&original, &trial, 4, 3);
-        world_mount(&original, STORE_READ_WRITE, false);
-        world_populate(&original);
-        world_unmount(&original);
+void fuzz_check_file(struct world *world)
+{
+    uint8_t bytes[EXTENT_BYTES];
+
+    REQUIRE(world_size(world) == FILE_BYTES);
+    for (uint64_t offset = 0; offset < FILE_BYTES; offset += EXTENT_BYTES) {
+        const size_t length = MIN(EXTENT_BYTES, FILE_BYTES - offset);
+
+        REQUIRE(store_read(world->store, bytes, length, offset) == (ssize_t)length);
+        REQUIRE(memcmp(bytes, get_original()->bytes + offset, length) == 0);
     }
-    world_fork(world, &original, 0);
 }
 
 void fuzz_busy_world(struct world *world, struct random *random)

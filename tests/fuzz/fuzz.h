@@ -31,6 +31,8 @@ void fuzz_world(struct world *world);
 /* The same, taken a seeded way into a seeded job and killed, so that its records have much to say.
  */
 void fuzz_busy_world(struct world *world, struct random *random);
+/* The mounted fork of fuzz_world() still has its bytes. It is quicker than world_check_file(). */
+void fuzz_check_file(struct world *world);
 /* What a bay's manifest and state say, for records_free(); NULL if they are refused. */
 struct records *fuzz_read_records(const struct world *world, unsigned bay);
 /* As fuzz_sample(), for targets that take the body of a state. */

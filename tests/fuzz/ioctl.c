@@ -69,7 +69,7 @@ void fuzz_try(struct input input)
         for (unsigned steps = 0; steps < 8 && options & THEN_STEP && !slow; steps++)
             rebalancer_step(world.rebalancer);
     }
-    world_check_file(&world);
+    fuzz_check_file(&world);
     world_free(&world);
 }
 

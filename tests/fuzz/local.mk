@@ -1,7 +1,9 @@
 # libFuzzer targets: see docs/testing.md. They need Clang, whatever the rest is built with.
 
 FUZZ_CC = clang
-FUZZ_FLAGS = -g -O1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all
+FUZZ_FLAGS = -g -O2 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
+	-fsanitize-ignorelist=$(srcdir)/tests/fuzz/uninstrumented.txt \
+	-fsanitize-coverage-ignorelist=$(srcdir)/tests/fuzz/uninstrumented.txt
 FUZZ_SECONDS = 60
 FUZZ_TARGETS = \
 	tests/fuzz/ioctl.fuzzer \
@@ -23,7 +25,7 @@ tests_fuzz_libtargets_a_SOURCES = \
 	tests/fuzz/slots.c \
 	tests/fuzz/state.c \
 	tests/fuzz/trailer.c
-EXTRA_DIST += tests/fuzz/run.sh
+EXTRA_DIST += tests/fuzz/run.sh tests/fuzz/uninstrumented.txt
 
 # An instrumented object is remade whenever the ordinary one is.
 FUZZ_SHARED = $(libevenfs_a_OBJECTS:.o=.fuzzed) $(tests_sim_libsim_a_OBJECTS:.o=.fuzzed) \
@@ -32,8 +34,11 @@ CLEANFILES += $(FUZZ_SHARED) $(FUZZ_TARGETS) $(FUZZ_TARGETS:=.log)
 FUZZ_COMPILE = $(FUZZ_CC) $(DEFS) $(AM_CPPFLAGS) $(CPPFLAGS) -std=gnu11 $(CORE_CFLAGS) $(FUZZ_FLAGS)
 SUFFIXES = .fuzzed .fuzzer
 
+# The store parses nothing, so tracing its comparisons would cost a third of the time in vain.
 .o.fuzzed:
-	$(AM_V_CC)$(FUZZ_COMPILE) -c -o $@ $(srcdir)/$*.c
+	$(AM_V_CC)case $* in src/store/* | src/scheme/* | */runmap | */copy | */trailer) \
+		flags=-fno-sanitize-coverage=trace-cmp ;; *) flags= ;; esac; \
+	$(FUZZ_COMPILE) $$flags -c -o $@ $(srcdir)/$*.c
 
 .o.fuzzer:
 	$(AM_V_CCLD)$(FUZZ_COMPILE) -o $@ $(srcdir)/$*.c $(FUZZ_SHARED) $(CORE_LIBS)

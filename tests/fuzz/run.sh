@@ -10,6 +10,9 @@ shift
 launcher=()
 ! setarch -R true 2>/dev/null || launcher=(setarch -R)
 
+# Recording where each allocation was made is slow. A replay shows it.
+export ASAN_OPTIONS=malloc_context_size=2:quarantine_size_mb=8
+
 for target; do
     mkdir -p "$target.corpus"
     if ! "${launcher[@]}" "$target" "$target.corpus" -max_total_time="$seconds" -max_len=2048 \

@@ -9,25 +9,23 @@
 
 enum {
     BAY_MASK = 3,
-    SEALED = 4, /* the input changes marks, so it can forge holes and losses; else raw bytes */
+    SEALED = 4, /* the input changes marks, so it can forge holes; else raw bytes */
     CUT = 8,    /* the file ends where the input does */
     REMOVE = 16,
 };
 
 static void forge(const struct world *world, struct file *file, struct input input)
 {
-    struct records *records = fuzz_read_records(world, 0);
-    struct geometry geometry = trailer_geometry(records->state.store_id, EXTENT_BYTES);
+    const struct geometry *geometry = &world->oracle.geometry;
     uint64_t marks[EXTENT_BLOCKS];
     uint64_t entries[EXTENT_BLOCKS];
     uint64_t decoded[EXTENT_BLOCKS];
 
     input_take(&input, marks, sizeof marks);
-    trailer_encode(&geometry, 0, marks, EXTENT_BLOCKS, entries);
-    trailer_decode(&geometry, 0, entries, EXTENT_BLOCKS, decoded);
+    trailer_encode(geometry, 0, marks, EXTENT_BLOCKS, entries);
+    trailer_decode(geometry, 0, entries, EXTENT_BLOCKS, decoded);
     REQUIRE(memcmp(marks, decoded, sizeof marks) == 0);
     file_write(file, entries, sizeof entries, EXTENT_BYTES, SIZE_MAX);
-    records_free(records);
 }
 
 void fuzz_try(struct input input)
@@ -52,14 +50,17 @@ void fuzz_try(struct input input)
             file_write(file, input.bytes, length, EXTENT_BYTES, SIZE_MAX);
         if (options & CUT)
             file_resize(file, EXTENT_BYTES + length);
-        world.rotten = true;
         REQUIRE(world_open(&world, mount, world.members, &error) == 0);
         /* A forged hole verifies, so it is found only by a vote. */
         if (!(options & SEALED))
-            world_check_file(&world);
+            fuzz_check_file(&world);
         if (options & REMOVE)
             world_start_job(&world, EVENFS_JOB_REMOVE, 0, bay_bit(options >> 5 & BAY_MASK), 0);
-        world_heal(&world);
+        world_run_jobs(&world, 0);
+        REQUIRE(world_control(&world, EVENFS_ACTION_SCRUB, 0) == 0);
+        world_run_jobs(&world, 0);
+        audit_directories(&world);
+        fuzz_check_file(&world);
     }
     world_free(&world);
 }

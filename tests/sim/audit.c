@@ -33,7 +33,7 @@ static bool has_lost_block(const struct world *world, uint32_t extent)
         if (world_extent_of(world, block) == extent && model_has_tag(world->model, block, TAG_LOST))
             return true;
     }
-    return false;
+    return world->oracle.blind_loss;
 }
 
 struct census {

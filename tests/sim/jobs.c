@@ -250,7 +250,7 @@ static void scrub(struct world *world)
     if ((found->damaged_blocks && !world->rotten) || found->repaired_blocks < found->damaged_blocks)
         trial_fail(world->trial, "a scrub finds %" PRIu64 " bad copies, and mends %" PRIu64,
                    found->damaged_blocks, found->repaired_blocks);
-    if (!model_any_has_tag(world->model, TAG_LOST) &&
+    if (!model_any_has_tag(world->model, TAG_LOST) && !world->oracle.blind_loss &&
         (found->lost_blocks || status.health != EVENFS_HEALTH_OK))
         trial_fail(world->trial, "after a scrub, the health is %u with %" PRIu64 " blocks lost",
                    status.health, found->lost_blocks);

@@ -108,6 +108,7 @@ void oracle_note_outage(struct world *world, unsigned bay)
 static void give_up(struct world *world, unsigned block)
 {
     model_tag(world->model, block, TAG_LOST);
+    world->oracle.blind_loss |= world->extent_size > EXTENT_BYTES;
     if (has_tag(world, block, TAG_CRASHED))
         model_tag(world->model, block, TAG_WILD);
 }
@@ -311,16 +312,14 @@ void oracle_note_whole(struct world *world)
     }
 }
 
-/* The blocks of a larger extent that the model does not follow share the fate of the others. */
 static uint64_t count_condemnable_bytes(const struct world *world)
 {
     uint64_t bytes = 0;
 
-    BLOCK_FOREACH (block) {
-        if (has_tag(world, block, TAG_CONDEMNABLE))
-            bytes += world->extent_size == EXTENT_BYTES ? BLOCK_BYTES : world->extent_size;
-    }
-    return bytes;
+    BLOCK_FOREACH (block)
+        bytes += has_tag(world, block, TAG_CONDEMNABLE) ? BLOCK_BYTES : 0;
+    return world->oracle.blind_loss || (bytes && world->extent_size > EXTENT_BYTES) ? UINT64_MAX
+                                                                                    : bytes;
 }
 
 bay_set oracle_check_status(struct world *world, const struct evenfs_status *status)

@@ -21,6 +21,7 @@ struct oracle {
     bay_set out;          /* away or failing, and not yet seen to have been taken back */
     bay_set out_at_crash; /* at any since the store was last whole */
     bool accepts_loss;    /* the user has said so, for the open job */
+    bool blind_loss;      /* of blocks of a large extent, which the model does not follow */
     bool owes_error;      /* a read has shown that a write was lost, and no sync has said so */
 };
 

@@ -38,8 +38,9 @@ static void find_holes(struct world *world, struct holes *holes)
     int64_t start = store_seek(world->store, 0, SEEK_DATA);
 
     world_status(world, &status);
-    *holes = (struct holes){.exact = !world->impaired && !world->rotten &&
-                                     !(status.flags & EVENFS_STORE_UNCLEAN)};
+    *holes =
+        (struct holes){.exact = !world->impaired && !world->rotten && !world->oracle.blind_loss &&
+                                !(status.flags & EVENFS_STORE_UNCLEAN)};
     holes->current = oracle_check_status(world, &status);
     while (start >= 0) {
         int64_t end = store_seek(world->store, (uint64_t)start, SEEK_HOLE);
