@@ -11,21 +11,6 @@ static struct layout layout_of(const struct evenfs_status *status)
     return (struct layout){status->founders, status->replicas, status->seats};
 }
 
-static bool is_same(const struct content *one, const struct content *other)
-{
-    static const struct page zeros;
-
-    for (size_t i = 0; i * PAGE_BYTES < one->length; i++) {
-        const struct page *left = content_page(one, i);
-        const struct page *right = content_page(other, i);
-
-        if (left != right &&
-            memcmp((left ? left : &zeros)->bytes, (right ? right : &zeros)->bytes, PAGE_BYTES) != 0)
-            return false;
-    }
-    return one->length == other->length;
-}
-
 /* A lost block's bytes are whatever the damage left, and may differ or be missing. */
 static bool has_lost_block(const struct world *world, uint32_t extent)
 {
@@ -60,7 +45,7 @@ static void audit_extent(const struct world *world, struct census *census, uint3
             continue;
         if (!inode)
             trial_fail(world->trial, "bay %u lacks a copy: %s", bay, name);
-        if (first && !is_same(first, &inode->file.live) && !has_lost_block(world, extent))
+        if (first && !content_is_same(first, &inode->file.live) && !has_lost_block(world, extent))
             trial_fail(world->trial, "the copies differ: %s at bay %u", name, bay);
         first = &inode->file.live;
         census->copies[bay]++;

@@ -64,6 +64,21 @@ size_t content_read(const struct content *content, void *buffer, size_t length, 
     return length;
 }
 
+bool content_is_same(const struct content *one, const struct content *other)
+{
+    static const struct page zeros;
+
+    for (size_t i = 0; i * PAGE_BYTES < one->length; i++) {
+        const struct page *left = content_page(one, i);
+        const struct page *right = content_page(other, i);
+
+        if (left != right &&
+            memcmp((left ? left : &zeros)->bytes, (right ? right : &zeros)->bytes, PAGE_BYTES) != 0)
+            return false;
+    }
+    return one->length == other->length;
+}
+
 void content_set_page(struct content *content, size_t index, struct page *page)
 {
     if (index >= content->count) {

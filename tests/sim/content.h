@@ -2,6 +2,7 @@
 #ifndef EVENFS_SIM_CONTENT_H
 #define EVENFS_SIM_CONTENT_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -31,6 +32,8 @@ struct page *content_page(const struct content *content, size_t index);
 size_t content_allocated_pages(const struct content *content);
 /* Returns the bytes read, which fall short at the end of the file. */
 size_t content_read(const struct content *content, void *buffer, size_t length, uint64_t offset);
+/* Holes count as zeros. */
+bool content_is_same(const struct content *one, const struct content *other);
 
 /* These two leave the length alone. */
 void content_set_page(struct content *content, size_t index, struct page *page);

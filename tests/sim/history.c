@@ -235,9 +235,17 @@ static void back_up(struct history *history)
     }
 }
 
+static bool has_saved_since(const struct disk *disk, const struct disk *backup)
+{
+    const struct inode *now = disk_find(disk, "state");
+    const struct inode *then = disk_find(backup, "state");
+
+    return now && then && !content_is_same(&now->file.live, &then->file.live);
+}
+
 /*
- * Never straight after a crash: a node that is rolled back within one generation has dropped
- * writes that it acknowledged, which is one of the promise's two limits.
+ * Never straight after a crash, nor to the state that it has anyway. Such a node has dropped writes
+ * that it acknowledged, which is one of the promise's limits.
  */
 static void restore(struct history *history)
 {
@@ -249,7 +257,7 @@ static void restore(struct history *history)
         return;
     world_unplug(world, bay, PULLED);
     world_tick(world, 2);
-    if (!world_sync(world))
+    if (!world_sync(world) || !has_saved_since(&world->machine->bays[bay].disk, &history->backup))
         return;
     if (chance(history, 50))
         world_unmount(world);

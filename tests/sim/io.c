@@ -42,6 +42,7 @@ static void conclude(struct world *world, const char *what, int result, bool exc
     trial_say(world->trial, "    fails: %s", error_describe(result));
     if (!excused && !is_excused(world, result))
         trial_fail(world->trial, "%s fails: %s", what, error_describe(result));
+    oracle_note_refusal(world);
     world_check_file(world);
 }
 

@@ -218,6 +218,15 @@ void model_sync(struct model *model)
     model->first_live_size = 0;
 }
 
+bool model_is_uncertain(const struct model *model, unsigned block)
+{
+    for (unsigned i = 0; i < BLOCK_SECTORS; i++) {
+        if (model->blocks[block].sectors[i].live > 1)
+            return true;
+    }
+    return false;
+}
+
 bool model_is_unsynced(const struct model *model, unsigned block)
 {
     for (unsigned i = 0; i < BLOCK_SECTORS; i++) {

@@ -55,7 +55,8 @@ bool model_observe_block(struct model *model, unsigned block, const uint8_t *byt
 void model_explain(const struct model *model, unsigned block, const uint8_t *bytes);
 
 bool model_may_be_data(const struct model *model, unsigned block);
-/* Whether a crash may change the block. */
+/* Whether the block may have more than one value now, and whether a crash may change it. */
+bool model_is_uncertain(const struct model *model, unsigned block);
 bool model_is_unsynced(const struct model *model, unsigned block);
 /* Fills `bytes` and returns true if the block has one value, which no crash may change. */
 bool model_settled_block(const struct model *model, unsigned block, uint8_t *bytes);

@@ -98,6 +98,20 @@ void oracle_note_change(struct world *world, uint64_t start, uint64_t end)
     }
 }
 
+/* A block that no holder can write stays as the failure left it, until one can. */
+void oracle_note_refusal(struct world *world)
+{
+    struct inventory inventory;
+
+    take_inventory(world, &inventory);
+    BLOCK_FOREACH (block) {
+        const bay_set holders = inventory_holders(&inventory, block);
+
+        if (holders && !(holders & ~world->oracle.out) && model_is_uncertain(world->model, block))
+            model_tag(world->model, block, TAG_FORFEIT);
+    }
+}
+
 void oracle_note_outage(struct world *world, unsigned bay)
 {
     world->oracle.out |= bay_bit(bay);

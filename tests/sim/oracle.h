@@ -29,6 +29,8 @@ struct oracle {
 
 /* Before a write, punch or truncate of these bytes. */
 void oracle_note_change(struct world *world, uint64_t start, uint64_t end);
+/* After the store has refused it. */
+void oracle_note_refusal(struct world *world);
 void oracle_note_outage(struct world *world, unsigned bay);
 /* After harm to some copy of the blocks whose offsets lie in this range. */
 void oracle_note_harm(struct world *world, uint64_t start, uint64_t end);
