@@ -117,7 +117,7 @@ bool world_sync(struct world *world)
         trial_say(world->trial, "    fails: %s", error_describe(result));
     if (result != 0 && !is_excused(world, result) && !(result == -EIO && world->overwhelmed))
         trial_fail(world->trial, "a sync fails: %s", error_describe(result));
-    oracle_note_sync(world, result == 0);
+    oracle_check_sync(world, result == 0);
     return result == 0;
 }
 

@@ -8,6 +8,7 @@ tests_sim_libsim_a_SOURCES = \
 	tests/sim/damage.c tests/sim/damage.h \
 	tests/sim/disk.c tests/sim/disk.h \
 	tests/sim/evidence.c tests/sim/evidence.h \
+	tests/sim/excuses.c \
 	tests/sim/fault.c tests/sim/fault.h \
 	tests/sim/file.c tests/sim/file.h \
 	tests/sim/handle.c tests/sim/handle.h \
@@ -20,6 +21,7 @@ tests_sim_libsim_a_SOURCES = \
 	tests/sim/model.c tests/sim/model.h \
 	tests/sim/ops.c \
 	tests/sim/oracle.c tests/sim/oracle.h \
+	tests/sim/proof.c tests/sim/proof.h \
 	tests/sim/random.h \
 	tests/sim/reading.c \
 	tests/sim/scenarios.c tests/sim/scenarios.h \
@@ -58,6 +60,7 @@ tests_sim_test_threads_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)
 # Directed tests of several faults at once.
 COMPOUND_TESTS = \
 	tests/sim/test-compound-crashes \
+	tests/sim/test-compound-evidence \
 	tests/sim/test-compound-growth \
 	tests/sim/test-compound-jobs
 check_PROGRAMS += $(COMPOUND_TESTS)
@@ -66,6 +69,8 @@ compound_sources = tests/sim/compound.c tests/sim/compound.h
 
 tests_sim_test_compound_crashes_SOURCES = tests/sim/test-compound-crashes.c $(compound_sources)
 tests_sim_test_compound_crashes_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)
+tests_sim_test_compound_evidence_SOURCES = tests/sim/test-compound-evidence.c $(compound_sources)
+tests_sim_test_compound_evidence_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)
 tests_sim_test_compound_growth_SOURCES = tests/sim/test-compound-growth.c $(compound_sources)
 tests_sim_test_compound_growth_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)
 tests_sim_test_compound_jobs_SOURCES = tests/sim/test-compound-jobs.c $(compound_sources)

@@ -25,7 +25,7 @@ struct oracle {
     bool owes_error;      /* a read has shown that a write was lost, and no sync has said so */
 };
 
-/* What the oracle must be told. */
+/* excuses.c: what the oracle must be told. */
 
 /* Before a write, punch or truncate of these bytes. */
 void oracle_note_change(struct world *world, uint64_t start, uint64_t end);
@@ -39,14 +39,15 @@ void oracle_note_job(struct world *world);
 void oracle_note_crash(struct world *world);
 /* Before the attempt. */
 void oracle_note_mount(struct world *world, bool degraded);
-void oracle_note_sync(struct world *world, bool succeeded);
 /* Every node is back and has caught up, and a scrub has ended. */
 void oracle_note_whole(struct world *world);
 
-/* What it checks. */
+/* oracle.c: what it checks. */
 
 /* Whatever was proven still is. `deed` names what the store has just done. */
 void oracle_check(struct world *world, const char *deed);
+/* A sync that succeeds must leave every block proven. */
+void oracle_check_sync(struct world *world, bool succeeded);
 /* No more is called lost than is. Returns the bays that the store calls current, and that are. */
 bay_set oracle_check_status(struct world *world, const struct evenfs_status *status);
 /* As model_observe_block(), with the excuses that the promise has for other bytes. */

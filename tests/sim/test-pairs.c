@@ -8,13 +8,13 @@
 #include "heap.h"
 #include "mishap.h"
 
-/* The first is the mount, and the second begins the job. */
+/* The first step is the mount, and the second begins the job. */
 #define STEPS_MIN 8
 
 struct play {
     struct world world;
     const struct job *job;
-    bay_set leaver; /* or the node that catches up */
+    bay_set leaver; /* in other jobs, the node whose extents the mishaps go for */
     bay_set joiner;
     unsigned block;
     bay_set struck;
@@ -217,10 +217,8 @@ static unsigned rehearse(const struct play *start, unsigned *extents)
     while (take_step(&play))
         steps++;
     for (unsigned i = 0; i < MODEL_EXTENTS; i++) {
-        const bay_set before = holders_of(&start->world, i * EXTENT_BLOCKS);
-        const bay_set after = holders_of(&play.world, i * EXTENT_BLOCKS);
-
-        if ((before | after) & (play.leaver | play.joiner))
+        if (holders_of(&start->world, i * EXTENT_BLOCKS) & play.leaver ||
+            holders_of(&play.world, i * EXTENT_BLOCKS) & play.joiner)
             *extents |= 1U << i;
     }
     world_free(&play.world);

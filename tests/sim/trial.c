@@ -47,6 +47,8 @@ void trial_parse(struct trial *trial, int argc, char **argv)
     /* Here the simulator runs several times as slowly. */
     if (trial->seeds > 2)
         trial->seeds = (trial->seeds + 2) / 3;
+    else if (trial->stride > 1)
+        trial->stride *= 3;
 #endif
     for (int option; (option = getopt_long(argc, argv, "", options, NULL)) != -1;) {
         if (option == 'c')

@@ -163,7 +163,8 @@ int world_open(struct world *world, struct store_options options, bay_set given,
               options.degraded ? " degraded" : "", given);
     oracle_note_mount(world, options.degraded);
     options.threads = world->threads;
-    options.descriptors = random_chance(&world->random, 30) ? 16 : 0;
+    if (random_chance(&world->random, 30) && !options.descriptors)
+        options.descriptors = 16;
     int result =
         store_open(&world->store, &host, &options, paths, list_paths(world, given, paths), error);
     if (result != 0) {
@@ -224,7 +225,7 @@ bool world_mount(struct world *world, enum store_access access, bool degraded)
     if (access == STORE_READ_WRITE && world_is_running(world)) {
         /* What was read after recovery must stay, if recovery had working disks. */
         if (world_can_spare(world, world->ailing) && !world->hindered)
-            oracle_note_sync(world, true);
+            oracle_check_sync(world, true);
         world_check_members(world);
     }
     return world_is_running(world);
@@ -258,7 +259,7 @@ void world_unmount(struct world *world)
         oracle_note_crash(world);
         return;
     }
-    oracle_note_sync(world, true);
+    oracle_check_sync(world, true);
     if (!world->oracle.out)
         model_untag_all(world->model, TAG_IN_FLIGHT);
 }

@@ -1,0 +1,128 @@
+/* Errors that could lead the store to throw away or overlook a good copy. */
+#include <errno.h>
+
+#include "compound.h"
+#include "damage.h"
+#include "heap.h"
+
+/* Longer than the store waits before it takes an error to be lasting. */
+#define PATIENT_TICKS 40
+/* Chance decides how much of a failed writeback lands, so it is tried several times. */
+#define ROUNDS 8
+
+/* The two holders of the first extent. */
+struct twins {
+    unsigned one;
+    unsigned other;
+};
+
+static struct twins find_twins(const struct world *world)
+{
+    const bay_set holders = compound_holders(world, 0);
+
+    return (struct twins){compound_first(holders), compound_first(holders & (holders - 1))};
+}
+
+static void break_copy(struct world *world, unsigned bay, enum fault_kind kind)
+{
+    world_set_fault(world, bay, (struct fault){.kind = kind, .scope = SCOPE_ONE_COPY});
+}
+
+static void scrub(struct world *world)
+{
+    EXPECT(world, world_control(world, EVENFS_ACTION_SCRUB, 0) == 0);
+    world_run_jobs(world, 0);
+    world_check_status(world);
+}
+
+static void wait_patiently(struct world *world)
+{
+    for (unsigned i = 0; i < PATIENT_TICKS; i++) {
+        world_tick(world, 1);
+        world_run_jobs(world, 0);
+    }
+}
+
+static void tear_outlasts_errors(struct world *world)
+{
+    const struct twins twins = find_twins(world);
+
+    for (unsigned round = 0; round < ROUNDS; round++) {
+        world_set_fault(world, twins.one, (struct fault){.kind = FAULT_READ_ONLY});
+        world_write(world, 0, BLOCK_BYTES);
+        break_copy(world, twins.other, FAULT_CALLS);
+        EXPECT(world, !world_sync(world));
+        wait_patiently(world);
+        world_heal(world);
+    }
+}
+
+static void bad_file_keeps_its_vote(struct world *world)
+{
+    const struct twins twins = find_twins(world);
+
+    break_copy(world, twins.one, FAULT_CALLS);
+    scrub(world);
+    damage_block(world, twins.other, 0, DAMAGE_ENTRY);
+    world_heal(world);
+}
+
+/* With one descriptor for each node, the second file is closed while it is dirty. */
+static void closed_file_fails_writeback(struct world *world)
+{
+    const struct store_options options = {.descriptors = 2};
+    struct error error;
+
+    world->machine->can_sync_all = true;
+    for (unsigned round = 0; round < ROUNDS; round++) {
+        world_unmount(world);
+        EXPECT(world, world_open(world, options, world->members, &error) == 0);
+        world_write(world, compound_offset(0), BLOCK_BYTES);
+        world_write(world, compound_offset(1), BLOCK_BYTES);
+        world_set_fault(world, 0, (struct fault){.kind = FAULT_WRITEBACK, .scope = SCOPE_COPIES});
+        scrub(world);
+        world_check_file(world);
+        world_heal(world);
+    }
+}
+
+/* The upkeep meets the failure, and the user must still hear of it. */
+static void lost_write_is_told(struct world *world)
+{
+    for (unsigned round = 0; round < ROUNDS; round++) {
+        world_write(world, 0, BLOCK_BYTES);
+        BAY_FOREACH (bay, world->members)
+            break_copy(world, bay, FAULT_WRITEBACK);
+        world_tick(world, 15);
+        world_check_file(world);
+        EXPECT(world, !world_sync(world));
+        world_heal(world);
+    }
+}
+
+static void host_error_is_no_loss(struct world *world)
+{
+    world_unmount(world);
+    EXPECT(world, world_mount_unread(world, STORE_READ_WRITE, false));
+    compound_fail_copies(world, FAULT_OPENS, EMFILE);
+    EXPECT(world, compound_read(world, 0) == -EMFILE);
+    scrub(world);
+    wait_patiently(world);
+
+    const struct evenfs_status status = compound_status(world);
+    EXPECT(world, status.health == EVENFS_HEALTH_OK && status.damaged_blocks == 0);
+    world_heal(world);
+}
+
+int main(int argc, char **argv)
+{
+    static const struct story stories[] = {
+        {"tear-outlasts-errors", 3, 2, tear_outlasts_errors},
+        {"bad-file-keeps-its-vote", 3, 2, bad_file_keeps_its_vote},
+        {"closed-file-fails-writeback", 2, 2, closed_file_fails_writeback},
+        {"lost-write-is-told", 2, 2, lost_write_is_told},
+        {"host-error-is-no-loss", 3, 2, host_error_is_no_loss},
+    };
+
+    return compound_main(argc, argv, stories, COUNT_OF(stories));
+}
