@@ -16,8 +16,10 @@ restore() {
 
 idle_store 4
 # One is taken with writes in flight, and one of a store at rest.
-write_at 0 100 2 original mnt/data
+open_descriptor writer
+write_through writer 0 100 2 original
 cp -a d2 live
+tell writer ok close
 write_at 100001 800000 3 original mnt/data
 restore live
 assert_whole

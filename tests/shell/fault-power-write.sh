@@ -9,8 +9,8 @@ sweep_writes 43
 # With nothing after the fsync, and from any one of the nodes.
 mount_store d1
 change_durably 77
-write_at 150000 200000 5 original mnt/data
-sync mnt/data
+write_unsynced 150000 200000 5 original
+tell unsynced ok fsync
 crash_daemon
 cut_power
 umount d1 d2

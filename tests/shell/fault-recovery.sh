@@ -9,7 +9,7 @@ mount_store
 fill_store 256K
 write_at $((1 * GiB)) $EXTENT 2 mnt/data
 remount_store
-write_at 0 $((4 * EXTENT)) 3 original mnt/data
+write_unsynced 0 $((4 * EXTENT)) 3 original
 crash_daemon
 assert_status .unclean d1
 

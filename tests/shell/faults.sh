@@ -308,7 +308,7 @@ sweep_recovery() {
         mount_store d1
         edit 'truncate 200007' fsync
         cp original attempted
-        write_at 1001 300000 "$count" attempted mnt/data
+        write_unsynced 1001 300000 "$count" attempted
         crash_daemon
         cut_power
         # Whichever way the checksums went, one of the first two is torn. The third is a stray.

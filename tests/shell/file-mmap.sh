@@ -16,7 +16,7 @@ assert_equal "$(xfs_io -r "${dump[@]}" mnt/data)" "$(xfs_io -r "${dump[@]}" orig
 edit "mmap -w 0 1000001" "mwrite -S 0x11 65000 1000" "mwrite -S 0x22 999000 1001" "munmap"
 assert_data original
 
-edit "mmap -w 0 1000001" "mwrite -S 0x33 500000 200000" "msync -s 0 1000001"
+verb=map write_unsynced 500000 200000 2 original
 crash_daemon
 mount_store
 assert_data original

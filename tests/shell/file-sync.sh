@@ -3,7 +3,7 @@
 # shellcheck source=tests/shell/lib.sh
 source "$(dirname "$0")/lib.sh"
 
-requires fio mkfs.ext4 xfs_io
+requires mkfs.ext4 xfs_io
 mkdir disk mnt
 truncate -s 64M disk.img
 mkfs.ext4 -q disk.img
@@ -21,20 +21,31 @@ cut_power() {
     mount_store disk/d1
 }
 
-# survives OFFSET FIO_OPTION...: in a new extent, so its name and the map must be durable too.
+# survives EXTENT 'FLAG...' VERB [COMMAND]: 8 KiB go into a new extent, so its name and the map must
+# be durable too. The descriptor stays open, unless the command closes it.
 survives() {
-    local write=(fio --name=write --rw=write --bs=8k --size=8k --offset="$1" --buffer_pattern=0x5a
-        --fallocate=none --create_on_open=1 --output=/dev/null)
-    echo "writing at $*"
-    "${write[@]}" --filename=original
-    "${write[@]}" --filename=mnt/data "${@:2}"
+    local flags
+    read -ra flags <<<"$2"
+    open_descriptor writer "${flags[@]}"
+    verb=$3 write_through writer $(($1 * 64 * KiB)) $((8 * KiB)) "$1" original
+    [[ -z ${4-} ]] || tell writer ok "$4"
     cut_power
     assert_data original
 }
 
-survives 64k --end_fsync=1
-survives 128k --sync=sync
-survives 192k --sync=dsync
-survives 256k --sync=dsync --direct=1
-# Into a hole, because the kernel runs a write that extends the file synchronously.
-survives 0 --sync=dsync --direct=1 --ioengine=libaio
+survives 2 '' write fsync
+survives 3 '' write fdatasync
+survives 4 '' write close
+survives 5 direct write close
+survives 6 sync write
+survives 7 dsync write
+survives 8 'dsync direct' write
+# Into holes: the kernel runs a write that extends the file synchronously, and a mapping cannot.
+survives 0 'dsync direct' submit
+survives 1 '' map
+
+# A program that never syncs, as cp does not.
+make_data original 3M 9
+cp original mnt/data
+cut_power
+assert_data original

@@ -177,6 +177,7 @@ EXTRA_DIST += tests/fixtures/format-1.tar.gz tests/fixtures/make-format-1.sh
 check_PROGRAMS += \
 	tests/shell/noise \
 	tests/shell/reaper \
+	tests/shell/scribe \
 	tests/shell/syslog-sink \
 	tests/shell/tripwire \
 	tests/shell/verify-layout
@@ -186,6 +187,8 @@ tests_shell_noise_CFLAGS = $(PLAIN_CFLAGS)
 tests_shell_noise_LDFLAGS =
 tests_shell_reaper_CFLAGS = $(PLAIN_CFLAGS)
 tests_shell_reaper_LDFLAGS =
+tests_shell_scribe_CFLAGS = $(PLAIN_CFLAGS)
+tests_shell_scribe_LDFLAGS =
 tests_shell_tripwire_CFLAGS = $(PLAIN_CFLAGS)
 tests_shell_tripwire_LDFLAGS =
 tests_shell_verify_layout_SOURCES = \

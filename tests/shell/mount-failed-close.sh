@@ -13,9 +13,10 @@ evenfsctl create --extent-size 64K disk/d{1..3}
 mount_store disk/d1
 fill_store 200K
 
-write_at 200000 100000 2 mnt/data
+write_unsynced 200000 100000 2
 xfs_io -x -c shutdown disk
-unmount_store 1
+kill -TERM "$daemon"
+wait_daemon 1
 has_logged 'did not close cleanly'
 
 umount disk

@@ -9,12 +9,10 @@ set -m # or the shell has its background commands ignore SIGINT
 seed=0
 for signal in TERM INT HUP; do
     mount_background d1
-    make_data original 2M $((++seed))
-    cp original mnt/data
-    exec 3<mnt/data
+    ((++seed))
+    write_unsynced 0 $((seed * MiB)) "$seed" original
     kill -s "$signal" "$daemon"
     wait_daemon 0
-    exec 3<&-
     not is_mounted
     check_layout original
 done
