@@ -27,9 +27,12 @@ assert_rescued() {
 }
 
 lose_leavers_midway() {
-    start_slowly remove mnt 1 2
-    poll has_rescued_some
+    start_held remove mnt 1 2
+    until has_rescued_some; do
+        advance_job 1
+    done
     evenfsctl pause mnt
+    release_job
     sort_shared_extents
     ((${#stranded[@]} > 0)) || fail "the job was paused too late"
     take_away d1 d2
@@ -42,6 +45,7 @@ lose_leavers_midway() {
     assert_rescued
 }
 
+meddle
 create_store 5 2
 mount_store d3
 fill_store 4M

@@ -18,7 +18,7 @@ report "$job fits" add --dry-run mnt d5
 report "$job" add mnt d5
 report "$job" replace mnt d5 d6
 report 'checked_bytes repaired_blocks lost_blocks' scrub mnt
-report "$job" remove --no-wait --rate 1K mnt d6
+report "$job" remove --no-wait --rate 1 mnt d6
 report 'size replicas extent_size health imbalance nodes job' status mnt
 assert_json '.job.done_bytes < .job.total_bytes'
 for command in pause resume cancel; do

@@ -12,7 +12,7 @@ remount_store -o ro d1
 assert_status '.mounted and .read_only' d3
 
 remount_store d1
-evenfsctl remove --no-wait --rate 1K mnt 4
+evenfsctl remove --no-wait --rate 1 mnt 4
 unmount_store
 refuses 0 'removal of node 4, waiting for a read-write mount' evenfsctl status d2
 grep "evenfs $PWD/d1 MOUNTPOINT" stdout

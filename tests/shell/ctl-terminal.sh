@@ -14,13 +14,31 @@ on_terminal() {
     not grep -P "^(?!evenfsctl: ).{$(($1 + 1))}" lines
 }
 
+has_shown() {
+    sed 's/\x1b\[[0-9]*[mK]//g' screen | tr '\r' '\n' | grep -E "$1"
+}
+
+# watch_job COLUMNS LINE PATTERN: the job is held midway until the terminal has shown the pattern.
+watch_job() {
+    : >screen
+    allow_rounds 0
+    on_terminal "$1" "$2" &
+    poll has_shown '% of'
+    advance_job 3
+    poll has_shown "$3"
+    release_job
+    wait $!
+}
+
 unset NO_COLOR
-idle_store 5
-on_terminal 80 'evenfsctl remove --rate 512K mnt d5'
-grep -E '^removing \[#+\.+\] .*iB, [0-9]+% of .*iB, .*iB/s, [0-9]+ s left$' lines
+meddle
+create_store 5
+mount_store
+fill_store 4M
+watch_job 80 'evenfsctl remove --rate 1 mnt d5' \
+    '^removing \[#+\.+\] .*iB, [0-9]+% of .*iB, .*iB/s, [0-9]+ s left$'
 grep '^Removed node 5' lines
-on_terminal 60 'evenfsctl add --rate 1M mnt d5'
-grep '^adding .*% of' lines
+watch_job 60 'evenfsctl add --rate 1 mnt d5' '^adding .*iB, [1-9][0-9]*% of'
 on_terminal 80 'evenfsctl scrub mnt'
 
 on_terminal 80 'evenfsctl status mnt'

@@ -18,11 +18,12 @@ fill_disk_and_resume() {
     evenfsctl resume mnt
 }
 
+meddle
 idle_store 3
 mkdir disk
 mount -t tmpfs -o size=16M tmpfs disk
 mkdir disk/d4
-evenfsctl add --no-wait --rate 1K mnt disk/d4
+evenfsctl add --no-wait --rate 1 mnt disk/d4
 
 cut_short 'mnt was unmounted during the addition of node 4.*next mount' poll umount mnt
 wait_daemon
@@ -35,8 +36,7 @@ umount mnt
 mount_store d1
 evenfsctl cancel mnt
 
-evenfsctl add --no-wait --rate 512K mnt disk/d4
-evenfsctl pause mnt
+stop_midway add mnt disk/d4
 cut_short "has paused: .*(space|full).*'evenfsctl resume mnt'" fill_disk_and_resume
 expect 0 'paused: .*(space|full)' evenfsctl status mnt
 rm disk/filler

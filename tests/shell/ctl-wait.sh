@@ -21,6 +21,7 @@ ends() {
     ((status == 0)) || not grep unplug follower.out follower.err
 }
 
+meddle
 idle_store 5
 expect 0 'No job is open' evenfsctl wait mnt
 expect 0 '' evenfsctl wait --json mnt
@@ -29,11 +30,11 @@ for command in pause resume cancel; do
     expect 1 '[Nn]o job' evenfsctl "$command" mnt
 done
 
-follow remove --rate 1K mnt d5
+follow remove --rate 1 mnt d5
 not grep $'[\r\e]' follower.err
 kill -INT "$follower"
 ends 130 'evenfsctl cancel mnt'
-assert_status '.job.state == "running" and .job.rate == 1024 and .nodes[4].state == "leaving"'
+assert_status '.job.state == "running" and .job.rate == 1 and .nodes[4].state == "leaving"'
 
 follow wait --json mnt
 expect 0 'was cancelled' evenfsctl cancel mnt
@@ -43,13 +44,14 @@ assert_json '.outcome == "cancelled"' follower.out
 expect 0 'was cancelled' evenfsctl wait mnt
 
 fill_store 4M
-expect 0 'evenfsctl wait mnt' evenfsctl remove --no-wait --rate 512K mnt d5
+expect 0 'evenfsctl wait mnt' start_held remove mnt d5
 not grep unplug stdout
 expect 0 'is paused' evenfsctl pause mnt
 expect 0 'evenfsctl resume mnt' evenfsctl status mnt
 follow wait mnt
 grep paused follower.err
 expect 0 'is running' evenfsctl resume mnt
+release_job
 ends 0 "$PWD/d5 has left the store, and can now be unplugged"
 grep 'filesystem still holds nodes 1, 2, 3 and 4' follower.out
 assert_equal "$(ls -A d5)" ''

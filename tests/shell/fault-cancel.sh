@@ -7,11 +7,11 @@ names() {
     find d*/subfiles -type f -printf '%p %i\n' | sort
 }
 
-# cancel_job JOB...: at once, and halfway.
+# cancel_job JOB...: at once, halfway, and when it is paused.
 cancel_job() {
     local before start
     before=$(names)
-    for start in start_slowly stop_midway; do
+    for start in start_held hold_midway stop_midway; do
         "$start" "$@"
         write_at $((RANDOM * 30)) 2000000 "$RANDOM" original mnt/data
         expect 0 'was cancelled' evenfsctl cancel mnt
@@ -23,6 +23,7 @@ cancel_job() {
 }
 
 RANDOM=1
+meddle
 create_store 4
 mkdir d5
 mount_store

@@ -15,6 +15,7 @@ run_into_full_disk() {
 small_disk disk 8M
 mkdir disk/node
 ln -s disk/node d1
+meddle
 create_store 4
 mount_store
 fill_store 2M

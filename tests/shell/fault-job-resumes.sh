@@ -4,18 +4,18 @@
 # shellcheck source=tests/shell/faults.sh
 source "$(dirname "$0")/faults.sh"
 
+meddle
 create_store 5
 mount_store
 fill_store 6M
-start_slowly remove mnt d5
-poll has_begun
+hold_midway remove mnt d5
 done_before=$(jq .job.done_bytes status.json)
 unmount_store
 assert_status ".job.kind == \"remove\" and .job.done_bytes >= $done_before" d1
 
 mount_store d1
 assert_status ".job.done_bytes >= $done_before"
-poll status_is ".job.done_bytes > $done_before"
+advance_job 3
 write_at 0 $((6 * MiB)) 2 original mnt/data
 sync mnt/data
 assert_status '.job.state == "running"'
@@ -23,6 +23,7 @@ crash_daemon
 
 mount_store d1
 assert_status ".job.done_bytes >= $done_before"
+release_job
 expect 0 '' evenfsctl wait --json mnt
 assert_json '.outcome == "done" and .nodes_after == 4'
 assert_whole 1 2 3 4

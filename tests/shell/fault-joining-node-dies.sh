@@ -3,24 +3,25 @@
 # shellcheck source=tests/shell/faults.sh
 source "$(dirname "$0")/faults.sh"
 
+meddle
 create_store 4
 mount_store
 fill_store 6M
 
 mkdir d5
-start_slowly add mnt d5
-poll has_begun
+hold_midway add mnt d5
 evenfsctl wait mnt >waited 2>&1 &
+poll grep -s '^adding: ' waited
 take_away d5
 write_at 100001 500000 2 original mnt/data
+release_job
 wait $! && fail "the addition succeeded"
 grep -E 'rolled back: .*node 5' waited
 assert_logged 1 'rolled back'
 assert_whole
 
 mkdir d6
-stop_midway replace mnt 2 d6
-evenfsctl resume mnt
+hold_midway replace mnt 2 d6
 crash_daemon
 rm -r d6
 mount_store d1

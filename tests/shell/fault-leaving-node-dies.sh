@@ -3,6 +3,7 @@
 # shellcheck source=tests/shell/faults.sh
 source "$(dirname "$0")/faults.sh"
 
+meddle
 create_store 5
 mount_store
 fill_store 2M

@@ -3,6 +3,7 @@
 # shellcheck source=tests/shell/faults.sh
 source "$(dirname "$0")/faults.sh"
 
+meddle
 create_store 5
 mount_store
 fill_store 2M
@@ -11,10 +12,10 @@ for command in pause resume cancel; do
 done
 expect 0 'No job' evenfsctl wait mnt
 
-expect 0 'evenfsctl wait' start_slowly remove mnt d5
+expect 0 'evenfsctl wait' start_held remove mnt d5
 assert_status '.job | .kind == "remove" and .state == "running" and .total_bytes > 0'
 node_is 5 leaving
-poll has_begun
+advance_job 3
 expect 0 'paused' evenfsctl pause mnt
 expect 0 'evenfsctl resume' evenfsctl status mnt
 
@@ -31,6 +32,7 @@ done
 assert_status ".job | .state == \"paused\" and .done_bytes == $done_bytes"
 
 expect 0 'running' evenfsctl resume mnt
+release_job
 wait $!
 assert_json '.outcome == "done" and .nodes_before == 5 and .nodes_after == 4' waited
 assert_whole 1 2 3 4

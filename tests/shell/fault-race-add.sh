@@ -3,11 +3,12 @@
 # shellcheck source=tests/shell/faults.sh
 source "$(dirname "$0")/faults.sh"
 
+meddle
 create_store 4
 mkdir d5 d6
 mount_store
 fill_store 3500K
-race evenfsctl add --rate 3M mnt d5
+race creep_through add mnt d5
 assert_whole 1 2 3 4 5
-race evenfsctl replace --rate 3M mnt 1 d6
+race creep_through replace mnt 1 d6
 assert_whole 1=d6 2 3 4 5

@@ -4,11 +4,14 @@
 source "$(dirname "$0")/faults.sh"
 
 dither() {
-    stop_midway "$@"
+    hold_midway "$@"
+    evenfsctl pause mnt
     evenfsctl resume mnt
+    allow_rounds 2
     evenfsctl cancel mnt
 }
 
+meddle
 create_store 4
 mkdir d5
 mount_store

@@ -3,10 +3,11 @@
 # shellcheck source=tests/shell/faults.sh
 source "$(dirname "$0")/faults.sh"
 
+meddle
 create_store 5
 mount_store
 fill_store 3500K
-race evenfsctl remove --rate 1M mnt d2
+race creep_through remove mnt d2
 assert_whole 1 3 4 5
 race evenfsctl remove --uncoded mnt d5
 assert_whole 1 3 4

@@ -4,6 +4,7 @@
 source "$(dirname "$0")/faults.sh"
 
 # The first is healthy, and worth more now than it was: the job rolls back.
+meddle
 create_store 5
 mount_store
 fill_store 3M

@@ -136,25 +136,6 @@ bring_back() {
     mv "${@/#/away/}" .
 }
 
-# Jobs
-
-# start_slowly JOB...: starts it at a rate at which a file of a few MiB takes seconds.
-start_slowly() {
-    evenfsctl "$@" --no-wait --rate 256K
-}
-
-has_begun() {
-    status_is '.job.done_bytes > 0'
-}
-
-# stop_midway JOB...: leaves it paused, with some of its copies made and some not.
-stop_midway() {
-    start_slowly "$@"
-    poll has_begun
-    evenfsctl pause mnt
-    assert_status '.job | .state == "paused" and .done_bytes < .total_bytes'
-}
-
 # Disks
 
 # small_disk DIR SIZE: makes DIR an empty filesystem of that size, in memory.
@@ -217,12 +198,9 @@ cut_power() {
 # at its COUNTth such call (see tripwire.c). Sets $crashed, to nothing if it made fewer. The work
 # may fail only because of the crash.
 run_doomed() {
-    local trap=("$1" "$2")
+    local launcher=(tripwire "$1" "$2")
     echo "== crash at $1 call $2 of: ${*:3}"
-    # shellcheck disable=SC2317 # start_daemon calls it
-    evenfs() { exec tripwire "${trap[@]}" evenfs "$@"; }
     start_daemon d1
-    unset -f evenfs
 
     poll is_mounted_or_failed
     has_exited || "${@:3}" || poll has_exited
@@ -400,6 +378,13 @@ repeat_until_stopped() {
     until [[ -e stop ]]; do
         "$2" $((seed++)) "${@:3}"
     done
+}
+
+# creep_through JOB...: runs it round by round, so that much else can happen meanwhile.
+creep_through() {
+    start_held "$@"
+    creep_until status_is '.job == null'
+    assert_status '.last_job.outcome == "done"'
 }
 
 # race COMMAND...: while it runs, two writers scribble over the first 3 MiB of the file, a third

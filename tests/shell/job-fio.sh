@@ -4,6 +4,7 @@
 source "$(dirname "$0")/lib.sh"
 
 requires fio
+meddle
 create_store 5 3 64K --size 16M
 mount_store
 mkdir d6
@@ -46,8 +47,11 @@ for job in "remove mnt d5" "add mnt d6"; do
     read -ra words <<<"$job"
     # fio writes the same bytes every time, so the last run's must not be there to pass for them.
     dd if=/dev/zero of=mnt/data bs=1M count=16 conv=notrunc status=none
-    evenfsctl "${words[@]}" --no-wait --rate 8M
-    fio verify.fio
+    hold_midway "${words[@]}"
+    fio verify.fio &
+    deadline=100 creep_until not test -e "/proc/$!"
+    wait $!
+    release_job
     evenfsctl wait mnt
     remount_store
     fio --verify_only verify.fio

@@ -4,6 +4,7 @@
 source "$(dirname "$0")/lib.sh"
 
 requires xfs_io
+meddle
 create_store 5
 mount_store
 fill_store 6M
@@ -18,11 +19,12 @@ use_file() {
 
 # use_file_during JOB...
 use_file_during() {
-    evenfsctl "$@" --no-wait --rate 1M
+    hold_midway "$@"
     evenfsctl pause mnt
     use_file
     evenfsctl resume mnt
     until status_is '.job == null'; do
+        allow_rounds 3
         use_file
     done
     evenfsctl wait mnt

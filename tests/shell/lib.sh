@@ -236,6 +236,8 @@ count_copies() {
 # call them as in `mnt=other mount_store e1`, and keep each $daemon.
 
 mnt=mnt
+# The command that start_daemon runs the daemon under, if any.
+launcher=()
 
 # Reads the mount table, so it works on a dead mount too.
 is_mounted() {
@@ -257,7 +259,7 @@ start_daemon() {
     [[ ! -e $mnt.log ]] || cat "$mnt.log" >>"$sandbox/earlier.log"
     rm -f "$mnt.log"
     daemon=$(
-        evenfs -f "${@:-d1}" "$mnt" </dev/null >>"$mnt.log" 2>&1 &
+        "${launcher[@]}" evenfs -f "${@:-d1}" "$mnt" </dev/null >>"$mnt.log" 2>&1 &
         echo $!
     )
 }
@@ -320,6 +322,73 @@ holds_open() {
 # has_logged PATTERN: whether a line of the daemon's log matches.
 has_logged() {
     grep -aEq -- "$1" "$mnt.log"
+}
+
+# Jobs. One at `--rate 1` takes hours to come to its first round, so it is safe to treat as open.
+# To have it go on, and stop where the test wants, the daemon needs the meddler (see meddler.c).
+
+# Preloads the meddler into the daemons that start from now on.
+meddle() {
+    mkdir -p "$sandbox/meddler/errors"
+    launcher=(env "LD_PRELOAD=$build_tree/tests/shell/meddler" "EVENFS_MEDDLER=$sandbox/meddler"
+        "ASAN_OPTIONS=$ASAN_OPTIONS:verify_asan_link_order=0")
+}
+
+# allow_rounds COUNT: how many more rounds a job at `--rate 1` may begin.
+allow_rounds() {
+    [[ -d $sandbox/meddler ]] || fail "call meddle before mounting"
+    truncate --size "$1" "$sandbox/meddler/turns"
+}
+
+has_used_its_rounds() {
+    [[ ! -s $sandbox/meddler/turns ]]
+}
+
+# start_held JOB...: it is running, but moves nothing until it is allowed to.
+start_held() {
+    allow_rounds 0
+    evenfsctl "$@" --no-wait --rate 1
+}
+
+# advance_job ROUNDS: it does that many, and is held again. The last may still be under way.
+advance_job() {
+    local before
+    assert_status '.job != null'
+    before=$(jq .job.done_bytes status.json)
+    allow_rounds "$1"
+    poll has_used_its_rounds
+    poll status_is ".job.done_bytes > $before"
+}
+
+# Lets the job run to its end at full speed.
+release_job() {
+    allow_rounds $MiB
+}
+
+# creep_until COMMAND...: lets the job do about one round for each time that the command fails.
+creep_until() {
+    poll step_unless "$@"
+}
+
+step_unless() {
+    "$@" && return
+    ! has_used_its_rounds || allow_rounds 1
+    return 1
+}
+
+# hold_midway JOB...: leaves it running but held, with some of its copies made and some not.
+hold_midway() {
+    start_held "$@"
+    advance_job 3
+    assert_status '.job | .state == "running" and .done_bytes < .total_bytes'
+}
+
+# stop_midway JOB...: the same, but paused, and free to finish when it is resumed.
+stop_midway() {
+    hold_midway "$@"
+    evenfsctl pause "$mnt"
+    assert_status '.job | .state == "paused" and .done_bytes < .total_bytes'
+    release_job
 }
 
 # Loop devices. One that `mount -o loop` set up needs no care: it goes with its mount.

@@ -175,12 +175,17 @@ EXTRA_DIST += $(shell_tests) $(concurrent_shell_tests) $(shell_libraries)
 EXTRA_DIST += tests/fixtures/format-1.tar.gz tests/fixtures/make-format-1.sh
 
 check_PROGRAMS += \
+	tests/shell/meddler \
 	tests/shell/noise \
 	tests/shell/reaper \
 	tests/shell/scribe \
 	tests/shell/syslog-sink \
 	tests/shell/tripwire \
 	tests/shell/verify-layout
+
+# A library to preload, built as a program because nothing else here needs Libtool.
+tests_shell_meddler_CFLAGS = $(PLAIN_CFLAGS) -fPIC
+tests_shell_meddler_LDFLAGS = -shared
 
 # These start thousands of times and are not under test, so they go without the sanitizers.
 tests_shell_noise_CFLAGS = $(PLAIN_CFLAGS)

@@ -3,6 +3,7 @@
 # shellcheck source=tests/shell/lib.sh
 source "$(dirname "$0")/lib.sh"
 
+meddle
 create_store 5
 set -m # or the shell has its background commands ignore SIGINT
 
@@ -18,10 +19,11 @@ for signal in TERM INT HUP; do
 done
 
 mount_store
-evenfsctl remove --no-wait --rate 256K mnt d5
+hold_midway remove mnt d5
 kill -TERM "$daemon"
 wait_daemon 0
 mount_store
+release_job
 evenfsctl wait mnt
 assert_data original
 check_layout original 1 2 3 4

@@ -8,7 +8,7 @@ mount_store
 fill_store 8M
 mkdir d6
 
-evenfsctl remove --no-wait --rate 1K mnt d5
+evenfsctl remove --no-wait --rate 1 mnt d5
 expect 1 'job|under way' evenfsctl add mnt d6
 expect 1 'job|under way' evenfsctl remove mnt d4
 evenfsctl pause mnt
