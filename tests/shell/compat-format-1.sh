@@ -16,7 +16,7 @@ assert_holes() {
 # The nodes go back to the paths that they recorded.
 mount -t tmpfs tmpfs /srv
 mkdir /srv/fixture
-tar -xzf "$source_tree/tests/fixtures/format-1.tar.gz" -C /srv/fixture
+tar -xzf "$source_tree/tests/fixtures/format-1-clean.tar.gz" -C /srv/fixture
 cd /srv/fixture
 mkdir mnt
 

@@ -172,7 +172,18 @@ shell_libraries = \
 TESTS += $(shell_tests) $(concurrent_shell_tests)
 CONCURRENT_TESTS += $(concurrent_shell_tests)
 EXTRA_DIST += $(shell_tests) $(concurrent_shell_tests) $(shell_libraries)
-EXTRA_DIST += tests/fixtures/format-1.tar.gz tests/fixtures/make-format-1.sh
+EXTRA_DIST += \
+	tests/fixtures/format-1-clean.tar.gz \
+	tests/fixtures/format-1-cleaning.tar.gz \
+	tests/fixtures/format-1-committed.tar.gz \
+	tests/fixtures/format-1-crashed.tar.gz \
+	tests/fixtures/format-1-lost.tar.gz \
+	tests/fixtures/format-1-removing.tar.gz \
+	tests/fixtures/format-1-replacing.tar.gz \
+	tests/fixtures/format-1-restored.tar.gz \
+	tests/fixtures/format-1-split.tar.gz \
+	tests/fixtures/format-1-stale.tar.gz \
+	tests/fixtures/make-format-1.sh
 
 check_PROGRAMS += \
 	tests/shell/meddler \
