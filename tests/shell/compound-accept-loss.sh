@@ -41,7 +41,7 @@ lose_leavers_midway() {
 
     expect 1 'last copies in reach.*--accept-loss' evenfsctl cancel mnt
     evenfsctl resume mnt
-    poll status_is '.job | .state == "paused" and (.reason | test("last copies in reach"))'
+    poll status_is '.job | .state == "paused" and (.reason | test("node 1.*last good copies"))'
     assert_rescued
 }
 

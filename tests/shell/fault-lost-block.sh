@@ -23,7 +23,7 @@ flip 5000 "${copies[@]}"
 mount_store d1
 assert_only_loss
 expect 4 "bytes $lost to $((lost + BLOCK - 1))" evenfsctl scrub mnt
-assert_logged 1 "no good copy"
+assert_logged 1 "lost 1 block.*no holder has a good copy"
 
 expect 0 '1 block' evenfsctl remove mnt d5
 assert_status '.last_job | .outcome == "done" and .lost_blocks == 1'
