@@ -1,32 +1,32 @@
 #!/bin/bash
 # A store that the first release wrote opens whole, and can go on being used.
-# tests/fixtures/make-format-1.sh says what is in it.
-# shellcheck source=tests/shell/lib.sh
-source "$(dirname "$0")/lib.sh"
+# shellcheck source=tests/shell/compat-lib.sh
+source "$(dirname "$0")/compat-lib.sh"
 
-requires xfs_io
 readonly sha256=35cd81397150c29e6b596dabc6cbc3f50af1fa4f880e4e2e7303f651793b4664
-founders=4 replicas=3 extent_size=$((64 * KiB))
 
 assert_holes() {
     assert_equal "$(xfs_io -r -c 'seek -a -r 0' "$1" | tail -n +2 | xargs)" \
         "DATA 0 HOLE 327680 DATA 458752 HOLE 598016 DATA 610304 HOLE 1573864" "the map of $1"
 }
 
-# The nodes go back to the paths that they recorded.
-mount -t tmpfs tmpfs /srv
-mkdir /srv/fixture
-tar -xzf "$source_tree/tests/fixtures/format-1-clean.tar.gz" -C /srv/fixture
-cd /srv/fixture
-mkdir mnt
-
+unpack clean
 before=$(snapshot d?)
 expect 0 '' evenfsctl export d1 original
 assert_equal "$(sha256sum <original)" "$sha256  -" "the export's checksum"
 assert_holes original
-assert_equal "$(snapshot d?)" "$before" "the nodes after an export"
+mount_store -o ro d3
+assert_data original mnt/fixture.img
+# The first release would ask for this lock, and must not get it.
+not flock --nonblock d1 true
+unmount_store
+assert_equal "$(snapshot d?)" "$before" "the nodes after they were only read"
+assert_format 1 d?
 
+before=$(snapshot d?/subfiles)
 mount_store d5
+assert_format 2 d?
+assert_equal "$(snapshot d?/subfiles)" "$before" "the copies after the migration"
 assert_equal "$(stat --format '%s %a %u:%g %.9X %.9Y' mnt/fixture.img)" \
     "1573864 640 1234:5678 1600000000.250000000 1700000000.123456789" "the attributes"
 assert_data original mnt/fixture.img

@@ -198,7 +198,8 @@ cut_power() {
 # at its COUNTth such call (see tripwire.c). Sets $crashed, to nothing if it made fewer. The work
 # may fail only because of the crash.
 run_doomed() {
-    local launcher=(tripwire "$1" "$2")
+    local outer=("${launcher[@]}")
+    local launcher=(tripwire "$1" "$2" "${outer[@]}")
     echo "== crash at $1 call $2 of: ${*:3}"
     start_daemon d1
 

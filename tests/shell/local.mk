@@ -7,7 +7,16 @@ shell_tests = \
 	tests/shell/access-lock-format-1.sh \
 	tests/shell/access-lock.sh \
 	tests/shell/access-umask.sh \
+	tests/shell/compat-away.sh \
+	tests/shell/compat-crashed.sh \
 	tests/shell/compat-format-1.sh \
+	tests/shell/compat-jobs.sh \
+	tests/shell/compat-kill.sh \
+	tests/shell/compat-lost.sh \
+	tests/shell/compat-power.sh \
+	tests/shell/compat-restored.sh \
+	tests/shell/compat-split.sh \
+	tests/shell/compat-stale.sh \
 	tests/shell/compound-accept-loss.sh \
 	tests/shell/ctl-completion.sh \
 	tests/shell/ctl-create.sh \
@@ -164,6 +173,7 @@ concurrent_shell_tests = \
 	tests/shell/mount-signal.sh
 
 shell_libraries = \
+	tests/shell/compat-lib.sh \
 	tests/shell/docs-lib.sh \
 	tests/shell/faults.sh \
 	tests/shell/lib.sh \

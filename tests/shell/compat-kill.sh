@@ -1,0 +1,11 @@
+#!/bin/bash
+# kill -9 at any point of the migration, and of the recovery or the job that comes with it.
+# shellcheck source=tests/shell/compat-lib.sh
+source "$(dirname "$0")/compat-lib.sh"
+
+meddle
+release_job
+crash_migration restored 4 5 1 2 3 4
+crash_migration crashed 4 23 1 2 3 4
+crash_migration replacing 4 61 1 2=d5 3 4
+crash_migration cleaning 5 53 1 3 4 5

@@ -1,0 +1,12 @@
+#!/bin/bash
+# A power cut at any point of the migration, and of the catching up or the job that comes with it.
+# shellcheck source=tests/shell/compat-lib.sh
+source "$(dirname "$0")/compat-lib.sh"
+
+for disk in d{1..5}; do real_disk "$disk"; done
+meddle
+release_job
+crash_migration restored 4 7 1 2 3 4
+crash_migration stale 4 37 1 2 3 4
+crash_migration removing 5 101 1 3 4 5
+crash_migration committed 4 71 1 2 3 4 5
