@@ -67,6 +67,18 @@ assert_range() {
             status=none) || fail "the $2 bytes at $1 are wrong"
 }
 
+# assert_never_wrong: each block reads as in ./original, or gives EIO. Sets $refused to how many do.
+assert_never_wrong() {
+    local blocks=$(($(stat -c %s original) / BLOCK)) wrong
+    dd if=mnt/data of=salvaged bs=$BLOCK count="$blocks" iflag=direct conv=noerror,sync \
+        status=noxfer 2>salvaged.errors || true
+    refused=$(grep -c 'Input/output error' salvaged.errors || true)
+    # dd puts zeros in the place of those.
+    wrong=$({ cmp -l original salvaged || true; } |
+        awk '{ seen[int(($1 - 1) / 4096)] } END { for (block in seen) n++; print n + 0 }')
+    assert_equal "$wrong" "$refused" "the number of blocks that differ"
+}
+
 # Copies
 
 # find_copies EXTENT: sets $copies to its backing files, in order of their directories.
@@ -80,9 +92,27 @@ extents_on() {
     find "$1/subfiles" -type f | sed -E 's/.*\.0*([0-9])/\1/' | sort -n
 }
 
+# extents_on_both DIR DIR
+extents_on_both() {
+    sort -n <(extents_on "$1") <(extents_on "$2") | uniq -d
+}
+
 # extent_on_both DIR DIR: prints the first that they share.
 extent_on_both() {
-    sort -n <(extents_on "$1") <(extents_on "$2") | uniq -d | sed -n 1p | grep .
+    extents_on_both "$@" | sed -n 1p | grep .
+}
+
+# copy_on DIR EXTENT: prints its backing file, and fails if the node has none.
+copy_on() {
+    compgen -G "$1/subfiles/W*.$(printf %09d "$2")"
+}
+
+# spoil_shared DIR OTHER COMMAND...: runs it on each of DIR's copies that OTHER holds too.
+spoil_shared() {
+    local extent
+    for extent in $(extents_on_both "$1" "$2"); do
+        "${@:3}" "$(copy_on "$1" "$extent")"
+    done
 }
 
 # flip OFFSET FILE...: inverts one bit of each.
@@ -121,6 +151,19 @@ copy_is_right() {
 # Repairs whatever is left to repair, and finds nothing lost.
 scrub_leftovers() {
     evenfsctl scrub mnt || (($? == 3))
+}
+
+# fail_reads once|always PATTERN: reads of "PATH OFFSET" that match give EIO. It needs `meddle`.
+fail_reads() {
+    ln -s "$2" "$(mktemp -u "$sandbox/meddler/errors/$1.XXXXXX")"
+}
+
+assert_errors_were_met() {
+    assert_equal "$(find "$sandbox/meddler/errors" -name 'once.*')" "" "the errors left over"
+}
+
+mend_reads() {
+    rm -f "$sandbox"/meddler/errors/*
 }
 
 # Nodes
@@ -172,6 +215,27 @@ other_disk() {
     mount "${devices[$1]}" "$1"
 }
 
+# flaky_disk DIR: as real_disk, for refuse_writes. It has no journal, whose failure would be final.
+flaky_disk() {
+    requires chattr mkfs.ext4
+    [[ -d media ]] || real_disk media 128M
+    mkdir -p "$1"
+    mkfs.ext4 -q -b $BLOCK -m 0 -O ^has_journal -e continue -E lazy_itable_init=0 "media/$1" 16M
+    devices[$1]=$(attach_loop "media/$1") || skip "no loop device is free"
+    mount "${devices[$1]}" "$1"
+}
+
+# refuse_writes DIR...: these disks fail every write to the medium, until accept_writes. Linux then
+# keeps the new bytes in its cache, and takes them for clean.
+refuse_writes() {
+    sync --file-system "$@"
+    chattr +i "${@/#/media/}"
+}
+
+accept_writes() {
+    chattr -i "${@/#/media/}"
+}
+
 # break_disk DIR: what was not synced is gone, and every call fails from now on.
 break_disk() {
     xfs_io -x -c shutdown "$1"
@@ -190,6 +254,17 @@ cut_power() {
         break_disk "$disk"
         replug_disk "$disk"
     done
+}
+
+# lose_write OFFSET SEED ANSWER DIR...: overwrites a block through the descriptor "writer", and has these
+# flaky disks refuse it at the fsync that follows, which must answer so.
+lose_write() {
+    # This puts the region in flight, so that the next write needs no record of its own.
+    dd if=original of=mnt/data bs=$BLOCK count=1 conv=notrunc status=none
+    refuse_writes "${@:4}"
+    make_data attempt $BLOCK "$2"
+    tell writer 'ok|Input/output error' write "$1" attempt
+    tell writer "$3" fsync
 }
 
 # Crashes. On real disks each one is a power cut too.

@@ -7,6 +7,10 @@ shell_tests = \
 	tests/shell/access-lock-format-1.sh \
 	tests/shell/access-lock.sh \
 	tests/shell/access-umask.sh \
+	tests/shell/alarm-export-without-root.sh \
+	tests/shell/alarm-false-loss.sh \
+	tests/shell/alarm-flood.sh \
+	tests/shell/alarm-full-store.sh \
 	tests/shell/compat-away.sh \
 	tests/shell/compat-crashed.sh \
 	tests/shell/compat-format-1.sh \
@@ -37,6 +41,7 @@ shell_tests = \
 	tests/shell/ctl-terminal.sh \
 	tests/shell/ctl-usage.sh \
 	tests/shell/ctl-wait-cut-short.sh \
+	tests/shell/ctl-wait-rejoin.sh \
 	tests/shell/ctl-wait.sh \
 	tests/shell/disk-btrfs.sh \
 	tests/shell/disk-flaws.sh \
@@ -58,6 +63,8 @@ shell_tests = \
 	tests/shell/docs-vm-image.sh \
 	tests/shell/fault-backup.sh \
 	tests/shell/fault-cancel.sh \
+	tests/shell/fault-catch-up-late.sh \
+	tests/shell/fault-catch-up-scattered.sh \
 	tests/shell/fault-catch-up.sh \
 	tests/shell/fault-copied-node.sh \
 	tests/shell/fault-damage-in-job.sh \
@@ -66,6 +73,8 @@ shell_tests = \
 	tests/shell/fault-dropped-write-job.sh \
 	tests/shell/fault-dropped-write.sh \
 	tests/shell/fault-empty-directory.sh \
+	tests/shell/fault-failed-append.sh \
+	tests/shell/fault-failed-disks-let-go.sh \
 	tests/shell/fault-fewer-copies.sh \
 	tests/shell/fault-job-fills-disk.sh \
 	tests/shell/fault-job-resumes.sh \
@@ -85,6 +94,7 @@ shell_tests = \
 	tests/shell/fault-node-errors.sh \
 	tests/shell/fault-node-read-only.sh \
 	tests/shell/fault-node-vanishes.sh \
+	tests/shell/fault-one-bad-file.sh \
 	tests/shell/fault-partial-commit.sh \
 	tests/shell/fault-partial-write.sh \
 	tests/shell/fault-pause.sh \
@@ -133,6 +143,20 @@ shell_tests = \
 	tests/shell/job-paper-uncoded.sh \
 	tests/shell/job-sequences.sh \
 	tests/shell/job-vanished.sh \
+	tests/shell/loss-add-while-away.sh \
+	tests/shell/loss-cache-believed.sh \
+	tests/shell/loss-cancel-last-copy.sh \
+	tests/shell/loss-fsync-told-once.sh \
+	tests/shell/loss-late-holder.sh \
+	tests/shell/loss-loop-on-full-store.sh \
+	tests/shell/loss-passing-read-errors.sh \
+	tests/shell/loss-read-only-disk.sh \
+	tests/shell/loss-remove-while-away.sh \
+	tests/shell/loss-replace-while-away.sh \
+	tests/shell/loss-rot-after-crash.sh \
+	tests/shell/loss-rot-taken-for-torn.sh \
+	tests/shell/loss-two-daemons.sh \
+	tests/shell/loss-write-beside-damage.sh \
 	tests/shell/mount-again.sh \
 	tests/shell/mount-allow-other.sh \
 	tests/shell/mount-background.sh \
