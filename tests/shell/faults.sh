@@ -256,8 +256,8 @@ cut_power() {
     done
 }
 
-# lose_write OFFSET SEED ANSWER DIR...: overwrites a block through the descriptor "writer", and has these
-# flaky disks refuse it at the fsync that follows, which must answer so.
+# lose_write OFFSET SEED ANSWER DIR...: overwrites a block through the descriptor "writer", and has
+# these flaky disks refuse it at the fsync that follows, which must answer so.
 lose_write() {
     # This puts the region in flight, so that the next write needs no record of its own.
     dd if=original of=mnt/data bs=$BLOCK count=1 conv=notrunc status=none

@@ -22,8 +22,8 @@ tell writer ok close
 xfs_io -c 'fpunch 4m 1m' mnt/data
 
 device=$(attach_loop mnt/data)
-expect 1 'No space left|Input/output error' dd if=more of="$device" bs=600K seek=$((2 * MiB + 512)) \
-    oflag=direct,seek_bytes conv=fsync
+expect 1 'No space left|Input/output error' dd if=more of="$device" bs=600K \
+    seek=$((2 * MiB + 512)) oflag=direct,seek_bytes conv=fsync
 losetup --detach "$device"
 
 rm d2/ballast

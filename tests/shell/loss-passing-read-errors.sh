@@ -15,8 +15,8 @@ for offset in $EXTENT 0; do
         fail_reads once "*/$copy $offset"
     done
     scrub_leftovers
-    assert_errors_were_met
     assert_data original
+    assert_errors_were_met
 done
 
 # For as long as a scrub and a read last.
