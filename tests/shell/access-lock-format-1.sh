@@ -7,7 +7,7 @@ source "$(dirname "$0")/faults.sh"
 requires flock
 mount -t tmpfs tmpfs /srv
 mkdir /srv/fixture
-tar -xzf "$source_tree/tests/fixtures/format-1.tar.gz" -C /srv/fixture
+tar -xzf "$source_tree/tests/fixtures/format-1-clean.tar.gz" -C /srv/fixture
 cd /srv/fixture
 mkdir mnt
 # As a first mount leaves it, if it is cut short.
