@@ -5,7 +5,7 @@ source "$(dirname "$0")/compat-lib.sh"
 
 meddle
 release_job
-crash_migration restored 4 5 1 2 3 4
-crash_migration crashed 4 23 1 2 3 4
-crash_migration replacing 4 61 1 2=d5 3 4
-crash_migration cleaning 5 53 1 3 4 5
+crash_migration restored 4 9 1 2 3 4
+crash_migration crashed 4 41 1 2 3 4
+crash_migration replacing 4 101 1 2=d5 3 4
+crash_migration cleaning 5 83 1 3 4 5

@@ -6,7 +6,7 @@ source "$(dirname "$0")/compat-lib.sh"
 for disk in d{1..5}; do real_disk "$disk"; done
 meddle
 release_job
-crash_migration restored 4 7 1 2 3 4
-crash_migration stale 4 37 1 2 3 4
-crash_migration removing 5 101 1 3 4 5
-crash_migration committed 4 71 1 2 3 4 5
+crash_migration restored 4 11 1 2 3 4
+crash_migration stale 4 53 1 2 3 4
+crash_migration removing 5 151 1 3 4 5
+crash_migration committed 4 101 1 2 3 4 5

@@ -51,10 +51,11 @@ mount_store d3
 fill_store 4M
 mapfile -t shared < <(sort -n <(extents_on d1) <(extents_on d2) | uniq -d)
 
-# Going back leaves the bytes to the absent nodes.
+# Going back leaves the rest to the absent nodes. Nodes that stay keep a last copy meanwhile.
 lose_leavers_midway
 expect 0 'was cancelled' evenfsctl cancel --accept-loss mnt
-assert_unreadable $((rescued[0] * EXTENT))
+assert_rescued
+assert_unreadable $((stranded[0] * EXTENT))
 bring_back d1 d2
 assert_whole
 
