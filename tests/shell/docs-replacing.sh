@@ -11,7 +11,8 @@ xfs_io -x -c shutdown /srv/d3
 store_original
 poll status_is '.nodes[2].state != "ok"' /mnt/store
 # The daemon lets go of a failed disk at its next tick.
-poll flock --nonblock /srv/d3 true
+find_daemon
+poll not holds_open /srv/d3
 rm /dev/sdY
 
 follow $page 'Find the disk' 3
