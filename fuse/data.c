@@ -151,8 +151,8 @@ void data_write(fuse_req_t request, fuse_ino_t inode, const char *bytes, size_t 
         }
     }
 
-    /* When it writes back a mapping, the kernel does not look at the count. */
-    if (result < 0 && (done == 0 || file->writepage))
+    /* The kernel ignores a short count for a mapping, and makes EIO of one for a direct write. */
+    if (result < 0 && (done == 0 || file->writepage || (file->flags & O_DIRECT)))
         fuse_reply_err(request, (int)-result);
     else
         fuse_reply_write(request, done);

@@ -93,6 +93,8 @@ libevenfs_a_SOURCES = \
 	src/store/read.c \
 	src/store/reader.c \
 	src/store/reader.h \
+	src/store/recent.c \
+	src/store/recent.h \
 	src/store/recover.c \
 	src/store/recover.h \
 	src/store/rejoin.c \

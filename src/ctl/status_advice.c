@@ -113,7 +113,8 @@ static void advise_damage(struct advice *advice)
             "Some bytes are not given up yet. A mounted store tries them again in seconds.");
     if (status->lost_bytes)
         output_field(next_label(advice),
-                     "Write the lost ranges again from a backup, or punch them out. A whole block "
+                     "Scrub, in case read errors have passed. Then write the lost ranges again "
+                     "from a backup, or punch them out. A whole block "
                      "that is overwritten is healed.");
     if (status->damaged_blocks && status->job.kind != EVENFS_JOB_SCRUB) {
         output_field(next_label(advice), "Repair the damaged copies from the good ones:");

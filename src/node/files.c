@@ -349,6 +349,14 @@ static void fail_closed(struct node *node, struct runmap *closed, int code)
         runmap_set(&node->files.failures, run->start, run->end, (uint64_t)-code);
 }
 
+/* A sync of the filesystem that fails may use up the error of a file that it was not meant for. */
+static bool trusts_sync_all(struct node *node)
+{
+    LOCK(&node->files.mutex);
+
+    return node->facts.can_sync_all && !node->files.wary;
+}
+
 int files_sync(struct node *node, struct runmap *failures)
 {
     RUNMAP(open);
@@ -358,7 +366,7 @@ int files_sync(struct node *node, struct runmap *failures)
 
     begin_sync(node, &open, &closed);
     const uint64_t count = runmap_key_count(&open);
-    if (closed.count > 0 || (node->facts.can_sync_all && count >= SYNC_ALL_FILES)) {
+    if (closed.count > 0 || (trusts_sync_all(node) && count >= SYNC_ALL_FILES)) {
         int code = node->ops->sync_all(node->directory);
 
         synced = code == 0;

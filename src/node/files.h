@@ -26,7 +26,7 @@ struct files {
     bool created;           /* names that are not durable yet */
     bool removed;
     bool removing; /* as `removed`, for those that a sync has begun on */
-    bool wary;     /* a sync of the filesystem has failed, so no more files are left to the next */
+    bool wary;     /* a sync of the filesystem has failed, so each file is asked for itself */
 };
 
 /* One user's hold on an open file. */

@@ -92,16 +92,17 @@ static int remove_copy(void *node, const char *name, uint32_t extent)
     return copy_remove(node, name);
 }
 
-int node_clear(struct node *node)
+int node_clear(struct node *node, bool keep_copies)
 {
     static const char *const names[] = {NODE_SUBFILES, NODE_STATE, NODE_MANIFEST};
-    int code = copy_list(node, remove_copy, node);
+    int code = keep_copies ? 0 : copy_list(node, remove_copy, node);
 
     close_files(node);
     /* What stands in the place of `subfiles` goes too, but not what it may lead to. */
     if (code == -ENOTDIR)
         code = 0;
-    for (size_t i = 0; i < sizeof names / sizeof *names && (code == 0 || code == -ENOENT); i++) {
+    for (size_t i = keep_copies; i < sizeof names / sizeof *names && (code == 0 || code == -ENOENT);
+         i++) {
         code = node->ops->remove(node->directory, names[i]);
         if (code == 0 || code == -ENOENT)
             code = node->ops->sync_names(node->directory, ".");
@@ -111,7 +112,7 @@ int node_clear(struct node *node)
 
 int node_wipe(struct node *node)
 {
-    int code = node_clear(node);
+    int code = node_clear(node, false);
 
     if (code == 0 && node->ops->remove(node->directory, NODE_LOCK) == 0)
         code = node->ops->sync_names(node->directory, ".");

@@ -58,7 +58,7 @@ bool node_error_is_passing(int code);
 bool node_error_is_hosts(int code);
 
 /* Deletes all that evenfs keeps in the directory but its lock, durably. The manifest goes last. */
-int node_clear(struct node *node);
+int node_clear(struct node *node, bool keep_copies);
 /* The same, and then the lock. */
 int node_wipe(struct node *node);
 

@@ -43,15 +43,16 @@ enum tear {
 /* Why no copy of a block can be read. */
 enum verdict {
     VERDICT_NONE,
-    VERDICT_AWAY,     /* a holder is out of reach */
-    VERDICT_ERRING,   /* a holder gives errors; each later look that finds the same adds one */
-    VERDICT_LOST = 5, /* every holder is present, and has nothing that verifies */
-    VERDICT_TIED,     /* lost as well: copies verify but differ, with no majority */
+    VERDICT_AWAY,        /* a holder is out of reach */
+    VERDICT_ERRING,      /* a holder gives errors; each later look that finds the same adds one */
+    VERDICT_FAILING = 5, /* lost: those errors have lasted */
+    VERDICT_LOST,        /* every holder is present, and has nothing that verifies */
+    VERDICT_TIED,        /* lost as well: copies verify but differ, with no majority */
 };
 
 static inline bool verdict_is_final(uint64_t verdict)
 {
-    return verdict >= VERDICT_LOST;
+    return verdict >= VERDICT_FAILING;
 }
 
 struct member_record {

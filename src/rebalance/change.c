@@ -145,19 +145,21 @@ static int begin(struct store *store, struct request *request, struct error *err
     int code = 0;
 
     while (formatted < change->path_count && code == 0)
-        code = vet_format(nodes[formatted++], error);
+        code = vet_format(nodes[formatted++], request->vetting.inherits, error);
     if (code == 0) {
         {
             LOCK(&store->mutex);
             change->job.id = store->state.next_job_id++;
         }
         change->job.lost_blocks = 0;
-        code = job_record(store, &change->job, nodes, change->path_count);
+        code =
+            job_record(store, &change->job, nodes, change->path_count, request->vetting.inherits);
         if (code < 0)
             error_system(error, code, "the job could not be recorded");
     }
     /* A job that was installed cleans up after itself. */
-    while (code < 0 && formatted > 0 && store->state.phase == PHASE_NONE)
+    while (code < 0 && formatted > 0 && store->state.phase == PHASE_NONE &&
+           !request->vetting.inherits)
         (void)node_wipe(nodes[--formatted]);
     return code;
 }

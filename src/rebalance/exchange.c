@@ -309,7 +309,12 @@ static void send_plain(struct exchange *exchange, uint32_t extent)
     copies_locate(store, extent, &parcel->copies);
     if (!survey_demand(store, &parcel->copies, &demand))
         return;
+    const bool mends_newcomer = find_stale_newcomer(&parcel->copies);
     repair_extent(store, &parcel->copies, 0, &repaired);
+    if (mends_newcomer) {
+        exchange->tally->done_bytes += repaired.sent_blocks * BLOCK_BYTES;
+        bus->payload_bytes += repaired.broadcast_blocks * BLOCK_BYTES;
+    }
     exchange->tally->damaged_blocks += repaired.damaged_blocks;
     exchange->tally->repaired_blocks += repaired.repaired_blocks;
 

@@ -19,6 +19,9 @@ struct call {
 static struct task *open_task_locked(struct rebalancer *rebalancer)
 {
     catch_up_notice_locked(rebalancer);
+    /* A pause is over as soon as its cause may be, although the worker has yet to see that. */
+    (void)task_is_running_locked(rebalancer->store, &rebalancer->change);
+    (void)task_is_running_locked(rebalancer->store, &rebalancer->catch_up);
     if (rebalancer->store->state.phase != PHASE_NONE)
         return &rebalancer->change;
     if (job_is_open(&rebalancer->scrub_report))

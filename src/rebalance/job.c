@@ -124,9 +124,50 @@ int job_undo(struct store *store, uint32_t outcome, bool accept_loss, struct err
     return -ENODATA;
 }
 
-int job_record(struct store *store, const struct evenfs_job *job, struct node *const *nodes,
-               unsigned count)
+static void note_surplus(struct store *store, const struct copies *copies, void *context)
 {
+    struct runmap *surplus = context;
+
+    (void)store;
+    HOLDER_FOREACH (holder, copies) {
+        if (holder->surplus)
+            runmap_add(&surplus[holder->member], copies->extent);
+    }
+}
+
+/* A node that takes over another's directory has its copies, and knows as much of them. */
+static void inherit_locked(struct store *store, struct runmap *extents)
+{
+    struct member_record *heir = &store->state.members[MEMBER_SPARE];
+    const struct member_record *old = &store->state.members[seat_first(store->state.job.seats)];
+
+    heir->untidy = true;
+    heir->naming_count = old->naming_count;
+    memcpy(heir->namings, old->namings, sizeof heir->namings);
+    runmap_copy(&heir->standing, &old->standing);
+    runmap_copy(&heir->digests, &old->digests);
+    runmap_copy(extents, &store->state.map);
+}
+
+/* A copy that a new holder has already counts as staged. So it keeps its say, and is only repaired.
+ */
+static void stage_existing(struct store *store, const struct copies *copies, void *context)
+{
+    const struct runmap *existing = context;
+
+    HOLDER_FOREACH (holder, copies) {
+        if (!holder->joining || !runmap_get(&existing[holder->member], copies->extent))
+            continue;
+        runmap_add(&store->state.members[holder->member].staged, copies->extent);
+        (void)standing_lower(store, holder->member, store_whole_extent(store, copies->extent),
+                             STANDING_UNCHECKED);
+    }
+}
+
+int job_record(struct store *store, const struct evenfs_job *job, struct node *const *nodes,
+               unsigned count, bool inherits)
+{
+    struct runmap existing[MEMBER_LIMIT] = {{0}};
     const char *paths[SEAT_MAX] = {NULL};
     LOCK_STORE(store);
     int code = save_for_change(store);
@@ -135,15 +176,21 @@ int job_record(struct store *store, const struct evenfs_job *job, struct node *c
         return code;
     for (unsigned i = 0; i < count; i++)
         paths[i] = nodes[i]->path;
+    copies_visit_all(store, note_surplus, existing);
     {
         LOCK(&store->mutex);
         job_install(&store->state, job, paths);
         SEAT_FOREACH (seat, count > 0 ? job->seats : 0)
             members_attach_locked(store, state_other_member(&store->state, seat),
                                   node_hold(*nodes++));
+        if (inherits)
+            inherit_locked(store, &existing[MEMBER_SPARE]);
         store->stamp = STAMP_DUE;
         note_phase_locked(store);
     }
+    copies_visit_all(store, stage_existing, existing);
+    for (unsigned member = 0; member < MEMBER_LIMIT; member++)
+        runmap_clear(&existing[member]);
     members_share_descriptors(store);
     code = save_state(store);
     if (code < 0)
@@ -332,7 +379,7 @@ static int end(struct store *store, uint64_t started)
         state->job = (struct evenfs_job){0};
         state->phase = PHASE_NONE;
         state->other_seats = 0;
-        standing_recheck_all(store);
+        standing_recheck(store, VERDICT_AWAY, VERDICT_FAILING);
         note_phase_locked(store);
         log_ending(store, &state->last_job);
     }

@@ -21,9 +21,12 @@ struct job_name job_name(const struct evenfs_job *job);
 /* Puts a job into a state, with a member for each of `paths`. Nothing is attached or saved. */
 void job_install(struct state *state, const struct evenfs_job *job, const char *const *paths);
 
-/* Installs the job with the given new nodes, which are formatted, and makes it durable. */
+/*
+ * Installs the job with the given new nodes, which are formatted, and makes it durable. `inherits`
+ * says that the one of a replacement has the old node's copies.
+ */
 int job_record(struct store *store, const struct evenfs_job *job, struct node *const *nodes,
-               unsigned count);
+               unsigned count, bool inherits);
 
 /* -EAGAIN if a last survey finds copies still to be staged, or that it would be unsafe. */
 int job_commit(struct store *store);

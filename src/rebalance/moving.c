@@ -133,7 +133,9 @@ static void decide(struct store *store, struct task *task)
 
 bool moving_is_held_up_locked(const struct rebalancer *rebalancer)
 {
-    return rebalancer->store->state.phase > PHASE_STAGING && rebalancer->change.failure == -ENODATA;
+    return rebalancer->store->state.phase > PHASE_STAGING &&
+           rebalancer->change.failure == -ENODATA &&
+           rebalancer->change.planned_events == rebalancer->store->events;
 }
 
 static bool finish(struct rebalancer *rebalancer)
@@ -144,7 +146,7 @@ static bool finish(struct rebalancer *rebalancer)
 
     {
         LOCK(&store->mutex);
-        if (moving_is_held_up_locked(rebalancer) && task->planned_events == store->events)
+        if (moving_is_held_up_locked(rebalancer))
             return false;
         task_count_time_locked(task);
         task->failure = 0;

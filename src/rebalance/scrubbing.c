@@ -48,8 +48,7 @@ static void scrub_extent(struct store *store, uint32_t extent, bool dry_run,
     copies_locate(store, extent, &copies);
     if (copies.blocks == 0)
         return;
-    repair_extent(store, &copies,
-                  REPAIR_FROM_DISK | REPAIR_SECOND_LOOK | (dry_run ? REPAIR_LOOK_ONLY : 0), result);
+    repair_extent(store, &copies, REPAIR_FROM_DISK | (dry_run ? REPAIR_LOOK_ONLY : 0), result);
     if (result->written_blocks == 0 && !dry_run)
         (void)trim_free_if_empty(store, &copies);
 }

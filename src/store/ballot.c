@@ -4,7 +4,9 @@
 #include "store/members.h"
 #include "store/naming.h"
 #include "store/reader.h"
+#include "store/recent.h"
 #include "store/standing.h"
+#include "store/sync.h"
 #include "store/tally.h"
 
 static void open_paper(struct ballot *ballot, struct paper *paper)
@@ -140,6 +142,39 @@ static void read_books(struct ballot *ballot)
     }
 }
 
+static bool has_gone_back(const struct ballot *ballot, const struct paper *paper,
+                          const uint64_t *marks)
+{
+    struct store *store = ballot->store;
+    LOCK(&store->mutex);
+
+    for (unsigned i = 0; i < ballot->span.count && holder_is(paper->holder, ROLES_WRITTEN); i++) {
+        if (marks[i] != MARK_NONE && paper->marks[i] != MARK_UNREADABLE &&
+            paper->marks[i] != marks[i] &&
+            unsynced_meets(&store->members[paper->holder->member].dirty,
+                           blocks_one(ballot->blocks.start + i)))
+            return true;
+    }
+    return false;
+}
+
+/* A copy without the entry of a write that it took has lost that write, whatever a sync will say.
+ */
+static void find_lost_writes(struct ballot *ballot)
+{
+    uint64_t marks[SPAN_BLOCKS_MAX];
+
+    {
+        LOCK(&ballot->store->mutex);
+        if (!recent_find_locked(ballot->store, ballot->blocks, marks))
+            return;
+    }
+    PAPER_FOREACH (paper, ballot) {
+        if (has_gone_back(ballot, paper, marks))
+            sync_book_failure(ballot->store, paper->holder->member, ballot->copies->extent, -EIO);
+    }
+}
+
 static bool decide(struct ballot *ballot)
 {
     read_books(ballot);
@@ -239,6 +274,7 @@ void ballot_count(struct ballot *ballot, struct span span)
                 fill_paper(ballot, paper);
         }
     }
+    find_lost_writes(ballot);
     if (!decide(ballot)) {
         look_harder(ballot);
         (void)decide(ballot);

@@ -71,7 +71,7 @@ static int write_node(struct node *node, const struct state *state, unsigned sea
     size_t length = 0;
     AUTO_FREE uint8_t *body = state_encode(state, &length);
     AUTO_FREE char *manifest = manifest_encode(state, seat, 1);
-    int code = vet_format(node, error);
+    int code = vet_format(node, false, error);
 
     if (code < 0)
         return code;

@@ -50,6 +50,7 @@ struct member {
     bool excused;    /* absent since a mount without a majority, and not counted for a quorum */
     struct unsynced dirty;     /* blocks that users have written */
     struct unsynced delivered; /* blocks that it lacked; they count once they are synced */
+    struct runmap behind;      /* blocks of which it has missed nothing but unsynced writes */
     struct runmap failing;     /* extents that could not be written, since the last that could */
     struct node *reader;       /* a failed node, attached for a moment to be read */
     unsigned reader_standing;  /* what that node's own state gives cause to assume */
@@ -89,6 +90,7 @@ struct store {
     uint64_t syncing_size;
     uint64_t blocks;
     struct unsynced fresh;  /* extents whose files are not durable yet */
+    struct unsynced recent; /* for recent.h */
     struct runmap stranded; /* the same, but a sync has failed: they must be recovered first */
     struct runmap recheck;  /* extents with unreachable blocks, since a node has come back */
     struct runmap touched;  /* regions written since in-flight bits were last cleared */

@@ -100,6 +100,7 @@ void members_free(struct member *member)
     node_release(member->reader);
     unsynced_clear(&member->dirty);
     unsynced_clear(&member->delivered);
+    runmap_clear(&member->behind);
     runmap_clear(&member->failing);
     *member = (struct member){0};
 }
@@ -154,7 +155,7 @@ void members_admit_locked(struct store *store, unsigned member)
     store->members[member].failure = 0;
     store->members[member].excused = false;
     store->members[member].reader_tick = 0;
-    standing_recheck_all(store);
+    standing_recheck(store, VERDICT_AWAY, VERDICT_FAILING);
     naming_note_layouts_locked(store, member);
     note_change(store);
 }

@@ -41,6 +41,7 @@ static void free_store(struct store *store)
         members_free(&store->members[member]);
     state_clear(&store->state);
     unsynced_clear(&store->fresh);
+    unsynced_clear(&store->recent);
     runmap_clear(&store->stranded);
     runmap_clear(&store->recheck);
     runmap_clear(&store->touched);
@@ -230,6 +231,12 @@ static void vouch_for_members(struct store *store, const struct discovery *disco
         if (usable[member] && trust[member] != TRUST_MARKS)
             members_admit_locked(store, member);
     }
+    /* Some that were found may have turned out not to take writes. */
+    store->minority |= store->options.degraded && members_margin_locked(store) < 0;
+    MEMBER_FOREACH (member, &store->state)
+        store->members[member].excused =
+            store->minority && store->state.members[member].absent &&
+            (store->options.degraded || store->members[member].excused);
     copies_recount_locked(store);
 }
 

@@ -66,7 +66,7 @@ static void book_success(struct store *store, const struct copies *copies,
         if (has_reached(outcome, copies, holder))
             book_arrival(store, holder->member, outcome);
         else if (holder_is(holder, ROLES_WRITTEN))
-            standing_fall_behind(store, holder->member, blocks, STANDING_MISSED);
+            standing_miss(store, holder->member, blocks);
         else if (holder->role != ROLE_WANTED)
             standing_pass_by(store, copies, holder->member, blocks);
     }
@@ -79,6 +79,7 @@ static void book_success(struct store *store, const struct copies *copies,
     }
     if (!outcome->synced)
         return;
+    standing_note_durable(store, blocks);
     runmap_set(&store->state.torn, blocks.start, blocks.end, TEAR_NONE);
     standing_set_verdict(store, blocks, VERDICT_NONE);
     save_request_locked(store);

@@ -4,6 +4,7 @@
 #include "store/members.h"
 #include "store/naming.h"
 #include "store/outcome.h"
+#include "store/recent.h"
 #include "store/repair.h"
 #include "store/save.h"
 #include "store/standing.h"
@@ -284,6 +285,10 @@ static int book_overwrite(struct put *put, int shortage)
 
     if (!outcome_book_locked(store, copies, &put->outcome))
         return shortage < 0 ? shortage : find_cause(put);
+    if (put->outcome.synced)
+        unsynced_remove(&store->recent, put->outcome.blocks.start, put->outcome.blocks.end);
+    else
+        recent_note_locked(store, put->outcome.blocks, put->marks);
     copies_set_blocks_locked(store, copies,
                              (uint32_t)MIN(MAX(blocks, 1), store->geometry.extent_blocks));
     return shortage;

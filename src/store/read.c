@@ -3,6 +3,7 @@
 
 #include "store/members.h"
 #include "store/naming.h"
+#include "store/recent.h"
 #include "store/recover.h"
 #include "store/repair.h"
 
@@ -31,6 +32,19 @@ static bool needs_ballot(struct store *store, const struct copies *copies, struc
     return blocks_meet(blocks, &store->state.torn) || blocks_meet(blocks, &store->state.unreadable);
 }
 
+static bool is_up_to_date(struct store *store, uint32_t extent, struct span span,
+                          const uint8_t *data)
+{
+    uint64_t marks[SPAN_BLOCKS_MAX];
+
+    {
+        LOCK(&store->mutex);
+        if (!recent_find_locked(store, store_blocks_of(store, extent, span), marks))
+            return true;
+    }
+    return recent_matches(&store->geometry, marks, span.count, data);
+}
+
 /* A copy that gives an error is named in `erring`. */
 static int read_one_copy(struct store *store, uint32_t extent, struct span span, uint8_t *data,
                          unsigned *erring)
@@ -54,7 +68,7 @@ static int read_one_copy(struct store *store, uint32_t extent, struct span span,
         code = copy_read(&copy, span, marks, data);
     copy_close(&copy);
     *erring = code < 0 && code != -EBADMSG ? holder->member : MEMBER_LIMIT;
-    return code;
+    return code == 0 && !is_up_to_date(store, extent, span, data) ? -EBADMSG : code;
 }
 
 static int read_span(struct store *store, uint32_t extent, struct span span, uint8_t *data)

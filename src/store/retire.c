@@ -20,7 +20,12 @@ static bool adds_nothing(const struct ballot *ballot, const struct paper *own, u
 
     if (ballot->verdicts[index] == VERDICT_LOST || own->error == -ENOENT || never_written)
         return true;
+    /* A copy that was never read is not known to be bad, however long its errors have lasted. */
     PAPER_FOREACH (paper, ballot) {
+        if (ballot->verdicts[index] == VERDICT_FAILING && ballot_has_seen(own, index) &&
+            stays(paper) && tally_has_vote(paper, index) &&
+            paper->marks[index] == own->marks[index])
+            return true;
         if (stays(paper) && ballot_has_seen(own, index) && ballot_has_seen(paper, index) &&
             (tally_has_vote(paper, index) || !tally_has_vote(own, index)) &&
             paper->marks[index] == own->marks[index] &&

@@ -4,7 +4,8 @@
 #include "store/members.h"
 
 #define REGION_SIZE (UINT32_C(64) << 20)
-/* A writer that runs from one region into the next gets this many more with the same save. */
+/* A writer that runs from one region into the next gets this many more with the same save, if they
+ * are empty. Elsewhere a bit would have recovery take rot for a torn write. */
 #define REGIONS_AHEAD 3
 
 /* One round of writing the state to the members that are present. */
@@ -262,8 +263,12 @@ int save_in_flight(struct store *store, uint32_t start, uint32_t end)
         save_touch_locked(store, start, end);
         if (runmap_count_within(in_flight, start, end) < end - start) {
             bool sequential = start % region == 0 && runmap_get(in_flight, start - UINT64_C(1));
-            uint32_t stop = roundup(end, region) + (sequential ? REGIONS_AHEAD * region : 0);
+            uint32_t stop = roundup(end, region);
 
+            for (unsigned i = 0; i < REGIONS_AHEAD && sequential &&
+                                 !runmap_overlaps(&store->state.map, stop, stop + region);
+                 i++)
+                stop += region;
             runmap_set(in_flight, start - start % region, MIN(stop, EXTENT_LIMIT), 1);
             save_request_locked(store);
         }

@@ -8,6 +8,8 @@
 bool standing_lower(struct store *store, unsigned member, struct blocks blocks, unsigned bits)
 {
     unsynced_remove(&store->members[member].delivered, blocks.start, blocks.end);
+    if (bits & STANDING_OUTDATED)
+        runmap_set(&store->members[member].behind, blocks.start, blocks.end, 0);
     store->untold = true;
     return runmap_change_bits(&store->state.members[member].standing, blocks.start, blocks.end,
                               bits, 0);
@@ -23,13 +25,47 @@ void standing_fall_behind(struct store *store, unsigned member, struct blocks bl
     store->events += news || was_delivered;
 }
 
+/* Of the blocks, those in which the member has the last version that was synced. */
+static void find_synced(struct store *store, unsigned member, struct blocks blocks,
+                        struct runmap *synced)
+{
+    const uint64_t extent = blocks.start / store->geometry.extent_blocks;
+
+    if (unsynced_meets(&store->fresh, blocks_one(extent)))
+        return;
+    standing_set_votes(store, member, blocks, synced, 1);
+    STRETCH_FOREACH (stretch, &store->members[member].behind, blocks.start, blocks.end) {
+        if (stretch.value)
+            runmap_set(synced, stretch.start, stretch.end, 1);
+    }
+}
+
+void standing_miss(struct store *store, unsigned member, struct blocks blocks)
+{
+    RUNMAP(synced);
+
+    find_synced(store, member, blocks, &synced);
+    standing_fall_behind(store, member, blocks, STANDING_MISSED);
+    runmap_unite(&store->members[member].behind, &synced);
+}
+
 void standing_pass_by(struct store *store, const struct copies *copies, unsigned member,
                       struct blocks blocks)
 {
+    RUNMAP(synced);
+
+    find_synced(store, member, blocks, &synced);
     if (store->state.members[member].standing.count >= EXACT_RUNS_MAX && !copies->unreadable &&
         copies_count(copies, ROLE(CURRENT)) > 0)
         blocks = store_whole_extent(store, copies->extent);
     (void)standing_lower(store, member, blocks, STANDING_MISSED);
+    runmap_unite(&store->members[member].behind, &synced);
+}
+
+void standing_note_durable(struct store *store, struct blocks blocks)
+{
+    MEMBER_FOREACH (member, &store->state)
+        runmap_set(&store->members[member].behind, blocks.start, blocks.end, 0);
 }
 
 void standing_restore(struct store *store, unsigned member, struct blocks blocks)
@@ -69,6 +105,7 @@ void standing_tear(struct store *store, struct blocks blocks)
         else if (!verdict_is_final(stretch.value))
             tear_unreadable(store, (struct blocks){stretch.start, stretch.end});
     }
+    unsynced_remove(&store->recent, blocks.start, blocks.end);
     store->state.ragged |= blocks.end > store_block_of(store, tail, 0);
     save_request_locked(store);
     store->events++;
@@ -110,6 +147,21 @@ static void strand_if_fresh(struct store *store, uint32_t extent)
     runmap_add(&store->stranded, extent);
 }
 
+/* A holder that has missed only a write which is lost has missed nothing. */
+static void give_up_write(struct store *store, const struct copies *copies, struct blocks blocks)
+{
+    HOLDER_FOREACH (holder, copies) {
+        STRETCH_FOREACH (stretch, &store->members[holder->member].behind, blocks.start,
+                         blocks.end) {
+            if (stretch.value)
+                runmap_change_bits(&store->state.members[holder->member].standing, stretch.start,
+                                   stretch.end, STANDING_UNCHECKED, STANDING_MISSED);
+        }
+    }
+    standing_note_durable(store, blocks);
+    standing_tear(store, blocks);
+}
+
 void standing_lose_unsynced(struct store *store, unsigned member, uint32_t extent)
 {
     const struct blocks whole = store_whole_extent(store, extent);
@@ -137,10 +189,17 @@ void standing_lose_unsynced(struct store *store, unsigned member, uint32_t exten
     }
     runmap_subtract(&dirty, &orphans);
     RUN_FOREACH (run, &dirty)
-        standing_fall_behind(store, member, (struct blocks){run->start, run->end}, STANDING_MISSED);
+        standing_miss(store, member, (struct blocks){run->start, run->end});
     RUN_FOREACH (run, &orphans)
-        standing_tear(store, (struct blocks){run->start, run->end});
+        give_up_write(store, &copies, (struct blocks){run->start, run->end});
     if (orphans.count > 0) {
+        const struct run *first = runmap_find(&orphans, 0);
+        const uint64_t count = runmap_key_count(&orphans);
+
+        journal_write(&store->journal, LOG_CRIT,
+                      "unsynced writes to %" PRIu64 " block%s, from byte %" PRIu64
+                      ", have failed on their last holder, and may be lost",
+                      count, text_plural(count), first->start * BLOCK_BYTES);
         strand_if_fresh(store, extent);
         store->losses++;
     }
@@ -168,21 +227,12 @@ uint64_t standing_count_unreachable(const struct store *store, struct blocks blo
     return count;
 }
 
-void standing_recheck_all(struct store *store)
-{
-    EXTENT_FOREACH (extent, store, &store->state.unreadable) {
-        if (standing_count_unreachable(store, store_whole_extent(store, extent)) > 0)
-            runmap_add(&store->recheck, extent);
-    }
-    store->events += store->recheck.count > 0;
-}
-
-void standing_recheck_erring(struct store *store)
+void standing_recheck(struct store *store, unsigned first, unsigned last)
 {
     const unsigned blocks = store->geometry.extent_blocks;
 
     RUN_FOREACH (run, &store->state.unreadable) {
-        if (run->value >= VERDICT_ERRING && !verdict_is_final(run->value))
+        if (run->value >= first && run->value <= last)
             store->events +=
                 runmap_set(&store->recheck, run->start / blocks, howmany(run->end, blocks), 1);
     }
@@ -247,6 +297,7 @@ void standing_forget_member(struct store *store, unsigned member, struct blocks 
 
     runmap_set(&record->standing, blocks.start, blocks.end, 0);
     runmap_set(&record->damaged, blocks.start, blocks.end, 0);
+    runmap_set(&store->members[member].behind, blocks.start, blocks.end, 0);
     runmap_set(&record->digests, blocks.start / span, blocks.end / span, 0);
     unsynced_remove(&store->members[member].dirty, blocks.start, blocks.end);
     unsynced_remove(&store->members[member].delivered, blocks.start, blocks.end);
@@ -254,6 +305,7 @@ void standing_forget_member(struct store *store, unsigned member, struct blocks 
 
 void standing_forget(struct store *store, struct blocks blocks)
 {
+    unsynced_remove(&store->recent, blocks.start, blocks.end);
     runmap_set(&store->state.torn, blocks.start, blocks.end, 0);
     runmap_set(&store->state.unreadable, blocks.start, blocks.end, 0);
     MEMBER_FOREACH (member, &store->state)

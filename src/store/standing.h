@@ -18,6 +18,11 @@ void standing_fall_behind(struct store *store, unsigned member, struct blocks bl
  */
 void standing_pass_by(struct store *store, const struct copies *copies, unsigned member,
                       struct blocks blocks);
+/* Books a write that has failed on a member. It is saved as by standing_fall_behind(). */
+void standing_miss(struct store *store, unsigned member, struct blocks blocks);
+/* Books that the writes to the blocks so far are durable, so whoever has missed them did so for
+ * good. */
+void standing_note_durable(struct store *store, struct blocks blocks);
 /* The member has the blocks, verified and durable. */
 void standing_restore(struct store *store, unsigned member, struct blocks blocks);
 /* The same, once its next sync has succeeded. */
@@ -38,10 +43,8 @@ void standing_tear(struct store *store, struct blocks blocks);
 void standing_set_verdict(struct store *store, struct blocks blocks, unsigned verdict);
 /* How many of the blocks are unreachable, as opposed to readable or lost. */
 uint64_t standing_count_unreachable(const struct store *store, struct blocks blocks);
-/* Has every unreachable block looked at again. */
-void standing_recheck_all(struct store *store);
-/* The same for those of which a holder gives errors, to see whether these persist. */
-void standing_recheck_erring(struct store *store);
+/* Has the blocks with a verdict from `first` to `last` looked at again. */
+void standing_recheck(struct store *store, unsigned first, unsigned last);
 
 /* How many of the blocks the member lacks, that some other holder may be able to give it. */
 uint64_t standing_count_lacking(const struct store *store, unsigned member, struct blocks blocks);

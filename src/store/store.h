@@ -87,6 +87,7 @@ int64_t store_seek(struct store *store, uint64_t offset, int whence);
 /* How much of the store's record of lost writes one user has heard. */
 struct store_cursor {
     _Atomic uint64_t heard;
+    uint64_t start; /* the losses from before it began */
 };
 
 /* Starts after the losses that somebody has been told of, as a new descriptor does on Linux. */
@@ -96,7 +97,7 @@ void store_cursor_init(struct store *store, struct store_cursor *cursor);
  * Fails with -EIO, once for each cursor, if writes were lost since the cursor last heard.
  */
 int store_sync(struct store *store, struct store_cursor *cursor);
-/* The same, but the cursor stays where it is, so that store_sync() tells of the loss again. */
+/* The same, but only for losses since the cursor began, and store_sync() tells of them again. */
 int store_flush(struct store *store, const struct store_cursor *cursor);
 
 struct store_stat {

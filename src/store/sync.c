@@ -15,7 +15,7 @@ struct flush {
     } targets[MEMBER_LIMIT];
 };
 
-static void book_failure(struct store *store, unsigned member, uint32_t extent, int code)
+void sync_book_failure(struct store *store, unsigned member, uint32_t extent, int code)
 {
     const struct blocks whole = store_whole_extent(store, extent);
 
@@ -34,7 +34,7 @@ static void book_failure(struct store *store, unsigned member, uint32_t extent, 
 static int take_failure(struct store *store, unsigned member, struct copy *copy, int code)
 {
     if (code < 0) {
-        book_failure(store, member, copy->use.extent, code);
+        sync_book_failure(store, member, copy->use.extent, code);
         files_dismiss_failure(copy->use.node, copy->use.extent);
     }
     return code;
@@ -66,6 +66,9 @@ static void begin_flush(struct store *store, struct flush *flush)
     store->changed = false;
     store->syncing_size = store->size;
     begin_syncing(&store->fresh);
+    RUN_FOREACH (run, &store->recent.waiting)
+        runmap_set(&store->recent.syncing, run->start, run->end, run->value);
+    runmap_clear(&store->recent.waiting);
     MEMBER_FOREACH (member, &store->state) {
         struct member *self = &store->members[member];
 
@@ -102,7 +105,8 @@ static void flush_task(void *context, unsigned index)
 
     KEY_FOREACH (extent, &failures, 0, EXTENT_LIMIT) {
         LOCK_EXTENT(&store->extent_locks, (uint32_t)extent, true);
-        book_failure(store, target->member, (uint32_t)extent, -(int)runmap_get(&failures, extent));
+        sync_book_failure(store, target->member, (uint32_t)extent,
+                          -(int)runmap_get(&failures, extent));
     }
     if (members_blame(store, target->member, code, "syncing") ||
         !members_check_presence(store, target->member) ||
@@ -122,11 +126,14 @@ static void promote_locked(struct store *store)
         save_request_locked(store);
     store->state.size = store->syncing_size;
     runmap_clear(&store->fresh.syncing);
+    runmap_clear(&store->recent.syncing);
     MEMBER_FOREACH (member, &store->state) {
         struct member *self = &store->members[member];
 
         for (const struct run *run = NULL; (run = runmap_find(&self->delivered.syncing, 0));)
             standing_restore(store, member, (struct blocks){run->start, run->end});
+        RUN_FOREACH (run, &self->dirty.syncing)
+            standing_note_durable(store, (struct blocks){run->start, run->end});
         runmap_clear(&self->dirty.syncing);
     }
 }
@@ -174,6 +181,7 @@ void store_cursor_init(struct store *store, struct store_cursor *cursor)
     LOCK(&store->mutex);
 
     cursor->heard = store->losses_told;
+    cursor->start = store->losses;
 }
 
 int store_flush(struct store *store, const struct store_cursor *cursor)
@@ -181,7 +189,7 @@ int store_flush(struct store *store, const struct store_cursor *cursor)
     int code = store_is_writable(store) ? sync_flush(store) : 0;
     LOCK(&store->mutex);
 
-    return cursor->heard < store->losses ? -EIO : code;
+    return MAX(cursor->heard, cursor->start) < store->losses ? -EIO : code;
 }
 
 int store_sync(struct store *store, struct store_cursor *cursor)

@@ -10,6 +10,8 @@
  */
 int sync_copy(struct store *store, unsigned member, struct copy *copy);
 int sync_reload_copy(struct store *store, unsigned member, struct copy *copy);
+/* Books such a failure that has shown in another way. */
+void sync_book_failure(struct store *store, unsigned member, uint32_t extent, int code);
 
 /* The rest take their own locks. */
 

@@ -7,6 +7,12 @@
 #include "store/standing.h"
 #include "store/trim.h"
 
+enum purpose {
+    PURPOSE_TIDYING,
+    PURPOSE_GROWING,
+    PURPOSE_OVERWRITING, /* growing, by a write that covers the last block */
+};
+
 static bool is_lost(struct store *store, uint64_t block)
 {
     LOCK(&store->mutex);
@@ -26,7 +32,8 @@ static int outdate_every_copy(struct store *store, const struct copies *copies, 
     return save_for_change(store);
 }
 
-static int cut_last_block(struct store *store, struct copies *copies, uint64_t size, bool growing)
+static int cut_last_block(struct store *store, struct copies *copies, uint64_t size,
+                          enum purpose purpose)
 {
     static const uint8_t zeros[BLOCK_BYTES];
     const size_t kept = size % BLOCK_BYTES;
@@ -34,7 +41,7 @@ static int cut_last_block(struct store *store, struct copies *copies, uint64_t s
     int code = repair_read(store, copies, store_span_of(store, size, 1), data);
 
     if (code < 0)
-        return growing && is_lost(store, size / BLOCK_BYTES)
+        return purpose == PURPOSE_GROWING && is_lost(store, size / BLOCK_BYTES)
                    ? outdate_every_copy(store, copies, size / BLOCK_BYTES)
                    : code;
     if (!copies->torn && memcmp(data + kept, zeros, BLOCK_BYTES - kept) == 0)
@@ -70,7 +77,7 @@ static bool is_blank(struct store *store, const struct copies *copies, struct sp
     return blank;
 }
 
-static int zero_rest_of_extent(struct store *store, uint64_t size, bool growing)
+static int zero_rest_of_extent(struct store *store, uint64_t size, enum purpose purpose)
 {
     const uint32_t extent = store_extent_at(store, size);
     const uint64_t end = roundup(size, store->geometry.extent_size);
@@ -87,8 +94,8 @@ static int zero_rest_of_extent(struct store *store, uint64_t size, bool growing)
         if (!is_blank(store, &copies, store_span_of(store, offset, (size_t)length)))
             code = put_bytes(store, &copies, offset, (size_t)length, NULL);
     }
-    if (code == 0 && size % BLOCK_BYTES != 0)
-        code = cut_last_block(store, &copies, size, growing);
+    if (code == 0 && size % BLOCK_BYTES != 0 && purpose != PURPOSE_OVERWRITING)
+        code = cut_last_block(store, &copies, size, purpose);
     return code < 0 ? code : trim_free_if_empty(store, &copies);
 }
 
@@ -99,7 +106,7 @@ static bool stands_in_the_way(struct store *store, uint64_t size)
     return store->state.ragged && size > store->size;
 }
 
-static int trim(struct store *store, bool growing)
+static int trim(struct store *store, enum purpose purpose)
 {
     const uint64_t size = store->size;
 
@@ -107,7 +114,7 @@ static int trim(struct store *store, bool growing)
         return 0;
     int code = trim_free(store, (uint32_t)howmany(size, store->geometry.extent_size), EXTENT_LIMIT);
     if (code == 0 && size % store->geometry.extent_size != 0)
-        code = zero_rest_of_extent(store, size, growing);
+        code = zero_rest_of_extent(store, size, purpose);
     if (code < 0)
         return code;
 
@@ -119,7 +126,7 @@ static int trim(struct store *store, bool growing)
 
 int tail_trim(struct store *store)
 {
-    return trim(store, false);
+    return trim(store, PURPOSE_TIDYING);
 }
 
 /* A last block that cannot be read is tried again only once it can. */
@@ -137,13 +144,22 @@ void tail_tidy(struct store *store)
     if (!is_worth_trimming(store))
         return;
     LOCK_STORE(store);
-    (void)trim(store, false);
+    (void)trim(store, PURPOSE_TIDYING);
 }
 
-int tail_prepare_growth(struct store *store, uint64_t size)
+int tail_prepare_growth(struct store *store, uint64_t offset, uint64_t end)
 {
-    if (!store_is_writable(store) || !stands_in_the_way(store, size))
+    if (!store_is_writable(store) || !stands_in_the_way(store, end))
         return 0;
     LOCK_STORE(store);
-    return trim(store, true);
+    const uint64_t last = store->size - store->size % BLOCK_BYTES;
+    const int code = trim(store, offset <= last && end >= last + BLOCK_BYTES ? PURPOSE_OVERWRITING
+                                                                             : PURPOSE_GROWING);
+
+    if (code == -EIO)
+        journal_write_once(
+            &store->journal, LOG_ERR,
+            "the file cannot grow while its last bytes are out of reach; bring absent "
+            "nodes back, or truncate those bytes away");
+    return code;
 }

@@ -13,7 +13,8 @@ int tail_trim(struct store *store);
 /* These take their own locks. */
 
 void tail_tidy(struct store *store);
-/* Fails if the file would grow over a tail that stays ragged. */
-int tail_prepare_growth(struct store *store, uint64_t size);
+/* Before a write from `offset` to `end`: fails if the file would grow over a tail that stays
+ * ragged. */
+int tail_prepare_growth(struct store *store, uint64_t offset, uint64_t end);
 
 #endif

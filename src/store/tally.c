@@ -116,14 +116,12 @@ static struct silence listen(const struct ballot *ballot, unsigned index)
 
 static unsigned judge(const struct ballot *ballot, struct silence silence, unsigned old, bool tied)
 {
-    if (verdict_is_final(old))
+    if (old > VERDICT_FAILING || (old == VERDICT_FAILING && (silence.away || silence.erring)))
         return old;
     if (silence.away)
         return VERDICT_AWAY;
-    if (silence.erring && old < VERDICT_ERRING)
-        return VERDICT_ERRING;
-    if (silence.erring && old + ballot->second_look < VERDICT_LOST)
-        return old + ballot->second_look;
+    if (silence.erring)
+        return old < VERDICT_ERRING ? VERDICT_ERRING : old + ballot->second_look;
     return tied ? VERDICT_TIED : VERDICT_LOST;
 }
 
@@ -134,7 +132,7 @@ static bool must_wait(const struct ballot *ballot, struct silence silence)
 
 static uint64_t settle_torn(struct ballot *ballot, unsigned index, struct silence silence)
 {
-    const bool errors_persist = ballot->verdicts[index] + ballot->second_look >= VERDICT_LOST;
+    const bool errors_persist = ballot->verdicts[index] + ballot->second_look >= VERDICT_FAILING;
 
     if (must_wait(ballot, silence) || silence.hindrance || (silence.erring && !errors_persist))
         return MARK_NONE;

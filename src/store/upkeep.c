@@ -8,6 +8,8 @@
 #include "store/tail.h"
 
 #define CHECKPOINT_TICKS 5
+/* How often a block is tried again whose errors have lasted. */
+#define FAILING_TICKS 600
 
 static void close_idle_files(struct store *store)
 {
@@ -33,7 +35,8 @@ void store_tick(struct store *store)
         LOCK(&store->mutex);
         checkpoint = ++store->ticks % CHECKPOINT_TICKS == 0;
         if (checkpoint && store_is_writable(store))
-            standing_recheck_erring(store);
+            standing_recheck(store, VERDICT_ERRING,
+                             VERDICT_FAILING - (store->ticks % FAILING_TICKS != 0));
         eventful = store->events != store->events_at_tick;
         store->events_at_tick = store->events;
     }

@@ -119,7 +119,7 @@ static int refuse_entry(void *context, const char *name)
 }
 
 /* An addition that was cut short leaves the files of a node, but no copies and no membership. */
-static int check_remains(const struct vetting *vetting, struct node *node, const char *example,
+static int check_remains(struct vetting *vetting, struct node *node, const char *example,
                          struct error *error)
 {
     struct records *records = NULL;
@@ -145,6 +145,7 @@ static int check_remains(const struct vetting *vetting, struct node *node, const
                          "delete its contents first",
                          node->path);
     bool reusable = vetting->reusable && strcmp(vetting->reusable, node->path) == 0;
+    vetting->inherits = reusable && listed == -ENOTEMPTY;
     if (ours || reusable || (state && listed == 0))
         return 0;
     return error_set(error, -ENOTEMPTY, "%s is not empty: it holds '%s'", node->path, example);
@@ -164,7 +165,7 @@ static bool lock_is_foreign(struct node *node)
     return foreign;
 }
 
-static int check_contents(const struct vetting *vetting, struct node *node, struct error *error)
+static int check_contents(struct vetting *vetting, struct node *node, struct error *error)
 {
     struct contents contents = {0};
     int code = node->ops->list(node->directory, ".", note_entry, &contents);
@@ -210,10 +211,10 @@ void vet_release(struct vetting *vetting)
     vetting->count = 0;
 }
 
-int vet_format(struct node *node, struct error *error)
+int vet_format(struct node *node, bool keep_copies, struct error *error)
 {
     bool had_subfiles = false;
-    int code = node_clear(node);
+    int code = node_clear(node, keep_copies);
 
     if (code == 0)
         code = records_prepare(node, &had_subfiles);

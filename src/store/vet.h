@@ -13,6 +13,7 @@ struct vetting {
 
     struct node *nodes[2 * SEAT_MAX + 1]; /* a reference to each member's, then to each new one */
     unsigned member_count;
+    bool inherits; /* the new node lies at the reusable path, and there are copies in it */
     unsigned count;
 };
 
@@ -30,7 +31,7 @@ void vet_summarize_risks(const struct vetting *vetting, struct error *warning);
 /* Refuses a canonical path that lies under the mount point, or around it. */
 int vet_against_mount_point(const char *path, const char *mount_point, struct error *error);
 
-/* Clears what an unfinished job left in a vetted directory, and lays out an empty node. */
-int vet_format(struct node *node, struct error *error);
+/* Clears what an unfinished job left in a vetted directory, and lays out a node. */
+int vet_format(struct node *node, bool keep_copies, struct error *error);
 
 #endif

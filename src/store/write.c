@@ -85,7 +85,7 @@ ssize_t store_write(struct store *store, const void *buffer, size_t length, uint
     if (offset > store_size_limit(store) || length > store_size_limit(store) - offset)
         return -EFBIG;
 
-    int code = tail_prepare_growth(store, offset + length);
+    int code = tail_prepare_growth(store, offset, offset + length);
     return code < 0 ? code : write_pieces(store, buffer, length, offset);
 }
 
@@ -182,7 +182,7 @@ int store_extend(struct store *store, uint64_t size)
 {
     if (size <= current_size(store))
         return 0;
-    int code = size > store_size_limit(store) ? -EFBIG : tail_prepare_growth(store, size);
+    int code = size > store_size_limit(store) ? -EFBIG : tail_prepare_growth(store, size, size);
     LOCK_SHARED(&store->gate);
 
     if (code == 0)
