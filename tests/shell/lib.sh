@@ -259,7 +259,12 @@ start_daemon() {
     [[ ! -e $mnt.log ]] || cat "$mnt.log" >>"$sandbox/earlier.log"
     rm -f "$mnt.log"
     daemon=$(
-        "${launcher[@]}" evenfs -f "${@:-d1}" "$mnt" </dev/null >>"$mnt.log" 2>&1 &
+        starter=$BASHPID
+        {
+            # While the starter lives it would take the exit status, in place of the reaper.
+            poll not test -e "/proc/$starter"
+            exec "${launcher[@]}" evenfs -f "${@:-d1}" "$mnt"
+        } </dev/null >>"$mnt.log" 2>&1 &
         echo $!
     )
 }
