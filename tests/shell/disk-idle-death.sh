@@ -1,7 +1,6 @@
 #!/bin/bash
 # An idle store notices a filesystem that was shut down or made read-only and a device that has
 # gone. Looking for those costs the disks no I/O.
-time_limit=400
 # shellcheck source=tests/shell/faults.sh
 source "$(dirname "$0")/faults.sh"
 
@@ -10,6 +9,7 @@ real_disk d2
 real_disk d3
 other_disk d4 xfs
 other_disk d5 btrfs
+meddle
 idle_store 11 6
 
 count_requests() {
@@ -19,12 +19,12 @@ count_requests() {
     done
 }
 
-# Longer than the daemon's slowest habit.
+# Through two of the daemon's checkpoints.
 disks_rest() {
     local before
     sync --file-system "${!devices[@]}"
     before=$(count_requests)
-    sleep 6
+    tick 10
     [[ $(count_requests) == "$before" ]]
 }
 
@@ -34,23 +34,30 @@ pull_out() {
     losetup --set-capacity "${devices[$1]}"
 }
 
-# dies SEAT CAUSE COMMAND...: each in an idle store, since one death has the daemon write to all.
-dies() {
-    deadline=60 poll disks_rest
-    node_is "$1" ok
-    "${@:3}"
-    poll node_is "$1" failed
-    has_logged "node $1 .*looking for it: $2"
-    unset "devices[d$1]"
-}
-
 spoil() {
     echo test >"/sys/fs/ext4/${devices[$1]#/dev/}/trigger_fs_error"
 }
 
-dies 1 'Input/output error' break_disk d1
-dies 2 'Read-only file system' spoil d2
-dies 3 'No such device' pull_out d3
-dies 4 'Input/output error' break_disk d4
-dies 5 'No such device' pull_out d5
+# died SEAT CAUSE: it was the look that found it, and not a write.
+died() {
+    node_is "$1" failed
+    has_logged "node $1 .*looking for it: $2"
+}
+
+poll disks_rest
+is_healthy
+
+# All between two ticks, since one death has the daemon write to the rest.
+break_disk d1
+spoil d2
+pull_out d3
+break_disk d4
+pull_out d5
+tick 1
+
+died 1 'Input/output error'
+died 2 'Read-only file system'
+died 3 'No such device'
+died 4 'Input/output error'
+died 5 'No such device'
 assert_data original

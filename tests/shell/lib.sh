@@ -396,6 +396,42 @@ stop_midway() {
     release_job
 }
 
+# Ticks. Once a second a daemon looks at its nodes, syncs, and tries again what has failed. With the
+# meddler, a test says when.
+
+# allow_ticks COUNT: so many more may begin, with no wait between them.
+allow_ticks() {
+    [[ -d $sandbox/meddler ]] || fail "call meddle before mounting"
+    truncate --size "$1" "$sandbox/meddler/ticks"
+}
+
+# tick COUNT: the daemon does that many to their end, and no more until release_ticks.
+tick() {
+    allow_ticks "$1"
+    poll not test -s "$sandbox/meddler/ticks"
+    rm -f "$sandbox/meddler/resting"
+    poll test -e "$sandbox/meddler/resting"
+}
+
+hold_ticks() {
+    tick 0
+}
+
+release_ticks() {
+    rm "$sandbox/meddler/ticks"
+}
+
+# tick_until COMMAND...: one tick for each time that the command fails.
+tick_until() {
+    poll tick_unless "$@"
+}
+
+tick_unless() {
+    "$@" && return
+    tick 1
+    return 1
+}
+
 # Loop devices. One that `mount -o loop` set up needs no care: it goes with its mount.
 
 # attach_loop [OPTION...] FILE: prints the device, which is detached at the end if it is still ours.

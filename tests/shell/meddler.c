@@ -5,6 +5,10 @@
  * turns    A job at one byte a second waits for hours before each round. Each byte of this file
  *          lets one such wait end at once, and is taken off it. So a job stands still at a round
  *          of the test's choice, and is running all the while.
+ * ticks    While this file exists, the daemon's wait of a second between two ticks ends only by
+ *          taking a byte off it, which puts the clock forward by that second. Whenever it finds
+ *          none, it makes the file `resting`.
+ * syncfs   While this file exists, each syncfs() adds a byte to it and waits for it to go.
  * errors/  Each link in it has a pattern as its target. A read fails with EIO if "PATH OFFSET"
  *          matches one. A link whose name starts with "once" is deleted by the read that it fails.
  */
@@ -12,9 +16,11 @@
 
 #include <dirent.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <fnmatch.h>
 #include <limits.h>
 #include <pthread.h>
+#include <stdatomic.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -32,6 +38,8 @@
 
 /* What this thread's next look at the clock shows, if it is not zero. */
 static _Thread_local struct timespec pretended;
+/* How many seconds the monotonic clock has been put forward. */
+static atomic_int skipped;
 
 static void locate(char path[PATH_MAX], const char *name)
 {
@@ -49,13 +57,34 @@ static int read_clock(clockid_t clock, struct timespec *now)
     return (int)syscall(SYS_clock_gettime, clock, now);
 }
 
-/* The workers of a job wait under one mutex, so they come here one at a time. */
-static bool take_turn(void)
+static bool exists(const char *name)
+{
+    char path[PATH_MAX];
+
+    locate(path, name);
+    return access(path, F_OK) == 0;
+}
+
+static bool add_byte(const char *name, int flags)
+{
+    char path[PATH_MAX];
+
+    locate(path, name);
+    int file = open(path, O_WRONLY | O_APPEND | O_CLOEXEC | flags, 0644);
+    if (file < 0)
+        return false;
+    bool added = write(file, "", 1) == 1;
+    close(file);
+    return added;
+}
+
+/* The daemon's threads wait under one mutex, so they come here one at a time. */
+static bool take_turn(const char *name)
 {
     char path[PATH_MAX];
     struct stat turns;
 
-    locate(path, "turns");
+    locate(path, name);
     return stat(path, &turns) == 0 && turns.st_size > 0 && truncate(path, turns.st_size - 1) == 0;
 }
 
@@ -95,9 +124,13 @@ static bool must_fail(int fd, off_t offset)
 
 int clock_gettime(clockid_t clock, struct timespec *now)
 {
-    if (clock != CLOCK_MONOTONIC || pretended.tv_sec == 0)
-        return read_clock(clock, now);
-    *now = pretended;
+    int result = read_clock(clock, now);
+
+    if (clock != CLOCK_MONOTONIC || result < 0)
+        return result;
+    now->tv_sec += skipped;
+    if (pretended.tv_sec != 0)
+        *now = pretended;
     pretended.tv_sec = 0;
     return 0;
 }
@@ -106,20 +139,34 @@ int clock_gettime(clockid_t clock, struct timespec *now)
 int pthread_cond_timedwait(pthread_cond_t *condition, pthread_mutex_t *mutex,
                            const struct timespec *deadline)
 {
+    const struct timespec end = {deadline->tv_sec - skipped, deadline->tv_nsec};
     struct timespec soon;
 
     read_clock(CLOCK_MONOTONIC, &soon);
-    if (deadline->tv_sec - soon.tv_sec < LONG_WAIT_SECONDS)
-        return pthread_cond_clockwait(condition, mutex, CLOCK_MONOTONIC, deadline);
-    if (take_turn()) {
+    const bool is_tick = end.tv_sec - soon.tv_sec < LONG_WAIT_SECONDS;
+    if (is_tick && !exists("ticks"))
+        return pthread_cond_clockwait(condition, mutex, CLOCK_MONOTONIC, &end);
+    if (take_turn(is_tick ? "ticks" : "turns")) {
+        skipped += is_tick;
         pretended = *deadline;
         return ETIMEDOUT;
+    }
+    if (is_tick) {
+        (void)add_byte("resting", O_CREAT | O_EXCL);
+        pretended = (struct timespec){.tv_sec = deadline->tv_sec - 1};
     }
     soon.tv_nsec += LOOK_NANOSECONDS;
     soon.tv_sec += soon.tv_nsec / NANOSECONDS;
     soon.tv_nsec %= NANOSECONDS;
     (void)pthread_cond_clockwait(condition, mutex, CLOCK_MONOTONIC, &soon);
     return 0;
+}
+
+int syncfs(int fd)
+{
+    for (bool held = add_byte("syncfs", 0); held; held = exists("syncfs"))
+        nanosleep(&(struct timespec){.tv_nsec = LOOK_NANOSECONDS}, NULL);
+    return (int)syscall(SYS_syncfs, fd);
 }
 
 ssize_t pread(int fd, void *buffer, size_t length, off_t offset)
