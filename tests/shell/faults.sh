@@ -79,6 +79,14 @@ assert_never_wrong() {
     assert_equal "$wrong" "$refused" "the number of blocks that differ"
 }
 
+# adopt_old_or_new: after a write that may be lost, the file is between ./original and ./attempted.
+# Makes ./original the outcome.
+adopt_old_or_new() {
+    dd if=mnt/data of=outcome bs=1M iflag=direct status=none
+    assert_old_or_new original attempted outcome
+    mv outcome original
+}
+
 # Copies
 
 # find_copies EXTENT: sets $copies to its backing files, in order of their directories.
@@ -234,6 +242,15 @@ refuse_writes() {
 
 accept_writes() {
     chattr -i "${@/#/media/}"
+}
+
+# fail_writeback COPY...: Linux writes each back by itself, as it may at any time, and is refused.
+fail_writeback() {
+    local copy
+    for copy; do
+        { xfs_io -r -c 'sync_range -w 0 0' -c 'sync_range -a 0 0' "$copy" 2>&1 || true; } |
+            grep 'Input/output error' || fail "the writeback of $copy did not fail"
+    done
 }
 
 # break_disk DIR: what was not synced is gone, and every call fails from now on.

@@ -7,6 +7,7 @@ shell_tests = \
 	tests/shell/access-lock-format-1.sh \
 	tests/shell/access-lock.sh \
 	tests/shell/access-umask.sh \
+	tests/shell/alarm-close-after-loss.sh \
 	tests/shell/alarm-export-without-root.sh \
 	tests/shell/alarm-false-loss.sh \
 	tests/shell/alarm-flood.sh \
@@ -40,6 +41,7 @@ shell_tests = \
 	tests/shell/ctl-subfiles.sh \
 	tests/shell/ctl-terminal.sh \
 	tests/shell/ctl-usage.sh \
+	tests/shell/ctl-wait-awaited-node.sh \
 	tests/shell/ctl-wait-cut-short.sh \
 	tests/shell/ctl-wait-rejoin.sh \
 	tests/shell/ctl-wait.sh \
@@ -84,6 +86,7 @@ shell_tests = \
 	tests/shell/fault-kill-recovery.sh \
 	tests/shell/fault-kill-reindex.sh \
 	tests/shell/fault-kill-write.sh \
+	tests/shell/fault-last-block-unreachable.sh \
 	tests/shell/fault-last-good-copy.sh \
 	tests/shell/fault-leaving-node-dies.sh \
 	tests/shell/fault-log.sh \
@@ -119,6 +122,7 @@ shell_tests = \
 	tests/shell/fault-syslog.sh \
 	tests/shell/file-attributes.sh \
 	tests/shell/file-cp.sh \
+	tests/shell/file-direct-full.sh \
 	tests/shell/file-direct.sh \
 	tests/shell/file-fallocate.sh \
 	tests/shell/file-far-block.sh \
@@ -144,17 +148,24 @@ shell_tests = \
 	tests/shell/job-sequences.sh \
 	tests/shell/job-vanished.sh \
 	tests/shell/loss-add-while-away.sh \
+	tests/shell/loss-both-holders-drop.sh \
 	tests/shell/loss-cache-believed.sh \
 	tests/shell/loss-cancel-last-copy.sh \
 	tests/shell/loss-fsync-told-once.sh \
+	tests/shell/loss-lasting-read-errors.sh \
 	tests/shell/loss-late-holder.sh \
 	tests/shell/loss-loop-on-full-store.sh \
+	tests/shell/loss-old-bytes-before-sync.sh \
 	tests/shell/loss-passing-read-errors.sh \
 	tests/shell/loss-read-only-disk.sh \
 	tests/shell/loss-remove-while-away.sh \
+	tests/shell/loss-replace-in-place.sh \
 	tests/shell/loss-replace-while-away.sh \
 	tests/shell/loss-rot-after-crash.sh \
+	tests/shell/loss-rot-ahead-of-writer.sh \
 	tests/shell/loss-rot-taken-for-torn.sh \
+	tests/shell/loss-surplus-restaged.sh \
+	tests/shell/loss-syncfs-takes-error.sh \
 	tests/shell/loss-two-daemons.sh \
 	tests/shell/loss-write-beside-damage.sh \
 	tests/shell/mount-again.sh \

@@ -34,7 +34,5 @@ poll is_healthy
 poll sync mnt/data
 cp original attempted
 write_at $((5 * EXTENT)) $BLOCK 3 attempted
-dd if=mnt/data of=seen bs=1M iflag=direct status=none
-assert_old_or_new original attempted seen
-mv seen original
+adopt_old_or_new
 assert_disks_agree
