@@ -32,7 +32,8 @@ unmount_store
 start_replacing
 evenfsctl resume --accept-loss mnt
 poll status_is '.job == null'
-expect 4 'Write the lost ranges again' evenfsctl status mnt
+expect 4 'Scrub, in case read errors have passed' evenfsctl status mnt
+tr -s ' \n' ' ' <stdout | grep -q 'write the lost ranges again'
 assert_status ".last_job.outcome == \"done\" and .lost_bytes == ${#shared[@]} * $EXTENT"
 assert_never_wrong
 assert_equal "$refused" $((${#shared[@]} * EXTENT / BLOCK)) "the number of blocks that give EIO"
