@@ -20,7 +20,7 @@ size_t mutate(uint8_t *bytes, size_t length, size_t room, unsigned seed)
 {
     struct random random = {seed};
 
-    if (random_below(&random, length < 8 ? 20 : 2000) == 0)
+    if (random_below(&random, length < 8 ? 20 : 100) == 0)
         return fuzz_sample(bytes, room, &random);
     return mutate_as_usual(bytes, length, room);
 }

@@ -73,17 +73,55 @@ void fuzz_try(struct input input)
     world_free(&world);
 }
 
+/* Puts the argument's first `given` bytes after its header. Returns the length of the request. */
+static size_t put_request(uint8_t *bytes, unsigned options, const struct evenfs_header *header,
+                          size_t given)
+{
+    bytes[0] = (uint8_t)options;
+    bytes[1] = (uint8_t)given;
+    memcpy(bytes + 2, header + 1, given);
+    return 2 + given;
+}
+
+static size_t sample_change(uint8_t *bytes, unsigned options, struct random *random)
+{
+    static const char paths[] = "/disks/5\0/disks/6";
+    struct evenfs_change change = {
+        .kind = EVENFS_JOB_ADD + random_below(random, 3),
+        .flags = random_chance(random, 70) ? 0 : random_below(random, 8),
+        .rate = random_chance(random, 10),
+    };
+
+    if (change.kind != EVENFS_JOB_ADD)
+        change.seats = 1U << random_below(random, 6) | random_chance(random, 20);
+    if (change.kind != EVENFS_JOB_REMOVE)
+        change.path_count = 1 + random_chance(random, 30);
+    memcpy(change.paths, paths, sizeof paths);
+    change.paths[strlen("/disks/")] = (char)('3' + random_below(random, 5));
+    return put_request(bytes, options, &change.header,
+                       offsetof(struct evenfs_change, paths) + sizeof paths - sizeof change.header);
+}
+
+/* Every other request starts with one or two small numbers. */
+static size_t sample_other(uint8_t *bytes, unsigned options, struct random *random)
+{
+    const struct evenfs_control control = {.action = random_below(random, 6),
+                                           .flags = 1U << random_below(random, 8) & 7};
+
+    return put_request(bytes, options, &control.header, 2 * sizeof(uint32_t));
+}
+
 size_t fuzz_sample(uint8_t *bytes, size_t room, struct random *random)
 {
-    const size_t given = offsetof(struct evenfs_change, paths) + 16 - sizeof(struct evenfs_header);
-    struct evenfs_change change = {.kind = EVENFS_JOB_ADD + random_below(random, 3),
-                                   .paths = "/disks/5"};
-    uint8_t sample[128] = {THEN_STEP, (uint8_t)given};
-    const uint8_t control[] = {THEN_STEP | 1, 1, (uint8_t)(1 + random_below(random, 4))};
+    uint8_t sample[REQUESTS_MAX * (2 + UINT8_MAX)];
+    size_t length = 0;
 
-    change.seats = change.kind == EVENFS_JOB_ADD ? 0 : 2;
-    change.path_count = change.kind != EVENFS_JOB_REMOVE;
-    memcpy(sample + 2, (const uint8_t *)&change + sizeof change.header, given);
-    memcpy(sample + 2 + given, control, sizeof control);
-    return fuzz_copy(bytes, room, sample, 2 + given + sizeof control);
+    for (unsigned i = 0; i < REQUESTS_MAX; i++) {
+        const unsigned number = random_below(random, random_chance(random, 60) ? 2 : NUMBER_MASK);
+        const unsigned options = number | (random_chance(random, 50) ? THEN_STEP : 0) |
+                                 (random_chance(random, 10) ? UNPRIVILEGED : 0);
+
+        length += (number == 0 ? sample_change : sample_other)(sample + length, options, random);
+    }
+    return fuzz_copy(bytes, room, sample, length);
 }

@@ -1,6 +1,6 @@
 #include "audit.h"
 
-#include <inttypes.h>
+#include <sys/param.h>
 
 #include "heap.h"
 #include "scheme/subfile.h"
@@ -121,6 +121,7 @@ static bool holds_block(const struct world *world, unsigned bay, unsigned block,
 {
     const struct disk *disk = &world->machine->bays[bay].disk;
     uint64_t offset = model_offset(block) % world->extent_size;
+    const uint64_t within = model_least_size(world->model) - model_offset(block);
     uint8_t found[BLOCK_BYTES];
     const struct entry *entry;
 
@@ -129,7 +130,7 @@ static bool holds_block(const struct world *world, unsigned bay, unsigned block,
 
         if (content->length > world->extent_size &&
             content_read(content, found, BLOCK_BYTES, offset) == BLOCK_BYTES &&
-            memcmp(found, bytes, BLOCK_BYTES) == 0)
+            memcmp(found, bytes, MIN(within, BLOCK_BYTES)) == 0)
             return true;
     }
     return false;
@@ -151,9 +152,7 @@ void audit_redundancy(const struct world *world)
         for (unsigned bay = 0; bay < BAY_COUNT; bay++)
             copies += holds_block(world, bay, block, bytes);
         if (copies + excused < world->replicas)
-            trial_fail(world->trial,
-                       "the block at %" PRIu64 " (extent %" PRIu32 ") has only %u copies",
-                       model_offset(block), world_extent_of(world, block), copies);
+            world_fail_at(world, block, "has only %u copies", copies);
     }
 }
 

@@ -351,7 +351,7 @@ static void mount_again(struct history *history)
     if (world->store || world_mount(world, STORE_READ_WRITE, false) || world->store)
         return;
     /* In a blackout the others might next be mounted without these, which would split the store. */
-    if (vouched && sound && !(history->hazards & HAZARD_BLACKOUT) &&
+    if (vouched && sound && !(history->hazards & (HAZARD_BLACKOUT | HAZARD_PILE_UP)) &&
         world->request.kind == EVENFS_JOB_NONE && chance(history, 50))
         world_mount(world, STORE_READ_WRITE, true);
     else

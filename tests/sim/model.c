@@ -246,9 +246,13 @@ void model_crash(struct model *model)
     model->first_live_size = 0;
 }
 
-uint64_t model_size(const struct model *model)
+uint64_t model_least_size(const struct model *model)
 {
-    return model->size;
+    uint64_t least = UINT64_MAX;
+
+    for (unsigned i = 0; i < model->size_count; i++)
+        least = MIN(least, model->sizes[i].least);
+    return least;
 }
 
 static bool allows_size(const struct model *model, uint64_t size)

@@ -45,7 +45,8 @@ void model_confirm(struct model *model);
 void model_sync(struct model *model);
 void model_crash(struct model *model);
 
-uint64_t model_size(const struct model *model);
+/* The least since the last sync. Past it, a copy may have bytes that are yet to be cut off. */
+uint64_t model_least_size(const struct model *model);
 
 /* Each returns whether the store may say so, and from then on holds it to what it said. */
 bool model_observe_size(struct model *model, uint64_t size);

@@ -24,7 +24,7 @@ static void require_extant(const struct world *world, const struct inventory *in
     if (!model_synced_block(world->model, block, bytes) || evidence_is_zeros(bytes))
         return;
     const struct evidence evidence =
-        inventory_find(inventory, block, bytes, model_size(world->model));
+        inventory_find(inventory, block, bytes, model_least_size(world->model));
     const bay_set bays = world->members | world->request.joiners;
     if (!(evidence.bytes & bays) || !(evidence.entry & bays))
         world_fail_at(
@@ -52,7 +52,7 @@ static void check_block(struct world *world, const struct inventory *inventory, 
 {
     require_extant(world, inventory, block, deed);
     if (model_has_tag(world->model, block, TAG_LOST) &&
-        proof_lies_with(world, inventory, block, ~0U))
+        proof_lies_with(world, inventory, block, ~world->oracle.out))
         model_untag(world->model, block, TAG_LOST);
     if (!proof_is_at_risk(world) && !model_has_tag(world->model, block, TAG_LOST))
         return;
@@ -122,7 +122,8 @@ bay_set oracle_check_status(struct world *world, const struct evenfs_status *sta
     if (!world_is_running(world) || status->flags & EVENFS_STORE_READ_ONLY)
         return 0;
     world->oracle.out &= ~current;
-    return current;
+    /* A node is not called stale for blocks that could not be read when last tried. */
+    return status->health == EVENFS_HEALTH_LOST ? 0 : current;
 }
 
 bool oracle_observe(struct world *world, unsigned block, const uint8_t *bytes, bool hole,

@@ -13,7 +13,7 @@ bool proof_lies_with(const struct world *world, const struct inventory *inventor
     if (!model_settled_block(world->model, block, bytes))
         return false;
     const struct evidence evidence =
-        inventory_find(inventory, block, bytes, model_size(world->model));
+        inventory_find(inventory, block, bytes, model_least_size(world->model));
     bays &= world->members | world->request.joiners;
     return evidence.bytes & bays && evidence.entry & bays & ~world->oracle.suspects[block];
 }

@@ -12,6 +12,7 @@
 struct holes {
     /* What the store cannot vouch for it calls data, so only a sound one is held to its holes. */
     bool exact;
+    bool counted;    /* a repair that finds no room leaves the count of blocks for later */
     bay_set current; /* by the status that was taken with them */
     bool is_data[MODEL_BLOCKS];
     uint64_t data_blocks;
@@ -41,6 +42,7 @@ static void find_holes(struct world *world, struct holes *holes)
     *holes =
         (struct holes){.exact = !world->impaired && !world->rotten && !world->oracle.blind_loss &&
                                 !(status.flags & EVENFS_STORE_UNCLEAN)};
+    holes->counted = status.health != EVENFS_HEALTH_DEGRADED;
     holes->current = oracle_check_status(world, &status);
     while (start >= 0) {
         int64_t end = store_seek(world->store, (uint64_t)start, SEEK_HOLE);
@@ -138,7 +140,8 @@ void world_check_file(struct world *world)
     bool exact = holes.exact;
     for (unsigned block = 0; block < MODEL_BLOCKS; block += EXTENT_BLOCKS)
         exact &= check_extent(world, &holes, block);
-    if (exact && world_is_running(world) && stat.written_bytes != holes.data_blocks * BLOCK_BYTES)
+    if (exact && holes.counted && world_is_running(world) &&
+        stat.written_bytes != holes.data_blocks * BLOCK_BYTES)
         trial_fail(world->trial, "stat counts %" PRIu64 " bytes of data, but there are %" PRIu64,
                    stat.written_bytes, holes.data_blocks * BLOCK_BYTES);
     oracle_check(world, "a read");
