@@ -11,7 +11,6 @@
 
 #define EXIT_USAGE 2
 
-#define STORE_THREADS 8
 #define REBALANCER_THREADS 4
 
 /* Each thread that can be at work on an extent: the last two run jobs and the upkeep. */
@@ -67,7 +66,6 @@ static int open_store(struct store **store, const struct daemon *daemon, struct 
         .degraded = options->degraded,
         .discard = options->discard,
         .mount_point = daemon->mount_point,
-        .threads = STORE_THREADS,
         .descriptors = spare_descriptors(daemon),
     };
 
@@ -130,7 +128,8 @@ static int run(struct daemon *daemon)
     struct store *store;
     struct error error;
 
-    daemon->host.ops = &node_directory_ops;
+    daemon->host.nodes =
+        (struct node_host){.ops = &node_directory_ops, .timeout = options->timeout};
     daemon->host.log = log_open(options->foreground);
     if (mount_point_check(options->mount_point, daemon->mount_point, &error) < 0 ||
         process_start(&daemon->process, options->foreground, &error) < 0 ||

@@ -9,6 +9,8 @@
 
 #include "util/text.h"
 
+#define TIMEOUT_SECONDS_MAX 86400
+
 #define COUNT(array) (sizeof(array) / sizeof *(array))
 
 const char options_help[] =
@@ -29,6 +31,7 @@ const char options_help[] =
     "                    repeat it, or write discard=3:4, for several\n"
     "  node=DIR          another node to look at, should one be dead; may be repeated;\n"
     "                    with it, the DIR operand may be the word 'none'\n"
+    "  timeout=SECONDS   drop a node that does not answer for so long (default 30)\n"
     "  allow_other       let other users in, as far as the file's mode allows\n"
     "\n"
     "Example:\n"
@@ -85,6 +88,19 @@ static int parse_seats(seat_set *seats, const char *list, struct error *error)
         SEAT_MAX);
 }
 
+static int parse_timeout(uint64_t *timeout, const char *text, struct error *error)
+{
+    char *end = NULL;
+    const unsigned long seconds = strtoul(text, &end, 10);
+
+    if (!isdigit((unsigned char)*text) || *end || seconds < 1 || seconds > TIMEOUT_SECONDS_MAX)
+        return error_set(error, -EINVAL,
+                         "'timeout=%s' is not a whole number of seconds from 1 to %d", text,
+                         TIMEOUT_SECONDS_MAX);
+    *timeout = seconds * SECOND;
+    return 0;
+}
+
 static bool take_kernel_flag(struct options *options, const char *option)
 {
     for (unsigned i = 0; i < COUNT(kernel_flags); i++) {
@@ -120,7 +136,10 @@ static int take_mount_option(struct options *options, const char *option, struct
 {
     const char *node = value_of(option, "node");
     const char *seats = value_of(option, "discard");
+    const char *seconds = value_of(option, "timeout");
 
+    if (seconds)
+        return parse_timeout(&options->timeout, seconds, error);
     if (node)
         return add_node(options, node, error);
     if (seats)

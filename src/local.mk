@@ -1,36 +1,89 @@
 noinst_LIBRARIES += libevenfs.a
 libevenfs_a_SOURCES = \
-	src/node/attributes.h \
-	src/node/backing.c \
-	src/node/backing.h \
+	src/format/attributes.h \
+	src/format/fields.c \
+	src/format/fields.h \
+	src/format/ledger.c \
+	src/format/ledger.h \
+	src/format/manifest.c \
+	src/format/manifest.h \
+	src/format/packet.c \
+	src/format/packet.h \
+	src/format/records.c \
+	src/format/records.h \
+	src/format/roster.c \
+	src/format/roster.h \
+	src/format/seating.h \
+	src/format/slot.c \
+	src/format/slot.h \
+	src/format/state.c \
+	src/format/state.h \
+	src/format/state_1.c \
+	src/format/state_1.h \
+	src/format/trailer.c \
+	src/format/trailer.h \
+	src/members/candidates.c \
+	src/members/candidates.h \
+	src/members/contact.c \
+	src/members/contact.h \
+	src/members/decide.c \
+	src/members/decide.h \
+	src/members/discover.c \
+	src/members/discover.h \
+	src/members/internal.h \
+	src/members/lineage.c \
+	src/members/lineage.h \
+	src/members/members.h \
+	src/members/open.c \
+	src/members/presence.c \
+	src/members/presence.h \
+	src/members/probe.c \
+	src/members/rejoin.c \
+	src/members/rejoin.h \
+	src/members/risks.c \
+	src/members/roll.c \
+	src/members/roll.h \
+	src/members/save.c \
+	src/members/seats.c \
+	src/node/blocks.c \
+	src/node/blocks.h \
+	src/node/coding.c \
+	src/node/coding.h \
 	src/node/copy.c \
 	src/node/copy.h \
-	src/node/device.c \
-	src/node/device.h \
-	src/node/directory.c \
 	src/node/files.c \
 	src/node/files.h \
-	src/node/lock.c \
-	src/node/lock.h \
-	src/node/manifest.c \
-	src/node/manifest.h \
+	src/node/inspect.c \
+	src/node/inspect.h \
+	src/node/naming.c \
+	src/node/naming.h \
 	src/node/node.c \
 	src/node/node.h \
 	src/node/ops.h \
-	src/node/records.c \
-	src/node/records.h \
-	src/node/state.c \
-	src/node/state.h \
-	src/node/state_codec.c \
-	src/node/trailer.c \
-	src/node/trailer.h \
-	src/node/volume.c \
-	src/node/volume.h \
+	src/node/posix/backing.c \
+	src/node/posix/backing.h \
+	src/node/posix/device.c \
+	src/node/posix/device.h \
+	src/node/posix/directory.c \
+	src/node/posix/lock.c \
+	src/node/posix/lock.h \
+	src/node/posix/volume.c \
+	src/node/posix/volume.h \
+	src/node/record_files.c \
+	src/node/record_files.h \
+	src/node/reindex.c \
+	src/node/reindex.h \
+	src/node/request.c \
+	src/node/request.h \
+	src/node/serve.c \
+	src/node/serve.h \
+	src/node/site.h \
 	src/rebalance/bus.c \
 	src/rebalance/bus.h \
 	src/rebalance/catch_up.c \
-	src/rebalance/change.c \
-	src/rebalance/change.h \
+	src/rebalance/catch_up.h \
+	src/rebalance/demands.c \
+	src/rebalance/demands.h \
 	src/rebalance/exchange.c \
 	src/rebalance/exchange.h \
 	src/rebalance/forecast.c \
@@ -39,17 +92,20 @@ libevenfs_a_SOURCES = \
 	src/rebalance/ioctl.c \
 	src/rebalance/job.c \
 	src/rebalance/job.h \
-	src/rebalance/moving.c \
-	src/rebalance/pace.c \
-	src/rebalance/pace.h \
-	src/rebalance/packet.c \
-	src/rebalance/packet.h \
+	src/rebalance/phases.c \
+	src/rebalance/phases.h \
 	src/rebalance/rebalancer.c \
 	src/rebalance/rebalancer.h \
-	src/rebalance/scrubbing.c \
-	src/rebalance/survey.c \
-	src/rebalance/survey.h \
-	src/rebalance/task.c \
+	src/rebalance/reindex.c \
+	src/rebalance/reindex.h \
+	src/rebalance/scrub.c \
+	src/rebalance/scrub.h \
+	src/rebalance/start.c \
+	src/rebalance/start.h \
+	src/rebalance/throttle.c \
+	src/rebalance/throttle.h \
+	src/rebalance/transfer.c \
+	src/rebalance/transfer.h \
 	src/scheme/placement.c \
 	src/scheme/placement.h \
 	src/scheme/plan.c \
@@ -59,6 +115,8 @@ libevenfs_a_SOURCES = \
 	src/scheme/subfile.h \
 	src/scheme/xor.c \
 	src/scheme/xor.h \
+	src/store/allocation.c \
+	src/store/allocation.h \
 	src/store/ballot.c \
 	src/store/ballot.h \
 	src/store/copies.c \
@@ -68,48 +126,43 @@ libevenfs_a_SOURCES = \
 	src/store/damage.h \
 	src/store/digest.c \
 	src/store/digest.h \
-	src/store/discover.c \
-	src/store/discover.h \
-	src/store/extent_lock.c \
-	src/store/extent_lock.h \
-	src/store/fullness.c \
-	src/store/fullness.h \
+	src/store/holders.h \
+	src/store/in_flight.c \
+	src/store/in_flight.h \
 	src/store/internal.h \
-	src/store/journal.c \
-	src/store/journal.h \
-	src/store/lineage.c \
-	src/store/lineage.h \
-	src/store/members.c \
-	src/store/members.h \
+	src/store/io.c \
+	src/store/io.h \
+	src/store/jobs.h \
+	src/store/loss.c \
+	src/store/loss.h \
+	src/store/membership.c \
+	src/store/membership.h \
+	src/store/moves.c \
 	src/store/naming.c \
 	src/store/naming.h \
 	src/store/open.c \
 	src/store/outcome.c \
 	src/store/outcome.h \
-	src/store/put.c \
-	src/store/put.h \
+	src/store/papers.h \
 	src/store/reach.c \
 	src/store/reach.h \
 	src/store/read.c \
-	src/store/reader.c \
-	src/store/reader.h \
 	src/store/recent.c \
 	src/store/recent.h \
 	src/store/recover.c \
 	src/store/recover.h \
-	src/store/rejoin.c \
-	src/store/rejoin.h \
 	src/store/repair.c \
 	src/store/repair.h \
+	src/store/replicate.c \
+	src/store/replicate.h \
 	src/store/report.c \
 	src/store/retire.c \
-	src/store/retire.h \
-	src/store/save.c \
-	src/store/save.h \
+	src/store/seek.c \
 	src/store/space.c \
 	src/store/space.h \
 	src/store/standing.c \
 	src/store/standing.h \
+	src/store/steps.c \
 	src/store/store.h \
 	src/store/sync.c \
 	src/store/sync.h \
@@ -117,26 +170,26 @@ libevenfs_a_SOURCES = \
 	src/store/tail.h \
 	src/store/tally.c \
 	src/store/tally.h \
-	src/store/tidy.c \
-	src/store/tidy.h \
 	src/store/trim.c \
 	src/store/trim.h \
 	src/store/upkeep.c \
-	src/store/verify.c \
-	src/store/verify.h \
-	src/store/vet.c \
-	src/store/vet.h \
-	src/store/vet_risks.c \
+	src/store/view.c \
 	src/store/write.c \
+	src/util/buffer.c \
+	src/util/buffer.h \
 	src/util/clock.h \
 	src/util/codec.c \
 	src/util/codec.h \
-	src/util/crew.c \
-	src/util/crew.h \
 	src/util/error.c \
 	src/util/error.h \
+	src/util/extent_lock.c \
+	src/util/extent_lock.h \
+	src/util/log.c \
+	src/util/log.h \
 	src/util/memory.c \
 	src/util/memory.h \
+	src/util/pool.c \
+	src/util/pool.h \
 	src/util/runmap.c \
 	src/util/runmap.h \
 	src/util/scope.h \

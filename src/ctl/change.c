@@ -61,33 +61,33 @@ static int take_new(struct evenfs_change *change, const struct view *view, const
 }
 
 /* The first `old_count` operands after the mount point name nodes, and the rest new directories. */
-static int take_operands(struct evenfs_change *change, const struct request *request,
+static int take_operands(struct evenfs_change *change, const struct invocation *invocation,
                          const struct view *view, unsigned old_count, struct error *error)
 {
-    for (unsigned i = 1; i < request->operand_count; i++) {
-        const char *word = request->operands[i];
+    for (unsigned i = 1; i < invocation->operand_count; i++) {
+        const char *word = invocation->operands[i];
         bool old = i <= old_count;
         int code = old ? take_old(change, view, word, error) : take_new(change, view, word, error);
 
         if (code < 0)
-            return error_wrap(error, code, "cannot %s %s", old ? request->command->name : "add",
+            return error_wrap(error, code, "cannot %s %s", old ? invocation->command->name : "add",
                               word);
     }
     return 0;
 }
 
-static int see_through(const struct request *request, struct view *view, struct evenfs_job *job,
-                       struct error *error)
+static int see_through(const struct invocation *invocation, struct view *view,
+                       struct evenfs_job *job, struct error *error)
 {
-    const char *mount = request->operands[0];
-    bool waits = !request_has(request, OPTION_NO_WAIT);
+    const char *mount = invocation->operands[0];
+    bool waits = !invocation_has(invocation, OPTION_NO_WAIT);
     int code = waits ? follow_job(mount, job, error) : 0;
 
     if (code < 0)
         return code;
     if (waits)
         code = follow_verdict(mount, job, error);
-    if (request_has(request, OPTION_JSON)) {
+    if (invocation_has(invocation, OPTION_JSON)) {
         record_print(job_record(job));
     } else if (code == 0) {
         job_print(job, view);
@@ -107,57 +107,57 @@ static void note_successor(struct view *view, const struct evenfs_change *change
     memcpy(node->path, change->paths, sizeof node->path - 1);
 }
 
-static int submit(const struct request *request, struct view *view, struct evenfs_change *change,
-                  struct error *error)
+static int submit(const struct invocation *invocation, struct view *view,
+                  struct evenfs_change *change, struct error *error)
 {
-    bool dry = request_has(request, OPTION_DRY_RUN);
+    bool dry = invocation_has(invocation, OPTION_DRY_RUN);
 
     if (!dry)
         interrupt_defer();
-    int code = daemon_ask(request->operands[0], EVENFS_IOC_CHANGE, &change->header, error);
+    int code = daemon_ask(invocation->operands[0], EVENFS_IOC_CHANGE, &change->header, error);
     if (code < 0)
         return code;
     if (*change->header.message)
         output_complain("warning: %s", change->header.message);
     if (dry)
-        return forecast_report(change, view, request_has(request, OPTION_JSON), error);
+        return forecast_report(change, view, invocation_has(invocation, OPTION_JSON), error);
     note_successor(view, change);
-    return see_through(request, view, &change->job, error);
+    return see_through(invocation, view, &change->job, error);
 }
 
-static int run_change(const struct request *request, enum evenfs_job_kind kind, unsigned old_count,
-                      struct error *error)
+static int run_change(const struct invocation *invocation, enum evenfs_job_kind kind,
+                      unsigned old_count, struct error *error)
 {
     struct view *view = NULL;
     struct evenfs_change change = {
         .kind = kind,
-        .rate = request->rate,
-        .flags = (request_has(request, OPTION_DRY_RUN) ? EVENFS_DRY_RUN : 0) |
-                 (request_has(request, OPTION_UNCODED) ? EVENFS_UNCODED : 0) |
-                 (request_has(request, OPTION_ACCEPT_LOSS) ? EVENFS_ACCEPT_LOSS : 0),
+        .rate = invocation->rate,
+        .flags = (invocation_has(invocation, OPTION_DRY_RUN) ? EVENFS_DRY_RUN : 0) |
+                 (invocation_has(invocation, OPTION_UNCODED) ? EVENFS_UNCODED : 0) |
+                 (invocation_has(invocation, OPTION_ACCEPT_LOSS) ? EVENFS_ACCEPT_LOSS : 0),
     };
-    int code = view_open_mount(&view, request->operands[0], error);
+    int code = view_open_mount(&view, invocation->operands[0], error);
 
     if (code < 0)
         return code;
-    code = take_operands(&change, request, view, old_count, error);
+    code = take_operands(&change, invocation, view, old_count, error);
     if (code == 0)
-        code = submit(request, view, &change, error);
+        code = submit(invocation, view, &change, error);
     view_close(view);
     return code;
 }
 
-int command_add(const struct request *request, struct error *error)
+int command_add(const struct invocation *invocation, struct error *error)
 {
-    return run_change(request, EVENFS_JOB_ADD, 0, error);
+    return run_change(invocation, EVENFS_JOB_ADD, 0, error);
 }
 
-int command_remove(const struct request *request, struct error *error)
+int command_remove(const struct invocation *invocation, struct error *error)
 {
-    return run_change(request, EVENFS_JOB_REMOVE, request->operand_count - 1, error);
+    return run_change(invocation, EVENFS_JOB_REMOVE, invocation->operand_count - 1, error);
 }
 
-int command_replace(const struct request *request, struct error *error)
+int command_replace(const struct invocation *invocation, struct error *error)
 {
-    return run_change(request, EVENFS_JOB_REPLACE, 1, error);
+    return run_change(invocation, EVENFS_JOB_REPLACE, 1, error);
 }

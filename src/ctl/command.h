@@ -44,7 +44,7 @@ struct command_option {
 };
 
 /* One command line. Values whose option was not given are 0 or NULL. */
-struct request {
+struct invocation {
     const struct command *command; /* NULL only with --help or --version */
     const char *const *operands;
     unsigned operand_count;
@@ -58,7 +58,7 @@ struct request {
 };
 
 /* Returns an exit status, or a negative errno. That and STATUS_USAGE come with an error. */
-typedef int command_fn(const struct request *request, struct error *error);
+typedef int command_fn(const struct invocation *invocation, struct error *error);
 
 #define COMMAND_GUESSES_MAX 4
 
@@ -84,14 +84,15 @@ command_fn command_create, command_status, command_add, command_remove, command_
     command_locate, command_export;
 
 /*
- * Reads the words after the program's name, and reorders them: the request points into `words`.
- * After a failure, request->command is set if the command was known.
+ * Reads the words after the program's name, and reorders them: the invocation points into `words`.
+ * After a failure, invocation->command is set if the command was known.
  */
-int request_parse(struct request *request, const char **words, unsigned count, struct error *error);
+int invocation_parse(struct invocation *invocation, const char **words, unsigned count,
+                     struct error *error);
 
-static inline bool request_has(const struct request *request, enum option_flag flag)
+static inline bool invocation_has(const struct invocation *invocation, enum option_flag flag)
 {
-    return (request->options & flag) != 0;
+    return (invocation->options & flag) != 0;
 }
 
 void help_overview(FILE *stream);

@@ -9,21 +9,21 @@
 #include "ctl/output.h"
 #include "ctl/record.h"
 
-static void report(const struct request *request, const struct evenfs_job *job)
+static void report(const struct invocation *invocation, const struct evenfs_job *job)
 {
-    if (request_has(request, OPTION_JSON))
+    if (invocation_has(invocation, OPTION_JSON))
         record_print(job_record(job));
     else
         job_print(job, NULL);
 }
 
-static void report_last(const struct request *request, const struct evenfs_status *status)
+static void report_last(const struct invocation *invocation, const struct evenfs_status *status)
 {
     struct evenfs_job job = status->last;
 
     if (job.kind == EVENFS_JOB_NONE)
         job.nodes_before = job.nodes_after = seat_count(status->seats);
-    if (request_has(request, OPTION_JSON)) {
+    if (invocation_has(invocation, OPTION_JSON)) {
         record_print(job_record(&job));
     } else if (job.kind == EVENFS_JOB_NONE) {
         output_say(stdout, "No job is open.");
@@ -55,8 +55,8 @@ static int look_for_nodes(struct view *view, struct error *error)
  * One job may make way for the next, as when a node catches up and a removal then goes on.
  * `result` becomes the one that failed, or else the one that says most.
  */
-static int follow_all(const struct request *request, struct view *view, struct evenfs_job *result,
-                      struct error *error)
+static int follow_all(const struct invocation *invocation, struct view *view,
+                      struct evenfs_job *result, struct error *error)
 {
     int code = look_for_nodes(view, error);
 
@@ -69,7 +69,7 @@ static int follow_all(const struct request *request, struct view *view, struct e
             code = follow_verdict(view->target, &job, error);
             if (code < 0 || job_changes_nodes(&job) || !job_changes_nodes(result))
                 *result = job;
-            if (code == 0 && !request_has(request, OPTION_JSON))
+            if (code == 0 && !invocation_has(invocation, OPTION_JSON))
                 job_print(&job, view);
         } else if (code == -ESRCH && job.kind == EVENFS_JOB_CATCH_UP) {
             code = 0;
@@ -80,11 +80,11 @@ static int follow_all(const struct request *request, struct view *view, struct e
     return code;
 }
 
-int command_wait(const struct request *request, struct error *error)
+int command_wait(const struct invocation *invocation, struct error *error)
 {
     struct evenfs_job result = {0};
     struct view *view = NULL;
-    int code = view_open_mount(&view, request->operands[0], error);
+    int code = view_open_mount(&view, invocation->operands[0], error);
 
     if (code < 0)
         return code;
@@ -93,53 +93,54 @@ int command_wait(const struct request *request, struct error *error)
                          "the %s cannot go on while %s is mounted read-only; mount it read-write",
                          job_title(&view->status.job).text, view->target);
     else
-        code = follow_all(request, view, &result, error);
+        code = follow_all(invocation, view, &result, error);
 
-    if (result.kind != EVENFS_JOB_NONE && request_has(request, OPTION_JSON))
+    if (result.kind != EVENFS_JOB_NONE && invocation_has(invocation, OPTION_JSON))
         record_print(job_record(&result));
     else if (result.kind == EVENFS_JOB_NONE && code == 0)
-        report_last(request, &view->status);
+        report_last(invocation, &view->status);
     view_close(view);
     return code;
 }
 
-static struct evenfs_control make_control(const struct request *request, enum evenfs_action action)
+static struct evenfs_control make_control(const struct invocation *invocation,
+                                          enum evenfs_action action)
 {
     return (struct evenfs_control){
         .action = action,
-        .flags = request_has(request, OPTION_ACCEPT_LOSS) ? EVENFS_ACCEPT_LOSS : 0,
+        .flags = invocation_has(invocation, OPTION_ACCEPT_LOSS) ? EVENFS_ACCEPT_LOSS : 0,
     };
 }
 
-static int act(const struct request *request, enum evenfs_action action, const char *purpose,
+static int act(const struct invocation *invocation, enum evenfs_action action, const char *purpose,
                const char *next, struct error *error)
 {
-    struct evenfs_control control = make_control(request, action);
-    int code = daemon_ask(request->operands[0], EVENFS_IOC_CONTROL, &control.header, error);
+    struct evenfs_control control = make_control(invocation, action);
+    int code = daemon_ask(invocation->operands[0], EVENFS_IOC_CONTROL, &control.header, error);
 
     if (code < 0)
         return code;
-    report(request, &control.job);
-    if (!request_has(request, OPTION_JSON))
+    report(invocation, &control.job);
+    if (!invocation_has(invocation, OPTION_JSON))
         output_line(stdout, "To %s:  evenfsctl %s %s", purpose, next,
-                    phrase_quote(request->operands[0]).text);
+                    phrase_quote(invocation->operands[0]).text);
     return 0;
 }
 
-int command_pause(const struct request *request, struct error *error)
+int command_pause(const struct invocation *invocation, struct error *error)
 {
-    return act(request, EVENFS_ACTION_PAUSE, "let it go on", "resume", error);
+    return act(invocation, EVENFS_ACTION_PAUSE, "let it go on", "resume", error);
 }
 
-int command_resume(const struct request *request, struct error *error)
+int command_resume(const struct invocation *invocation, struct error *error)
 {
-    return act(request, EVENFS_ACTION_RESUME, "wait for it", "wait", error);
+    return act(invocation, EVENFS_ACTION_RESUME, "wait for it", "wait", error);
 }
 
-int command_cancel(const struct request *request, struct error *error)
+int command_cancel(const struct invocation *invocation, struct error *error)
 {
-    const char *mount = request->operands[0];
-    struct evenfs_control control = make_control(request, EVENFS_ACTION_CANCEL);
+    const char *mount = invocation->operands[0];
+    struct evenfs_control control = make_control(invocation, EVENFS_ACTION_CANCEL);
     int code = daemon_ask(mount, EVENFS_IOC_CONTROL, &control.header, error);
 
     if (code == 0)
@@ -151,6 +152,6 @@ int command_cancel(const struct request *request, struct error *error)
     if (control.job.state == EVENFS_JOB_DONE)
         return error_set(error, -EALREADY, "the %s was done before it could be cancelled",
                          job_title(&control.job).text);
-    report(request, &control.job);
+    report(invocation, &control.job);
     return 0;
 }

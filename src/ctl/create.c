@@ -20,10 +20,10 @@ static void print_store(const struct view *view)
                 phrase_quote(view->nodes[0].path).text);
 }
 
-static int report(const struct request *request, struct error *error)
+static int report(const struct invocation *invocation, struct error *error)
 {
     struct view *view = NULL;
-    int code = view_open(&view, request->operands, 1, error);
+    int code = view_open(&view, invocation->operands, 1, error);
 
     if (code < 0)
         return code;
@@ -32,35 +32,35 @@ static int report(const struct request *request, struct error *error)
                         "filesystem in it would take a full store for a failing disk, so add "
                         "nodes before it fills, or truncate the file first",
                         text_size(view->status.size).text, text_size(view->status.free_bytes).text);
-    if (request_has(request, OPTION_JSON))
-        code = command_status(request, error);
+    if (invocation_has(invocation, OPTION_JSON))
+        code = command_status(invocation, error);
     else
         print_store(view);
     view_close(view);
     return code;
 }
 
-int command_create(const struct request *request, struct error *error)
+int command_create(const struct invocation *invocation, struct error *error)
 {
-    const struct store_host host = {.ops = &node_directory_ops, .log = output_log};
+    const struct store_host host = {.nodes.ops = &node_directory_ops, .log = output_log};
     /* The umask is for the file, as in creat(2). What lies in a node has modes of its own. */
     const mode_t mask = umask(0);
     const struct store_recipe recipe = {
-        .replicas = request->replicas,
-        .extent_size = request->extent_size,
-        .size = request->size,
-        .name = request->name,
+        .replicas = invocation->replicas,
+        .extent_size = invocation->extent_size,
+        .size = invocation->size,
+        .name = invocation->name,
         .mode = DEFFILEMODE & ~mask,
         .uid = geteuid(),
         .gid = getegid(),
     };
 
-    if (request->operand_count < 2)
+    if (invocation->operand_count < 2)
         return error_set(error, STATUS_USAGE, "a store needs at least two directories");
-    int code = store_create(&host, &recipe, request->operands, request->operand_count, error);
+    int code = store_create(&host, &recipe, invocation->operands, invocation->operand_count, error);
 
     if (code < 0)
         return code;
-    code = report(request, error);
+    code = report(invocation, error);
     return code < 0 ? error_wrap(error, code, "the store was created, but cannot be read") : code;
 }

@@ -215,7 +215,7 @@ static int check_outside(const struct view *view, const char *outfile, struct er
     return 0;
 }
 
-static int export_view(const struct request *request, struct view *view, const char *outfile,
+static int export_view(const struct invocation *invocation, struct view *view, const char *outfile,
                        struct error *error)
 {
     struct export_run run = {.view = view, .buffer = memory_new(1, CHUNK_SIZE)};
@@ -226,9 +226,9 @@ static int export_view(const struct request *request, struct view *view, const c
     store_stat(view->store, &stat);
     if (code == 0)
         code = sink_open(&run.sink, outfile, (stat.attributes.mode & 0666) | 0600,
-                         request_has(request, OPTION_FORCE), error);
+                         invocation_has(invocation, OPTION_FORCE), error);
     if (code == 0) {
-        code = export_and_report(&run, request_has(request, OPTION_JSON), error);
+        code = export_and_report(&run, invocation_has(invocation, OPTION_JSON), error);
         sink_close(&run.sink);
     }
     ranges_free(&run.lost);
@@ -236,27 +236,27 @@ static int export_view(const struct request *request, struct view *view, const c
     return code;
 }
 
-int command_export(const struct request *request, struct error *error)
+int command_export(const struct invocation *invocation, struct error *error)
 {
-    const struct store_host host = {.ops = &node_directory_ops, .log = output_log};
+    const struct store_host host = {.nodes.ops = &node_directory_ops, .log = output_log};
     const struct store_options options = {
         .access = STORE_READ_ONLY,
-        .discard = request->discard,
+        .discard = invocation->discard,
         .descriptors = OPEN_COPIES,
     };
-    unsigned count = request->operand_count - 1;
-    const char *outfile = request->operands[count];
+    unsigned count = invocation->operand_count - 1;
+    const char *outfile = invocation->operands[count];
     struct view *view = NULL;
 
-    if (sink_is_stdout(outfile) && request_has(request, OPTION_JSON))
+    if (sink_is_stdout(outfile) && invocation_has(invocation, OPTION_JSON))
         return error_set(error, STATUS_USAGE,
                          "--json and the file cannot both go to standard output");
-    int code = view_open_store(&view, &host, &options, request->operands, count, error);
+    int code = view_open_store(&view, &host, &options, invocation->operands, count, error);
     if (code == -EBUSY)
         return error_wrap(error, code, "cannot export (while it is mounted, cp can copy the file)");
     if (code < 0)
         return code;
-    code = export_view(request, view, outfile, error);
+    code = export_view(invocation, view, outfile, error);
     view_close(view);
     return code;
 }

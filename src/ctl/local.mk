@@ -36,7 +36,7 @@ libevenfsctl_a_SOURCES = \
 	src/ctl/ranges.h \
 	src/ctl/record.c \
 	src/ctl/record.h \
-	src/ctl/request.c \
+	src/ctl/invocation.c \
 	src/ctl/scrub.c \
 	src/ctl/seat.c \
 	src/ctl/seat.h \

@@ -108,18 +108,18 @@ static int find_location(struct location *location, struct view *view, struct er
     return 0;
 }
 
-int command_locate(const struct request *request, struct error *error)
+int command_locate(const struct invocation *invocation, struct error *error)
 {
     struct location location = {0};
     struct view *view = NULL;
 
-    if (parse_size(request->operands[1], &location.offset, error) < 0)
+    if (parse_size(invocation->operands[1], &location.offset, error) < 0)
         return error_wrap(error, STATUS_USAGE, "OFFSET");
-    int code = view_open(&view, request->operands, 1, error);
+    int code = view_open(&view, invocation->operands, 1, error);
     if (code < 0)
         return code;
     code = find_location(&location, view, error);
-    if (code == 0 && request_has(request, OPTION_JSON))
+    if (code == 0 && invocation_has(invocation, OPTION_JSON))
         print_location_json(&location);
     else if (code == 0)
         print_location(&location);

@@ -38,13 +38,13 @@ static void print_json(const struct evenfs_job *job, const struct view *view,
     record_print(report);
 }
 
-static int report(const struct request *request, const struct evenfs_job *job, struct view *view,
-                  struct error *error)
+static int report(const struct invocation *invocation, const struct evenfs_job *job,
+                  struct view *view, struct error *error)
 {
     struct range_list lost = {0};
     int code = view_list(view, EVENFS_RANGES_LOST, &lost, error);
 
-    if (code == 0 && request_has(request, OPTION_JSON))
+    if (code == 0 && invocation_has(invocation, OPTION_JSON))
         print_json(job, view, &lost);
     else if (code == 0 && job->state == EVENFS_JOB_DONE)
         print_text(job, view, &lost);
@@ -58,13 +58,13 @@ static int report(const struct request *request, const struct evenfs_job *job, s
     return code;
 }
 
-int command_scrub(const struct request *request, struct error *error)
+int command_scrub(const struct invocation *invocation, struct error *error)
 {
-    const char *mount = request->operands[0];
+    const char *mount = invocation->operands[0];
     struct view *view = NULL;
     struct evenfs_control control = {
         .action = EVENFS_ACTION_SCRUB,
-        .flags = request_has(request, OPTION_DRY_RUN) ? EVENFS_DRY_RUN : 0,
+        .flags = invocation_has(invocation, OPTION_DRY_RUN) ? EVENFS_DRY_RUN : 0,
     };
 
     interrupt_defer();
@@ -74,7 +74,7 @@ int command_scrub(const struct request *request, struct error *error)
     if (code == 0)
         code = view_open_mount(&view, mount, error);
     if (code == 0)
-        code = report(request, &control.job, view, error);
+        code = report(invocation, &control.job, view, error);
     view_close(view);
     return code;
 }

@@ -111,12 +111,12 @@ static void print_json(const struct view *view, const struct range_list *lost,
     record_print(report);
 }
 
-int command_status(const struct request *request, struct error *error)
+int command_status(const struct invocation *invocation, struct error *error)
 {
     struct view *view = NULL;
     struct range_list lost = {0};
     struct evenfs_events events;
-    int code = view_open(&view, request->operands, request->operand_count, error);
+    int code = view_open(&view, invocation->operands, invocation->operand_count, error);
 
     if (code < 0)
         return code;
@@ -124,7 +124,7 @@ int command_status(const struct request *request, struct error *error)
     if (code == 0 && view->status.health == EVENFS_HEALTH_LOST)
         code = view_list(view, EVENFS_RANGES_LOST, &lost, error);
     if (code == 0) {
-        if (request_has(request, OPTION_JSON))
+        if (invocation_has(invocation, OPTION_JSON))
             print_json(view, &lost, &events);
         else
             status_print(view, &lost, &events);

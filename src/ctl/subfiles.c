@@ -103,13 +103,13 @@ static void fill_subfile(const void *context, size_t index, struct table_row *ro
     table_add(row, COLOUR_NONE, "%s", text_size(subfile->bytes).text);
 }
 
-int command_subfiles(const struct request *request, struct error *error)
+int command_subfiles(const struct invocation *invocation, struct error *error)
 {
     static const char *const headings[] = {"SUBFILE", "HOLDERS", ">EXTENTS", ">BYTES", NULL};
     struct view *view = NULL;
     struct range_list extents = {0};
     struct census census = {0};
-    int code = view_open(&view, request->operands, 1, error);
+    int code = view_open(&view, invocation->operands, 1, error);
 
     if (code < 0)
         return code;
@@ -118,7 +118,7 @@ int command_subfiles(const struct request *request, struct error *error)
     view_close(view);
     if (code == 0)
         take_census(&census, &layout, &extents);
-    if (code == 0 && request_has(request, OPTION_JSON))
+    if (code == 0 && invocation_has(invocation, OPTION_JSON))
         print_census_json(&census);
     else if (code == 0)
         table_print(headings, census.count, fill_subfile, &census);

@@ -104,7 +104,7 @@ static bool is_released(const struct evenfs_node *node, uint64_t deadline)
         return true;
     do
         code = ops->lock(directory, NODE_LOCK_EXCLUSIVE, 0);
-    while (code == -EBUSY && clock_now() < deadline);
+    while (code == -EAGAIN || (code == -EBUSY && clock_now() < deadline));
     ops->detach(directory);
     return code != -EBUSY;
 }

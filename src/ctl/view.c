@@ -98,7 +98,7 @@ static int open_directories(struct view **result, const char *const *paths, unsi
                             struct error *error)
 {
     /* With no log, since its lines are among the events. */
-    const struct store_host host = {.ops = &node_directory_ops};
+    const struct store_host host = {.nodes.ops = &node_directory_ops};
     struct store_options options = {.access = STORE_READ_ONLY};
     struct mount_entry mount;
     int code = view_open_store(result, &host, &options, paths, count, error);

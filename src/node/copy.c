@@ -1,99 +1,106 @@
 #include "node/copy.h"
 
 #include <assert.h>
-#include <errno.h>
-#include <string.h>
-#include <sys/param.h>
 
-#include "scheme/subfile.h"
-#include "util/text.h"
+#include "node/naming.h"
 
-struct copy_path {
-    char text[sizeof NODE_SUBFILES + SUBFILE_NAME_MAX];
-};
-
-static struct copy_path path_of(const char *name)
+static int open_named(struct copy *copy, const char *name, enum node_open mode, bool keep)
 {
-    struct copy_path path;
-
-    text_format(path.text, sizeof path.text, NODE_SUBFILES "/%s", name);
-    return path;
-}
-
-bool copy_reopen(struct copy *copy, struct node *node, uint32_t extent)
-{
-    *copy = (struct copy){0};
-    return files_find(&copy->use, node, extent);
-}
-
-static int open_as(struct copy *copy, struct node *node, uint32_t extent, const char *name,
-                   enum node_open mode)
-{
+    struct site *site = copy->site;
     void *file = NULL;
-    int code = node->ops->open(node->directory, path_of(name).text, mode, &file);
+    const int code = site->ops->open(site->directory, naming_path(name).text, mode, &file);
 
-    *copy = (struct copy){.use = {.node = node, .extent = extent, .file = code < 0 ? NULL : file}};
+    if (code == 0)
+        copy->open = files_adopt(&site->files, copy->extent, file, keep);
     return code == -ELOOP && mode != NODE_OPEN_CREATE ? -ENOENT : code;
 }
 
 /* After a power cut the new copy must not turn out to be an old one, which would verify. */
-static int create(struct copy *copy, struct node *node, uint32_t extent, const char *name)
+static int create(struct copy *copy)
 {
-    *copy = (struct copy){0};
-    files_forget(node, extent);
-    int code = copy_remove(node, name);
+    struct site *site = copy->site;
+    struct names names;
+    LOCK_EXTENT(&site->name_locks, copy->extent, true);
+    int code = naming_remove_all(site, copy->extent);
+
     if (code == 0)
-        code = files_sync_removals(node);
+        code = files_sync_removals(&site->files);
     if (code < 0)
         return code;
-    code = open_as(copy, node, extent, name, NODE_OPEN_CREATE);
-    files_note_name(node, false);
+    naming_list(site, copy->extent, false, &names);
+    code = open_named(copy, names.text[0], NODE_OPEN_CREATE, true);
+    files_note_name(&site->files, false);
     copy->blank = true;
     if (code == 0)
-        node->ops->hint(copy->use.file, NODE_HINT_WILL_SPAN, 0,
-                        trailer_copy_length(&node->geometry));
+        site->ops->hint(copy->open->file, NODE_HINT_WILL_SPAN, 0,
+                        trailer_copy_length(&site->geometry));
     return code;
 }
 
-int copy_open(struct copy *copy, struct node *node, uint32_t extent, const char *name,
-              enum node_open mode)
+static bool is_writable(struct site *site)
+{
+    LOCK(&site->config_mutex);
+
+    return site->config.writable;
+}
+
+static int search(struct copy *copy, enum node_open mode)
 {
     /* What is kept open must serve writers too. */
-    enum node_open widest = node->writable ? NODE_OPEN_WRITE : mode;
-    int code = mode == NODE_OPEN_CREATE ? create(copy, node, extent, name)
-                                        : open_as(copy, node, extent, name, widest);
+    const enum node_open widest = is_writable(copy->site) ? NODE_OPEN_WRITE : mode;
+    struct names names;
+    int code = -ENOENT;
+    LOCK_EXTENT(&copy->site->name_locks, copy->extent, false);
 
-    if (code == 0)
-        files_keep(&copy->use);
-    else if (code != -ENOENT && mode == NODE_OPEN_READ && widest != mode)
-        code = open_as(copy, node, extent, name, mode);
+    naming_list(copy->site, copy->extent, true, &names);
+    for (unsigned i = 0; i < names.count && code == -ENOENT; i++) {
+        code = open_named(copy, names.text[i], widest, true);
+        if (code < 0 && code != -ENOENT && widest != mode)
+            code = open_named(copy, names.text[i], mode, false);
+    }
     return code;
 }
 
-int copy_open_stray(struct copy *copy, struct node *node, uint32_t extent, const char *name)
+int copy_open(struct copy *copy, struct site *site, uint32_t extent, enum node_open mode)
 {
-    return open_as(copy, node, extent, name, NODE_OPEN_READ);
+    *copy = (struct copy){.site = site, .extent = extent};
+    if (mode == NODE_OPEN_CREATE)
+        return create(copy);
+    copy->open = files_find(&site->files, extent);
+    return copy->open ? 0 : search(copy, mode);
+}
+
+int copy_open_stray(struct copy *copy, struct site *site, uint32_t extent)
+{
+    char name[SUBFILE_NAME_MAX];
+
+    *copy = (struct copy){.site = site, .extent = extent};
+    return naming_find_stray(site, extent, false, name)
+               ? open_named(copy, name, NODE_OPEN_READ, false)
+               : -ENOENT;
 }
 
 void copy_close(struct copy *copy)
 {
-    files_release(&copy->use);
+    if (copy->open)
+        files_release(&copy->site->files, copy->open, copy->written);
+    copy->open = NULL;
 }
 
 static uint64_t entry_offset(const struct copy *copy, unsigned block)
 {
-    return copy->use.node->geometry.extent_size + block * sizeof(uint64_t);
+    return copy->site->geometry.extent_size + block * sizeof(uint64_t);
 }
 
 static uint64_t block_in_file(const struct copy *copy, unsigned block)
 {
-    return (uint64_t)copy->use.extent * copy->use.node->geometry.extent_blocks + block;
+    return (uint64_t)copy->extent * copy->site->geometry.extent_blocks + block;
 }
 
 /* What lies past the end of the file, or fails, reads as zeros. */
 static int read_padded(struct copy *copy, void *buffer, size_t length, uint64_t offset)
 {
-    ssize_t count = copy->use.node->ops->read(copy->use.file, buffer, length, offset);
+    ssize_t count = copy->site->ops->read(copy->open->file, buffer, length, offset);
     size_t filled = count < 0 ? 0 : (size_t)count;
 
     memset((char *)buffer + filled, 0, length - filled);
@@ -104,7 +111,7 @@ int copy_read_marks(struct copy *copy, struct span span, uint64_t *marks)
 {
     int code = read_padded(copy, marks, span.count * sizeof *marks, entry_offset(copy, span.first));
 
-    trailer_decode(&copy->use.node->geometry, block_in_file(copy, span.first), marks, span.count,
+    trailer_decode(&copy->site->geometry, block_in_file(copy, span.first), marks, span.count,
                    marks);
     return code;
 }
@@ -164,9 +171,9 @@ static int measure_run(struct copy *copy, struct span span, uint64_t *checksums,
     return failure;
 }
 
-int copy_measure(struct copy *copy, struct span span, const uint64_t *marks, uint64_t *checksums,
-                 uint8_t *scratch)
+int copy_measure(struct copy *copy, struct span span, const uint64_t *marks, uint64_t *checksums)
 {
+    AUTO_FREE uint8_t *scratch = memory_resize(NULL, span.count, BLOCK_BYTES);
     int failure = 0;
 
     for (unsigned i = 0, run = 0; i < span.count; i += run) {
@@ -174,9 +181,9 @@ int copy_measure(struct copy *copy, struct span span, const uint64_t *marks, uin
 
         run = run_length(marks, i, span.count);
         if (marks[i] == MARK_HOLE &&
-            copy->use.node->ops->skip_hole(copy->use.file, offset) >= offset + run * BLOCK_BYTES) {
+            copy->site->ops->skip_hole(copy->open->file, offset) >= offset + run * BLOCK_BYTES) {
             for (unsigned block = i; block < i + run; block++)
-                checksums[block] = copy->use.node->geometry.zeros_mark;
+                checksums[block] = copy->site->geometry.zeros_mark;
             continue;
         }
         int code = measure_run(copy, (struct span){span.first + i, run}, checksums + i, scratch);
@@ -188,26 +195,27 @@ int copy_measure(struct copy *copy, struct span span, const uint64_t *marks, uin
 static int write_blocks(struct copy *copy, struct span span, const uint64_t *marks,
                         const uint8_t *data)
 {
-    const struct node_ops *ops = copy->use.node->ops;
+    const struct node_ops *ops = copy->site->ops;
     uint64_t encoded[SPAN_BLOCKS_MAX];
     int code = 0;
 
-    copy->use.written = true;
+    copy->written = true;
     for (unsigned i = 0, run = 0; i < span.count && code == 0; i += run) {
         uint64_t offset = (span.first + i) * BLOCK_BYTES;
 
         run = run_length(marks, i, span.count);
         assert(marks[i] != MARK_UNREADABLE);
         if (mark_has_data(marks[i]))
-            code = ops->write(copy->use.file, data + i * BLOCK_BYTES, run * BLOCK_BYTES, offset);
-        else if (!copy->blank)
-            code = ops->punch(copy->use.file, offset, run * BLOCK_BYTES);
+            code = ops->write(copy->open->file, data + i * BLOCK_BYTES, run * BLOCK_BYTES, offset);
+        else if (!copy->blank &&
+                 ops->skip_hole(copy->open->file, offset) < offset + run * BLOCK_BYTES)
+            code = ops->punch(copy->open->file, offset, run * BLOCK_BYTES);
     }
     if (code < 0)
         return code;
-    trailer_encode(&copy->use.node->geometry, block_in_file(copy, span.first), marks, span.count,
+    trailer_encode(&copy->site->geometry, block_in_file(copy, span.first), marks, span.count,
                    encoded);
-    return ops->write(copy->use.file, encoded, span.count * sizeof *encoded,
+    return ops->write(copy->open->file, encoded, span.count * sizeof *encoded,
                       entry_offset(copy, span.first));
 }
 
@@ -228,9 +236,8 @@ int copy_write(struct copy *copy, struct span span, const uint64_t *marks, const
 
 int copy_lengthen(struct copy *copy)
 {
-    copy->use.written = true;
-    return copy->use.node->ops->resize(copy->use.file,
-                                       trailer_copy_length(&copy->use.node->geometry));
+    copy->written = true;
+    return copy->site->ops->resize(copy->open->file, trailer_copy_length(&copy->site->geometry));
 }
 
 void copy_hint(struct copy *copy, enum node_hint hint, struct span span)
@@ -239,55 +246,7 @@ void copy_hint(struct copy *copy, enum node_hint hint, struct span span)
     uint64_t start = span.first * BLOCK_BYTES;
     uint64_t stop = end * BLOCK_BYTES;
 
-    if (end == copy->use.node->geometry.extent_blocks)
+    if (end == copy->site->geometry.extent_blocks)
         stop = entry_offset(copy, end);
-    copy->use.node->ops->hint(copy->use.file, hint, start, stop - start);
-}
-
-void copy_write_behind(struct copy *copy, struct span written)
-{
-    unsigned whole = MIN(SPAN_BLOCKS_MAX, copy->use.node->geometry.extent_blocks);
-    unsigned end = written.first + written.count;
-
-    if (end % whole == 0)
-        copy_hint(copy, NODE_HINT_WRITE_BACK, (struct span){end - whole, whole});
-}
-
-struct listing {
-    copy_entry_fn *each;
-    void *context;
-};
-
-static int list_entry(void *context, const char *name)
-{
-    const struct listing *listing = context;
-    uint32_t extent = 0;
-
-    if (strlen(name) >= SUBFILE_NAME_MAX || !subfile_parse_copy_name(name, &extent))
-        return 0;
-    return listing->each(listing->context, name, extent);
-}
-
-int copy_list(struct node *node, copy_entry_fn *each, void *context)
-{
-    struct listing listing = {each, context};
-
-    return node->ops->list(node->directory, NODE_SUBFILES, list_entry, &listing);
-}
-
-int copy_remove(struct node *node, const char *name)
-{
-    int code = node->ops->remove(node->directory, path_of(name).text);
-
-    if (code != -ENOENT)
-        files_note_name(node, true);
-    return code == -ENOENT ? 0 : code;
-}
-
-int copy_rename(struct node *node, const char *from, const char *to)
-{
-    int code = node->ops->rename(node->directory, path_of(from).text, path_of(to).text);
-
-    files_note_name(node, false);
-    return code;
+    copy->site->ops->hint(copy->open->file, hint, start, stop - start);
 }

@@ -1,38 +1,30 @@
-/*
- * One node's copy of one extent: a file under subfiles/ that holds the data and then the trailer.
- * The caller holds the extent's lock, which keeps its name and contents still.
+/* One node's copy of one extent: a file under subfiles/ that holds the data and then the trailer.
  */
 #ifndef EVENFS_NODE_COPY_H
 #define EVENFS_NODE_COPY_H
 
-#include "node/node.h"
-
-/* The most blocks that one call reads or writes. */
-#define SPAN_BLOCKS_MAX 256U
-
-/* Consecutive blocks of one extent. */
-struct span {
-    unsigned first;
-    unsigned count;
-};
+#include "node/site.h"
 
 struct copy {
-    struct file_use use; /* its file is NULL unless it is open */
-    bool blank;          /* just created, so there is nothing to punch */
+    struct site *site;
+    uint32_t extent;
+    struct open_file *open; /* NULL unless it is */
+    bool written;
+    bool blank; /* just created, so there is nothing to punch */
 };
 
-/* Opens the copy if that needs no name, because it is still open from before. */
-bool copy_reopen(struct copy *copy, struct node *node, uint32_t extent);
 /*
- * A copy that is created has no trailer, so all its blocks are unreadable until written. Something
- * that is not a regular file counts as no file.
+ * Something that is not a regular file counts as no file. NODE_OPEN_CREATE replaces whatever there
+ * is with a copy that has no trailer, so all its blocks are unreadable until they are written.
  */
-int copy_open(struct copy *copy, struct node *node, uint32_t extent, const char *name,
-              enum node_open mode);
-/* For reading a file that is not the one that the node keeps for the extent. */
-int copy_open_stray(struct copy *copy, struct node *node, uint32_t extent, const char *name);
-/* What was written is durable after the node's next files_sync(). */
+int copy_open(struct copy *copy, struct site *site, uint32_t extent, enum node_open mode);
+/* For reading the extent's first stray. */
+int copy_open_stray(struct copy *copy, struct site *site, uint32_t extent);
+/* What was written is durable after the next files_sync(). It may be closed already. */
 void copy_close(struct copy *copy);
+
+/* A copy that is closed at the end of the enclosing block. */
+#define COPY(name) ON_EXIT(copy_close) struct copy name = {0}
 
 /* Fills every mark even if it fails, with MARK_UNREADABLE where it must. */
 int copy_read_marks(struct copy *copy, struct span span, uint64_t *marks);
@@ -41,10 +33,8 @@ int copy_read(struct copy *copy, struct span span, const uint64_t *marks, uint8_
 /*
  * Checksums what the blocks really hold, whatever their marks say; MARK_UNREADABLE where the disk
  * keeps giving an error. Returns the first error, even one that passed.
- * `scratch` has room for the span.
  */
-int copy_measure(struct copy *copy, struct span span, const uint64_t *marks, uint64_t *checksums,
-                 uint8_t *scratch);
+int copy_measure(struct copy *copy, struct span span, const uint64_t *marks, uint64_t *checksums);
 
 /* Writes data or punches holes as `marks` say, then the marks. MARK_NONE leaves a block alone. */
 int copy_write(struct copy *copy, struct span span, const uint64_t *marks, const uint8_t *data);
@@ -52,18 +42,5 @@ int copy_write(struct copy *copy, struct span span, const uint64_t *marks, const
 int copy_lengthen(struct copy *copy);
 /* A span that ends the extent takes the trailer with it. */
 void copy_hint(struct copy *copy, enum node_hint hint, struct span span);
-
-/* Starts writing to the disk the largest aligned span that a written one has just completed. */
-void copy_write_behind(struct copy *copy, struct span written);
-
-/* Names. They are durable after files_sync_names(). */
-
-typedef int copy_entry_fn(void *context, const char *name, uint32_t extent);
-
-/* Skips files that are not named like a copy. */
-int copy_list(struct node *node, copy_entry_fn *each, void *context);
-/* Succeeds if there is no such file. Call files_forget() first if it may be open. */
-int copy_remove(struct node *node, const char *name);
-int copy_rename(struct node *node, const char *from, const char *to);
 
 #endif

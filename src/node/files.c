@@ -2,232 +2,283 @@
 
 #include <errno.h>
 
-#include "node/node.h"
 #include "util/memory.h"
-#include "util/scope.h"
 
 /* From this many dirty files on, one sync of the whole filesystem is the cheaper. */
 #define SYNC_ALL_FILES 48
 
-/* Each extent has one slot that it can use. While that is busy or dirty, it goes without. */
-struct file_slot {
-    void *file;
-    uint32_t extent;
-    unsigned users;
-    bool syncing;
-    bool forgotten; /* to be closed by its last user */
-};
-
-void files_init(struct files *files)
+void files_init(struct files *files, const struct node_ops *ops)
 {
-    pthread_mutex_init(&files->sync_mutex, NULL);
+    files->ops = ops;
+    extent_locks_init(&files->sync_locks);
+    pthread_mutex_init(&files->names_mutex, NULL);
     pthread_mutex_init(&files->mutex, NULL);
+    TAILQ_INIT(&files->clean);
+    TAILQ_INIT(&files->dirty);
 }
 
-static struct file_slot *slot_of(struct node *node, uint64_t extent)
+void files_destroy(struct files *files)
 {
-    return &node->files.slots[extent % node->files.slot_count];
-}
-
-/* These two are called with the mutex. */
-
-static bool awaits_sync(const struct node *node, const struct file_slot *slot)
-{
-    return slot->file && !slot->forgotten &&
-           (slot->syncing || runmap_get(&node->files.dirty, slot->extent));
-}
-
-static void vacate(struct node *node, struct file_slot *slot)
-{
-    if (slot->file && !slot->forgotten)
-        runmap_remove(&node->files.dirty, slot->extent);
-    slot->syncing = false;
-    slot->forgotten = slot->users > 0;
-    if (slot->file && slot->users == 0) {
-        node->ops->close(slot->file);
-        slot->file = NULL;
-    }
-}
-
-void files_destroy(struct node *node)
-{
-    struct files *files = &node->files;
-
-    for (unsigned i = 0; i < files->slot_count; i++)
-        vacate(node, &files->slots[i]);
-    free(files->slots);
-    runmap_clear(&files->dirty);
+    runmap_clear(&files->unsynced);
     runmap_clear(&files->closed);
-    runmap_clear(&files->failures);
+    runmap_clear(&files->losses);
     pthread_mutex_destroy(&files->mutex);
-    pthread_mutex_destroy(&files->sync_mutex);
+    pthread_mutex_destroy(&files->names_mutex);
+    extent_locks_destroy(&files->sync_locks);
 }
 
-static int record(struct node *node, uint64_t extent, int code)
+void files_set_limit(struct files *files, unsigned count)
 {
-    LOCK(&node->files.mutex);
+    LOCK(&files->mutex);
 
-    if (code < 0)
-        runmap_set(&node->files.failures, extent, extent + 1, (uint64_t)-code);
-    return code;
+    files->limit = count;
 }
 
-/* With sync_mutex. What was written to a deleted file is lost too. */
-static int sync_file(struct node *node, uint64_t extent, void *file)
+static bool is_dirty(const struct open_file *file)
 {
-    int code = node->ops->sync(file);
-
-    return record(node, extent, code == 0 && !node->ops->has_name(file) ? -ENOENT : code);
+    return file->written != file->synced;
 }
 
-static bool leave_to_sync_all(struct node *node, uint32_t extent)
+static struct file_queue *queue_of(struct files *files, const struct open_file *file)
 {
-    LOCK(&node->files.mutex);
-
-    if (!node->facts.can_sync_all || node->files.wary)
-        return false;
-    runmap_add(&node->files.closed, extent);
-    return true;
+    return is_dirty(file) ? &files->dirty : &files->clean;
 }
 
-/* For a file that has no slot to wait in. */
-static void sync_or_leave(struct node *node, uint32_t extent, void *file)
+static struct open_file *use_locked(struct files *files, struct open_file *file)
 {
-    if (leave_to_sync_all(node, extent))
-        return;
-    LOCK(&node->files.sync_mutex);
-    (void)sync_file(node, extent, file);
+    if (file && file->users++ == 0)
+        TAILQ_REMOVE(queue_of(files, file), file, in_queue);
+    return file;
 }
 
-void files_set_limit(struct node *node, unsigned count)
+static struct open_file *find_locked(struct files *files, uint32_t extent)
 {
-    struct files *files = &node->files;
+    struct open_file *file = NULL;
 
-    if (count == files->slot_count)
-        return;
-    for (struct file_slot *slot = files->slots; slot && slot < files->slots + files->slot_count;
-         slot++) {
-        if (awaits_sync(node, slot))
-            sync_or_leave(node, slot->extent, slot->file);
-        if (slot->file)
-            node->ops->close(slot->file);
+    LIST_FOREACH (file, &files->buckets[extent % FILE_BUCKETS], in_bucket) {
+        if (file->extent == extent)
+            break;
     }
+    return file;
+}
+
+static struct open_file *use(struct files *files, uint32_t extent)
+{
+    LOCK(&files->mutex);
+
+    return use_locked(files, find_locked(files, extent));
+}
+
+/* The caller is one of its users. */
+static void unlist_locked(struct files *files, struct open_file *file)
+{
+    if (!file->listed)
+        return;
+    file->listed = false;
+    files->count--;
+    LIST_REMOVE(file, in_bucket);
+    runmap_remove(&files->unsynced, file->extent);
+}
+
+static uint64_t record_locked(struct files *files, uint32_t extent, int code)
+{
+    const uint64_t loss = ++files->loss_count << 8 | (uint8_t)-code;
+
+    runmap_set(&files->losses, extent, extent + UINT64_C(1), loss);
+    return loss;
+}
+
+static void put_down(struct files *files, struct open_file *file)
+{
+    {
+        LOCK(&files->mutex);
+        if (--file->users > 0)
+            return;
+        if (file->listed) {
+            TAILQ_INSERT_TAIL(queue_of(files, file), file, in_queue);
+            return;
+        }
+    }
+    files->ops->close(file->file);
+    free(file);
+}
+
+/* What was written to a deleted file is lost too, unless the store has deleted it. */
+static uint64_t settle(struct files *files, struct open_file *file, uint64_t written, int code)
+{
+    if (code == 0 && !files->ops->has_name(file->file))
+        code = -ENOENT;
 
     LOCK(&files->mutex);
-    runmap_clear(&files->dirty);
-    free(files->slots);
-    files->slots = memory_new(count, sizeof *files->slots);
-    files->slot_count = count;
+    if (written > file->synced)
+        file->synced = written;
+    if (file->listed && !is_dirty(file))
+        runmap_remove(&files->unsynced, file->extent);
+    return code < 0 && (file->listed || code != -ENOENT) ? record_locked(files, file->extent, code)
+                                                         : 0;
 }
 
-bool files_find(struct file_use *use, struct node *node, uint32_t extent)
+static uint64_t count_writes(struct files *files, const struct open_file *file)
 {
-    struct file_slot *slot = slot_of(node, extent);
+    LOCK(&files->mutex);
 
+    return file->written;
+}
+
+uint64_t files_sync_one(struct files *files, struct open_file *file)
+{
+    LOCK_EXTENT(&files->sync_locks, file->extent, true);
+    const uint64_t written = count_writes(files, file);
+
+    return settle(files, file, written, files->ops->sync(file->file));
+}
+
+uint64_t files_write_out(struct files *files, struct open_file *file)
+{
+    LOCK_EXTENT(&files->sync_locks, file->extent, true);
+    const int code = files->ops->write_out(file->file);
+    LOCK(&files->mutex);
+
+    return code < 0 ? record_locked(files, file->extent, code) : 0;
+}
+
+/* Returns a file for the caller to put down, after syncing it if it is still listed. */
+static struct open_file *choose_victim(struct files *files, bool *needs_sync)
+{
+    LOCK(&files->mutex);
+    struct open_file *file =
+        TAILQ_FIRST(TAILQ_EMPTY(&files->clean) ? &files->dirty : &files->clean);
+
+    if (files->count <= files->limit || !use_locked(files, file))
+        return NULL;
+    *needs_sync = is_dirty(file) && (!files->can_sync_all || files->wary);
+    if (*needs_sync)
+        return file;
+    if (is_dirty(file))
+        runmap_add(&files->closed, file->extent);
+    unlist_locked(files, file);
+    return file;
+}
+
+static void evict(struct files *files)
+{
+    struct open_file *file = NULL;
+    bool needs_sync = false;
+
+    /* A file that is synced goes in the next turn. More turns are left to other users. */
+    for (unsigned turn = 0; turn < 4 && (file = choose_victim(files, &needs_sync)); turn++) {
+        if (needs_sync)
+            (void)files_sync_one(files, file);
+        put_down(files, file);
+    }
+}
+
+void files_release(struct files *files, struct open_file *file, bool written)
+{
+    if (written) {
+        LOCK(&files->mutex);
+        file->written++;
+        if (file->listed)
+            runmap_add(&files->unsynced, file->extent);
+        else
+            (void)record_locked(files, file->extent, -ENOENT);
+    }
+    put_down(files, file);
+    evict(files);
+}
+
+struct open_file *files_find(struct files *files, uint32_t extent)
+{
+    struct open_file *file = use(files, extent);
+
+    if (!file || files->ops->has_name(file->file))
+        return file;
     {
-        LOCK(&node->files.mutex);
-        if (!slot->file || slot->extent != extent || slot->forgotten)
-            return false;
-        slot->users++;
-        *use =
-            (struct file_use){.node = node, .extent = extent, .file = slot->file, .cached = true};
+        LOCK(&files->mutex);
+        if (file->listed && is_dirty(file))
+            (void)record_locked(files, extent, -ENOENT);
+        unlist_locked(files, file);
     }
-    if (node->ops->has_name(use->file))
-        return true;
+    put_down(files, file);
+    return NULL;
+}
+
+struct open_file *files_adopt(struct files *files, uint32_t extent, void *handle, bool keep)
+{
+    struct open_file *file = memory_new(1, sizeof *file);
+    struct open_file *rival = NULL;
+
+    *file = (struct open_file){.file = handle, .extent = extent, .users = 1};
+    if (keep) {
+        LOCK(&files->mutex);
+        rival = use_locked(files, find_locked(files, extent));
+        file->listed = !rival;
+        files->count += file->listed;
+        if (file->listed)
+            LIST_INSERT_HEAD(&files->buckets[extent % FILE_BUCKETS], file, in_bucket);
+    }
+    if (!rival)
+        return file;
+    put_down(files, file);
+    return rival;
+}
+
+void files_forget(struct files *files, uint32_t extent)
+{
+    struct open_file *file = use(files, extent);
+
+    if (!file)
+        return;
     {
-        LOCK(&node->files.mutex);
-        if (awaits_sync(node, slot))
-            runmap_set(&node->files.failures, extent, extent + 1, ENOENT);
-        vacate(node, slot);
+        LOCK(&files->mutex);
+        unlist_locked(files, file);
     }
-    files_release(use);
-    return false;
+    put_down(files, file);
 }
 
-void files_keep(struct file_use *use)
+static struct open_file *take_idle(struct files *files, struct file_queue *queue, uint32_t start,
+                                   uint32_t end)
 {
-    struct node *node = use->node;
-    struct file_slot *slot = slot_of(node, use->extent);
-    LOCK(&node->files.mutex);
+    struct open_file *file = NULL;
+    LOCK(&files->mutex);
 
-    if (slot->users > 0 || awaits_sync(node, slot))
-        return;
-    vacate(node, slot);
-    *slot = (struct file_slot){.file = use->file, .extent = use->extent, .users = 1};
-    use->cached = true;
-}
-
-void files_note_written(struct file_use *use)
-{
-    struct node *node = use->node;
-
-    use->written = false;
-    if (!use->cached) {
-        sync_or_leave(node, use->extent, use->file);
-        return;
+    if (end - start == 1) {
+        file = find_locked(files, start);
+        file = file && file->users == 0 && queue_of(files, file) == queue ? file : NULL;
+    } else {
+        TAILQ_FOREACH (file, queue, in_queue) {
+            if (file->extent >= start && file->extent < end)
+                break;
+        }
     }
-    LOCK(&node->files.mutex);
-    if (slot_of(node, use->extent)->forgotten)
-        runmap_set(&node->files.failures, use->extent, use->extent + 1, ENOENT);
-    else
-        runmap_add(&node->files.dirty, use->extent);
+    if (use_locked(files, file))
+        unlist_locked(files, file);
+    return file;
 }
 
-static void release_slot(const struct file_use *use)
+void files_close_clean(struct files *files, uint32_t start, uint32_t end)
 {
-    struct file_slot *slot = slot_of(use->node, use->extent);
-    LOCK(&use->node->files.mutex);
-
-    if (--slot->users == 0 && slot->forgotten)
-        vacate(use->node, slot);
+    for (struct open_file *file = NULL; (file = take_idle(files, &files->clean, start, end));)
+        put_down(files, file);
 }
 
-void files_release(struct file_use *use)
+void files_close_all(struct files *files)
 {
-    if (!use->file)
-        return;
-    if (use->written)
-        files_note_written(use);
-    if (use->cached)
-        release_slot(use);
-    else
-        use->node->ops->close(use->file);
-    use->file = NULL;
+    files_close_clean(files, 0, EXTENT_LIMIT);
+    for (struct open_file *file = NULL; (file = take_idle(files, &files->dirty, 0, EXTENT_LIMIT));)
+        put_down(files, file);
 }
 
-void files_forget(struct node *node, uint32_t extent)
+void files_note_name(struct files *files, bool removed)
 {
-    LOCK(&node->files.mutex);
+    LOCK(&files->mutex);
 
-    if (node->files.slots && slot_of(node, extent)->extent == extent)
-        vacate(node, slot_of(node, extent));
+    *(removed ? &files->removed : &files->created) = true;
 }
 
-void files_close_clean(struct node *node, uint32_t start, uint32_t end)
+int files_sync_names(struct files *files)
 {
-    LOCK(&node->files.mutex);
-
-    for (uint64_t extent = start; extent < end && extent - start < node->files.slot_count;
-         extent++) {
-        struct file_slot *slot = slot_of(node, extent);
-
-        if (slot->extent >= start && slot->extent < end && slot->users == 0 &&
-            !awaits_sync(node, slot))
-            vacate(node, slot);
-    }
-}
-
-void files_note_name(struct node *node, bool removed)
-{
-    LOCK(&node->files.mutex);
-
-    *(removed ? &node->files.removed : &node->files.created) = true;
-}
-
-/* With sync_mutex. */
-static int sync_names(struct node *node)
-{
-    struct files *files = &node->files;
+    LOCK(&files->names_mutex);
 
     {
         LOCK(&files->mutex);
@@ -236,7 +287,7 @@ static int sync_names(struct node *node)
         files->removing |= files->removed;
         files->created = files->removed = false;
     }
-    int code = node->ops->sync_names(node->directory, NODE_SUBFILES);
+    const int code = files->ops->sync_names(files->directory, NODE_SUBFILES);
 
     LOCK(&files->mutex);
     files->created |= code < 0;
@@ -244,141 +295,98 @@ static int sync_names(struct node *node)
     return code;
 }
 
-int files_sync_names(struct node *node)
-{
-    LOCK(&node->files.sync_mutex);
-
-    return sync_names(node);
-}
-
-int files_sync_removals(struct node *node)
+int files_sync_removals(struct files *files)
 {
     {
-        LOCK(&node->files.mutex);
-        if (!node->files.removed && !node->files.removing)
+        LOCK(&files->mutex);
+        if (!files->removed && !files->removing)
             return 0;
     }
-    return files_sync_names(node);
+    return files_sync_names(files);
 }
 
-int files_sync_one(struct file_use *use)
+/* A sync of the filesystem that has failed may have used up the error of a file outside its batch.
+ */
+static bool wants_bulk_locked(const struct files *files)
 {
-    LOCK(&use->node->files.sync_mutex);
-    int code = sync_file(use->node, use->extent, use->file);
-
-    use->written = false;
-    return code < 0 ? code : sync_names(use->node);
+    return files->closed.count > 0 || (files->can_sync_all && !files->wary &&
+                                       runmap_key_count(&files->unsynced) >= SYNC_ALL_FILES);
 }
 
-int files_reload(struct file_use *use)
+void files_list_bulk(struct files *files, struct runmap *extents)
 {
-    LOCK(&use->node->files.sync_mutex);
+    LOCK(&files->mutex);
 
-    return record(use->node, use->extent, use->node->ops->reload(use->file));
+    if (!wants_bulk_locked(files))
+        return;
+    runmap_copy(extents, &files->closed);
+    runmap_unite(extents, &files->unsynced);
 }
 
-void files_dismiss_failure(struct node *node, uint32_t extent)
+/* What one sync has begun on. Its files are in use, and so stay open. */
+struct batch {
+    bool bulk;
+    struct runmap closed;
+    size_t count;
+    struct batch_item {
+        struct open_file *file;
+        uint64_t written;
+    } * items;
+};
+
+static void begin_batch(struct files *files, struct batch *batch)
 {
-    LOCK(&node->files.mutex);
+    LOCK(&files->mutex);
 
-    runmap_remove(&node->files.failures, extent);
-}
+    *batch = (struct batch){.bulk = wants_bulk_locked(files), .closed = files->closed};
+    files->closed = (struct runmap){0};
+    batch->items = memory_new((size_t)runmap_key_count(&files->unsynced), sizeof *batch->items);
+    KEY_FOREACH (extent, &files->unsynced, 0, EXTENT_LIMIT) {
+        struct open_file *file = use_locked(files, find_locked(files, (uint32_t)extent));
 
-bool files_need_sync(struct node *node)
-{
-    const struct files *files = &node->files;
-    LOCK(&node->files.mutex);
-
-    return files->dirty.count || files->closed.count || files->failures.count || files->created ||
-           files->removed || files->removing;
-}
-
-static void take(struct runmap *target, struct runmap *source)
-{
-    *target = *source;
-    *source = (struct runmap){0};
-}
-
-static void begin_sync(struct node *node, struct runmap *open, struct runmap *closed)
-{
-    LOCK(&node->files.mutex);
-
-    take(open, &node->files.dirty);
-    take(closed, &node->files.closed);
-    KEY_FOREACH (extent, open, 0, UINT64_MAX) {
-        slot_of(node, extent)->users++;
-        slot_of(node, extent)->syncing = true;
+        batch->items[batch->count++] = (struct batch_item){file, file->written};
     }
-}
-
-static void end_sync(struct node *node, const struct runmap *open, struct runmap *failures)
-{
-    LOCK(&node->files.mutex);
-
-    KEY_FOREACH (extent, open, 0, UINT64_MAX) {
-        struct file_slot *slot = slot_of(node, extent);
-
-        slot->syncing = false;
-        if (--slot->users == 0 && slot->forgotten)
-            vacate(node, slot);
-    }
-    take(failures, &node->files.failures);
-}
-
-/* A file that the store has deleted meanwhile has nothing to lose. */
-static void sync_slot(struct node *node, uint64_t extent, bool synced)
-{
-    const struct file_slot *slot = slot_of(node, extent);
-    int code = synced ? 0 : node->ops->sync(slot->file);
-    bool named = node->ops->has_name(slot->file);
-    LOCK(&node->files.mutex);
-
-    if (slot->syncing && (code < 0 || !named))
-        runmap_set(&node->files.failures, extent, extent + 1, code < 0 ? (uint64_t)-code : ENOENT);
 }
 
 /* Files that are open can each say whether the failure was theirs. The others must assume so. */
-static void fail_closed(struct node *node, struct runmap *closed, int code)
+static void fail_closed(struct files *files, struct runmap *closed, int code)
 {
-    LOCK(&node->files.mutex);
+    LOCK(&files->mutex);
 
-    node->files.wary = true;
-    runmap_unite(closed, &node->files.closed);
-    runmap_clear(&node->files.closed);
-    RUN_FOREACH (run, closed)
-        runmap_set(&node->files.failures, run->start, run->end, (uint64_t)-code);
+    files->wary = true;
+    runmap_unite(closed, &files->closed);
+    runmap_clear(&files->closed);
+    KEY_FOREACH (extent, closed, 0, EXTENT_LIMIT)
+        (void)record_locked(files, (uint32_t)extent, code);
 }
 
-/* A sync of the filesystem that fails may use up the error of a file that it was not meant for. */
-static bool trusts_sync_all(struct node *node)
+int files_sync(struct files *files, struct request *request)
 {
-    LOCK(&node->files.mutex);
+    struct batch batch;
+    int code = 0;
 
-    return node->facts.can_sync_all && !node->files.wary;
-}
+    begin_batch(files, &batch);
+    if (batch.bulk && (code = files->ops->sync_all(files->directory)) < 0)
+        fail_closed(files, &batch.closed, code);
+    const bool synced = batch.bulk && code == 0;
 
-int files_sync(struct node *node, struct runmap *failures)
-{
-    RUNMAP(open);
-    RUNMAP(closed);
-    bool synced = false;
-    LOCK(&node->files.sync_mutex);
-
-    begin_sync(node, &open, &closed);
-    const uint64_t count = runmap_key_count(&open);
-    if (closed.count > 0 || (trusts_sync_all(node) && count >= SYNC_ALL_FILES)) {
-        int code = node->ops->sync_all(node->directory);
-
-        synced = code == 0;
-        if (code < 0)
-            fail_closed(node, &closed, code);
-    }
     /* Starting them all first lets the disk choose the order. */
-    KEY_FOREACH (extent, &open, 0, count > 1 && !synced ? UINT64_MAX : 0)
-        node->ops->hint(slot_of(node, extent)->file, NODE_HINT_WRITE_BACK, 0, 0);
-    KEY_FOREACH (extent, &open, 0, UINT64_MAX)
-        sync_slot(node, extent, synced);
-    int code = sync_names(node);
-    end_sync(node, &open, failures);
+    for (size_t i = 0; i < batch.count && batch.count > 1 && !synced && request_step(request); i++)
+        files->ops->hint(batch.items[i].file->file, NODE_HINT_WRITE_BACK, 0, 0);
+    for (size_t i = 0; i < batch.count; i++) {
+        struct open_file *file = batch.items[i].file;
+
+        if (request_step(request))
+            (void)(synced ? settle(files, file, batch.items[i].written, 0)
+                          : files_sync_one(files, file));
+        put_down(files, file);
+    }
+    free(batch.items);
+    runmap_clear(&batch.closed);
+    code = request_step(request) ? files_sync_names(files) : -ECANCELED;
+
+    LOCK(&files->mutex);
+    request->answer.extents = files->losses;
+    files->losses = (struct runmap){0};
     return code;
 }

@@ -3,75 +3,86 @@
  *
  * Linux tells of a failed write only once, and only while the file is open or through a sync of
  * its whole filesystem. So a written file stays open until it is synced, unless the latter can be
- * trusted; and a failure, whoever meets it, stays on record until the store has collected it.
+ * trusted; and a loss, whoever meets it, stays on record until the next files_sync().
  */
 #ifndef EVENFS_NODE_FILES_H
 #define EVENFS_NODE_FILES_H
 
-#include <pthread.h>
-#include <stdbool.h>
+#include "node/request.h"
+#include "util/extent_lock.h"
 
-#include "util/runmap.h"
+#define FILE_BUCKETS 1024
 
-struct node;
+struct open_file {
+    void *file;
+    uint32_t extent;
+
+    /* For files.c. */
+    LIST_ENTRY(open_file) in_bucket;
+    TAILQ_ENTRY(open_file) in_queue; /* while it has no users */
+    unsigned users;
+    bool listed; /* else it is closed by its last user */
+    uint64_t written;
+    uint64_t synced; /* the value of `written` that a sync has covered */
+};
 
 struct files {
-    pthread_mutex_t sync_mutex; /* one sync at a time, from its start until it is on record */
-    pthread_mutex_t mutex;      /* guards the rest */
-    struct file_slot *slots;
-    unsigned slot_count;
-    struct runmap dirty;    /* extents whose slot has been written to */
+    const struct node_ops *ops;
+    void *directory;
+    bool can_sync_all;
+
+    /* These are held from the start of a sync until its result is on record. */
+    struct extent_locks sync_locks;
+    pthread_mutex_t names_mutex;
+
+    pthread_mutex_t mutex; /* guards the rest; never held across I/O */
+    LIST_HEAD(, open_file) buckets[FILE_BUCKETS];
+    TAILQ_HEAD(file_queue, open_file) clean, dirty; /* least recently used first */
+    unsigned count;
+    unsigned limit;
+    struct runmap unsynced; /* extents whose open file has been written to */
     struct runmap closed;   /* extents that were written to and closed */
-    struct runmap failures; /* for each extent whose sync has failed, the errno */
-    bool created;           /* names that are not durable yet */
+    struct runmap losses;
+    uint64_t loss_count;
+    bool created; /* names that are not durable yet */
     bool removed;
     bool removing; /* as `removed`, for those that a sync has begun on */
     bool wary;     /* a sync of the filesystem has failed, so each file is asked for itself */
 };
 
-/* One user's hold on an open file. */
-struct file_use {
-    struct node *node;
-    uint32_t extent;
-    void *file;
-    bool cached;
-    bool written;
-};
+void files_init(struct files *files, const struct node_ops *ops);
+/* Closes every file, with no care for what was written. None may be in use. */
+void files_close_all(struct files *files);
+void files_destroy(struct files *files);
+void files_set_limit(struct files *files, unsigned count);
 
-void files_init(struct files *files);
-void files_destroy(struct node *node);
-/* Up to `count` files stay open between uses. None may be in use meanwhile. */
-void files_set_limit(struct node *node, unsigned count);
+/* Takes the extent's file if it is still open, and has not been deleted. Else NULL. */
+struct open_file *files_find(struct files *files, uint32_t extent);
+/* Takes over a file that was just opened. With `keep`, others may find it. */
+struct open_file *files_adopt(struct files *files, uint32_t extent, void *file, bool keep);
+/* With `written`, the next files_sync() covers it. */
+void files_release(struct files *files, struct open_file *file, bool written);
 
-/* Takes the extent's file if it is still open, and has not been deleted. */
-bool files_find(struct file_use *use, struct node *node, uint32_t extent);
-/* Keeps a file that was just opened, if there is room. */
-void files_keep(struct file_use *use);
-/* Has the next files_sync() cover the file. Releasing one that was written does that too. */
-void files_note_written(struct file_use *use);
-void files_release(struct file_use *use);
+/* Lets go of the extent's file, with no care for what was written to it. */
+void files_forget(struct files *files, uint32_t extent);
+/* Closes the files from extent `start` to before `end` that are idle and need no sync. */
+void files_close_clean(struct files *files, uint32_t start, uint32_t end);
 
-/* Closes the extent's file, with no care for what was written to it. */
-void files_forget(struct node *node, uint32_t extent);
-/* Closes those from `start` to before `end` that need no sync. */
-void files_close_clean(struct node *node, uint32_t start, uint32_t end);
-
-void files_note_name(struct node *node, bool removed);
+void files_note_name(struct files *files, bool removed);
 /* Keeps a deleted file from coming back after a power cut, in place of a new one. */
-int files_sync_removals(struct node *node);
-int files_sync_names(struct node *node);
+int files_sync_removals(struct files *files);
+int files_sync_names(struct files *files);
 
-/* Syncs one file and its name, or has the next reads of it come from the disk. */
-int files_sync_one(struct file_use *use);
-int files_reload(struct file_use *use);
-/* Takes a failure of one of those off the record, once the store has booked it. */
-void files_dismiss_failure(struct node *node, uint32_t extent);
+/* These two return a loss, or 0. */
+uint64_t files_sync_one(struct files *files, struct open_file *file);
+uint64_t files_write_out(struct files *files, struct open_file *file);
 
-bool files_need_sync(struct node *node);
+/* Lists what files_sync() would leave to one sync of the whole filesystem, if it would. */
+void files_list_bulk(struct files *files, struct runmap *extents);
 /*
- * Syncs all that was written, and moves the failures on record into the empty map `failures`.
- * Returns an error only if it is not one file's.
+ * Syncs all that was written, and moves the losses on record into the request's answer. Returns an
+ * error only if it is not one file's. Calls take turns.
  */
-int files_sync(struct node *node, struct runmap *failures);
+int files_sync(struct files *files, struct request *request);
 
 #endif

@@ -1,34 +1,45 @@
 #include "node/node.h"
 
 #include <errno.h>
-#include <stdlib.h>
+#include <sys/param.h>
 
-#include "node/copy.h"
+#include "node/serve.h"
 #include "util/memory.h"
+#include "util/scope.h"
 
-int node_attach(struct node **result, const struct node_ops *ops, void *host, const char *path)
+/* A process that was stopped finds all deadlines past when it goes on, and must look twice. */
+#define GRACE_TIME (200 * MILLISECOND)
+#define SLOW_TIME (5 * SECOND)
+
+struct node {
+    struct node_host host;
+    struct site *site;
+    char *path;
+    atomic_uint references;
+
+    pthread_mutex_t mutex; /* guards the rest; nothing is called with it */
+    TAILQ_HEAD(, request) unanswered;
+    pthread_cond_t idle;
+    unsigned passed_over;
+    uint64_t slow_until;
+    bool late;
+    bool closed;
+    bool detaching;
+};
+
+struct node *node_new(const struct node_host *host, const char *path)
 {
-    struct node_facts facts;
-    void *directory = NULL;
-    int code = ops->attach(host, path, &directory);
-
-    if (code < 0)
-        return code;
-    code = ops->describe(directory, &facts);
-    if (code < 0) {
-        ops->detach(directory);
-        return code;
-    }
-
     struct node *node = memory_new(1, sizeof *node);
-    node->ops = ops;
-    node->directory = directory;
+
+    node->host = *host;
+    node->host.timeout = node_timeout(host);
     node->path = memory_copy_text(path);
-    node->facts = facts;
+    node->site = serve_new_site(host->ops, host->ops_context, node->path);
     atomic_init(&node->references, 1);
-    files_init(&node->files);
-    *result = node;
-    return 0;
+    pthread_mutex_init(&node->mutex, NULL);
+    pthread_cond_init(&node->idle, NULL);
+    TAILQ_INIT(&node->unanswered);
+    return node;
 }
 
 struct node *node_hold(struct node *node)
@@ -37,84 +48,255 @@ struct node *node_hold(struct node *node)
     return node;
 }
 
-static void close_files(struct node *node)
-{
-    files_close_clean(node, 0, UINT32_MAX);
-    if (node->state_file)
-        node->ops->close(node->state_file);
-    node->state_file = NULL;
-}
-
 void node_release(struct node *node)
 {
     if (!node || atomic_fetch_sub(&node->references, 1) > 1)
         return;
-    close_files(node);
-    files_destroy(node);
-    node->ops->detach(node->directory);
+    serve_free_site(node->site);
+    pthread_cond_destroy(&node->idle);
+    pthread_mutex_destroy(&node->mutex);
     free(node->path);
     free(node);
 }
 
-bool node_is_same_directory(const struct node *a, const struct node *b)
+const char *node_path(const struct node *node)
 {
-    return a->facts.device == b->facts.device && a->facts.inode == b->facts.inode;
+    return node->path;
 }
 
-int node_check_presence(struct node *node)
+void node_configure(struct node *node, const struct node_config *config)
 {
-    struct node_facts facts;
-    int code = node->ops->describe(node->directory, &facts);
-
-    if (code == 0 && node->state_file && !node->ops->has_name(node->state_file))
-        return -ENOENT;
-    return code;
+    serve_configure(node->site, config);
 }
 
-bool node_error_is_full(int code)
+static void enter_locked(struct node *node, struct request *request)
 {
-    return code == -ENOSPC || code == -EDQUOT;
+    request->progress = clock_now();
+    atomic_fetch_add(&request->references, 1);
+    TAILQ_INSERT_TAIL(&node->unanswered, request, link);
 }
 
-bool node_error_is_passing(int code)
+static void address(struct node *node, struct request *request)
 {
-    return code == -EMFILE || code == -ENFILE || code == -ENOMEM;
+    request->node = node_hold(node);
+    request->forget_node = node_release;
 }
 
-bool node_error_is_hosts(int code)
+/* For what a closed node does on its own account. The list has the only reference. */
+static struct request *enter_own_locked(struct node *node, enum request_kind kind)
 {
-    return node_error_is_passing(code) || code == -EACCES || code == -EPERM;
+    struct request *request = request_new(kind, 0);
+
+    address(node, request);
+    enter_locked(node, request);
+    request_release(request);
+    return request;
 }
 
-static int remove_copy(void *node, const char *name, uint32_t extent)
+/* Returns the request that ends the node, if its time has come. */
+static struct request *detach_if_due_locked(struct node *node)
 {
-    files_forget(node, extent);
-    return copy_remove(node, name);
+    if (!node->closed || node->detaching || !TAILQ_EMPTY(&node->unanswered))
+        return NULL;
+    node->detaching = true;
+    return enter_own_locked(node, REQUEST_DETACH);
 }
 
-int node_clear(struct node *node, bool keep_copies)
+static struct request *finish(struct request *request)
 {
-    static const char *const names[] = {NODE_SUBFILES, NODE_STATE, NODE_MANIFEST};
-    int code = keep_copies ? 0 : copy_list(node, remove_copy, node);
+    struct node *node = request->node;
+    LOCK(&node->mutex);
 
-    close_files(node);
-    /* What stands in the place of `subfiles` goes too, but not what it may lead to. */
-    if (code == -ENOTDIR)
-        code = 0;
-    for (size_t i = keep_copies; i < sizeof names / sizeof *names && (code == 0 || code == -ENOENT);
-         i++) {
-        code = node->ops->remove(node->directory, names[i]);
-        if (code == 0 || code == -ENOENT)
-            code = node->ops->sync_names(node->directory, ".");
+    TAILQ_REMOVE(&node->unanswered, request, link);
+    request->answered = true;
+    pthread_cond_signal(&request->done);
+    if (request->passed_over) {
+        node->passed_over--;
+        node->slow_until = node->host.pool ? clock_now() + SLOW_TIME : 0;
     }
+    if (node->closed)
+        pthread_cond_broadcast(&node->idle);
+    return detach_if_due_locked(node);
+}
+
+void node_serve(struct request *request)
+{
+    while (request) {
+        request->answer.code = serve(request->node->site, request);
+        struct request *next = finish(request);
+        request_release(request);
+        request = next;
+    }
+}
+
+static void serve_task(void *request, unsigned index)
+{
+    (void)index;
+    node_serve(request);
+}
+
+static void start(struct request *request)
+{
+    const struct node *node = request->node;
+
+    if (!node->host.hold || !node->host.hold(node->host.ops_context, node->path, request))
+        pool_start(node->host.pool, serve_task, request);
+}
+
+struct request *node_send(struct node *node, struct request *request)
+{
+    address(node, request);
+    {
+        LOCK(&node->mutex);
+        if (node->late || node->closed) {
+            request->answer.code = node->late ? -ETIMEDOUT : -ECANCELED;
+            request->answered = true;
+            return request;
+        }
+        enter_locked(node, request);
+    }
+    start(request);
+    return request;
+}
+
+static void abandon_all_locked(struct node *node)
+{
+    struct request *request = NULL;
+
+    TAILQ_FOREACH (request, &node->unanswered, link) {
+        request->abandoned = true;
+        pthread_cond_signal(&request->done);
+    }
+    pthread_cond_broadcast(&node->idle);
+}
+
+/* Makes the node late if the request is. Otherwise returns when to look again. */
+static uint64_t check_deadline_locked(struct node *node, struct request *request)
+{
+    const uint64_t now = clock_now();
+    const uint64_t deadline = request->progress + node->host.timeout;
+
+    if (node->host.pool && now < deadline)
+        return deadline;
+    if (request->overdue_since < deadline)
+        request->overdue_since = now;
+    if (node->host.pool && now < request->overdue_since + GRACE_TIME)
+        return request->overdue_since + GRACE_TIME;
+    node->late = true;
+    abandon_all_locked(node);
+    return now;
+}
+
+const struct answer *node_wait_until(struct request *request, uint64_t time)
+{
+    static const struct answer timed_out = {.code = -ETIMEDOUT, .flags = ANSWER_BEGUN};
+    static const struct answer cancelled = {.code = -ECANCELED, .flags = ANSWER_BEGUN};
+    struct node *node = request->node;
+    LOCK(&node->mutex);
+
+    while (!request->answered && !request->abandoned) {
+        if (time != UINT64_MAX && (!node->host.pool || clock_now() >= time))
+            return NULL;
+        const uint64_t next_look = check_deadline_locked(node, request);
+        if (!node->late)
+            (void)clock_wait(&request->done, &node->mutex, MIN(next_look, time));
+    }
+    if (request->answered)
+        return &request->answer;
+    return node->late ? &timed_out : &cancelled;
+}
+
+const struct answer *node_wait(struct request *request)
+{
+    return node_wait_until(request, UINT64_MAX);
+}
+
+int node_call(struct node *node, struct request *request)
+{
+    const int code = node_wait(node_send(node, request))->code;
+
+    request_release(request);
     return code;
 }
 
-int node_wipe(struct node *node)
+static uint64_t check_deadlines_locked(struct node *node)
 {
-    int code = node_clear(node, false);
+    struct request *request = NULL;
+    uint64_t next_look = UINT64_MAX;
 
-    if (code == 0 && node->ops->remove(node->directory, NODE_LOCK) == 0)
-        code = node->ops->sync_names(node->directory, ".");
-    return code;
+    TAILQ_FOREACH (request, &node->unanswered, link) {
+        const uint64_t time = node->late ? 0 : check_deadline_locked(node, request);
+        next_look = MIN(next_look, time);
+    }
+    return next_look;
+}
+
+bool node_is_late(struct node *node)
+{
+    LOCK(&node->mutex);
+
+    (void)check_deadlines_locked(node);
+    return node->late;
+}
+
+void node_pass_over(struct request *request)
+{
+    LOCK(&request->node->mutex);
+
+    request->node->passed_over += !request->answered && !request->passed_over;
+    request->passed_over = true;
+}
+
+bool node_is_slow(struct node *node)
+{
+    LOCK(&node->mutex);
+
+    return node->passed_over > 0 || (node->slow_until > 0 && clock_now() < node->slow_until);
+}
+
+static struct request *close_locked(struct node *node)
+{
+    if (node->closed)
+        return NULL;
+    node->closed = true;
+    abandon_all_locked(node);
+    if (TAILQ_EMPTY(&node->unanswered))
+        return detach_if_due_locked(node);
+
+    /* Whoever wants the lock next must not take the store for mounted. */
+    struct request *request = enter_own_locked(node, REQUEST_LOCK);
+    request->lock = NODE_LOCK_FINISHING;
+    return request;
+}
+
+void node_close(struct node *node)
+{
+    struct request *request = NULL;
+
+    {
+        LOCK(&node->mutex);
+        request = close_locked(node);
+    }
+    if (request)
+        start(request);
+}
+
+bool node_await_end(struct node *node)
+{
+    node_close(node);
+
+    LOCK(&node->mutex);
+    while (!TAILQ_EMPTY(&node->unanswered) && !node->late) {
+        const uint64_t next_look = check_deadlines_locked(node);
+        if (!node->late)
+            (void)clock_wait(&node->idle, &node->mutex, next_look);
+    }
+    return TAILQ_EMPTY(&node->unanswered);
+}
+
+void node_free(struct node *node)
+{
+    if (node)
+        (void)node_await_end(node);
+    node_release(node);
 }

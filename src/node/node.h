@@ -1,65 +1,72 @@
-/* One node's directory, attached. */
+/*
+ * A node, as its users see it: something that takes requests, and answers each by a deadline or not
+ * at all. One that has missed a deadline is *late* for good; the directory can be attached again
+ * once all that was asked of it has ended. Any call may come from any thread.
+ */
 #ifndef EVENFS_NODE_NODE_H
 #define EVENFS_NODE_NODE_H
 
-#include <pthread.h>
-#include <stdatomic.h>
+#include "node/request.h"
+#include "util/clock.h"
+#include "util/pool.h"
 
-#include "node/files.h"
-#include "node/ops.h"
-#include "node/trailer.h"
+#define NODE_TIMEOUT_DEFAULT (30 * SECOND)
 
-#define NODE_LOCK "lock"
-#define NODE_MANIFEST "manifest"
-#define NODE_STATE "state"
-#define NODE_SUBFILES "subfiles"
-
-/* How often a read is tried before its error is believed. */
-#define READ_ATTEMPTS 4
-
-struct node {
+/* What nodes run on. */
+struct node_host {
     const struct node_ops *ops;
-    void *directory;
-    char *path;
-    struct node_facts facts; /* when it was attached */
-    atomic_uint references;
-
-    /* For records.c, whose callers take turns. */
-    void *state_file;
-    unsigned next_slot;
-    uint64_t state_reserved;
-    struct slot_stamp {
-        uint64_t generation;
-        uint64_t revision;
-        uint64_t checksum;
-    } newest_slot; /* that this process has read or begun to write */
-
-    /* For copy.c. */
-    struct geometry geometry;
-    bool writable;
-    struct files files;
+    void *ops_context;
+    uint64_t timeout;  /* in nanoseconds; 0 for the default */
+    struct pool *pool; /* without one there is no time: a request is answered at once, or is late */
+    /* May be NULL. Returns true to keep a request back, for node_serve() later. */
+    bool (*hold)(void *ops_context, const char *path, struct request *request);
 };
 
-/* `path` is canonical. The node starts with one reference, and is detached with its last. */
-int node_attach(struct node **result, const struct node_ops *ops, void *host, const char *path);
+static inline uint64_t node_timeout(const struct node_host *host)
+{
+    return host->timeout ? host->timeout : NODE_TIMEOUT_DEFAULT;
+}
+
+/* Returns one reference, without touching the directory. The owner must call node_close(). */
+struct node *node_new(const struct node_host *host, const char *path);
 struct node *node_hold(struct node *node);
+/* Takes NULL. */
 void node_release(struct node *node);
+const char *node_path(const struct node *node);
 
-bool node_is_same_directory(const struct node *a, const struct node *b);
+/* Holds for all requests that are sent afterwards. It never waits. */
+void node_configure(struct node *node, const struct node_config *config);
 
-/* Fails if the directory has gone from its path, or has been emptied. */
-int node_check_presence(struct node *node);
+/* Starts a request and returns it. The caller keeps its reference, and changes it no more. */
+struct request *node_send(struct node *node, struct request *request);
+/*
+ * The answer lasts as long as the request. If none has come, its code is -ETIMEDOUT, or -ECANCELED
+ * for a node that was closed, and a copy may yet change.
+ */
+const struct answer *node_wait(struct request *request);
+/* The same, but NULL if it is still waiting at that time. */
+const struct answer *node_wait_until(struct request *request, uint64_t time);
+/* Sends a request and releases it, for its code alone. */
+int node_call(struct node *node, struct request *request);
 
-/* Whether an error says that there is no room, or that this host is short of something. Neither
- * is the node's failure. */
-bool node_error_is_full(int code);
-bool node_error_is_passing(int code);
-/* Whether it is passing, or a lack of permission: either way it says nothing about the bytes. */
-bool node_error_is_hosts(int code);
+/* Whether it has missed a deadline, also one that nobody waits for. */
+bool node_is_late(struct node *node);
+/* Notes that a reader has turned to another node. This one is slow until a while after it answers.
+ */
+void node_pass_over(struct request *request);
+bool node_is_slow(struct node *node);
 
-/* Deletes all that evenfs keeps in the directory but its lock, durably. The manifest goes last. */
-int node_clear(struct node *node, bool keep_copies);
-/* The same, and then the lock. */
-int node_wipe(struct node *node);
+/*
+ * Stops waiting for its requests, and refuses more. The directory is detached, and so unlocked,
+ * when the last of them has ended. It never waits.
+ */
+void node_close(struct node *node);
+/* Closes it, and waits for its end unless it is late. Returns whether it has ended. */
+bool node_await_end(struct node *node);
+/* The same, and releases it. Takes NULL. */
+void node_free(struct node *node);
+
+/* Carries out a request that was kept back. */
+void node_serve(struct request *request);
 
 #endif

@@ -1,5 +1,5 @@
 /*
- * The table of node operations: all that evenfs ever asks of a node's directory. directory.c
+ * The table of disk operations: all that a node ever asks of its directory. posix/
  * implements it on POSIX, and the tests on a simulated disk.
  *
  * Every call may come from any thread, and returns 0 or a negative errno. Names are relative to
@@ -18,6 +18,11 @@
 #include <stddef.h>
 #include <stdint.h>
 #include <sys/types.h>
+
+#define NODE_MANIFEST "manifest"
+#define NODE_STATE "state"
+#define NODE_SUBFILES "subfiles"
+#define NODE_LOCK "lock"
 
 #define NODE_DISKS_MAX 64
 
@@ -52,7 +57,7 @@ enum node_open {
 enum node_hint {
     NODE_HINT_WILL_READ,
     NODE_HINT_WRITE_BACK,
-    NODE_HINT_FORGET,    /* so that the next read comes from the disk */
+    NODE_HINT_FORGET,    /* so that the next read of what is written out comes from the disk */
     NODE_HINT_WILL_SPAN, /* of a file that is empty, and may take the length at once */
 };
 
@@ -76,9 +81,9 @@ struct node_ops {
     /* Returns a set of enum node_flaw. It makes trials, so it needs the exclusive lock. */
     unsigned (*find_flaws)(void *directory);
     /*
-     * Lasts until detach(). -EBUSY if another holder is in the way and is not finishing. `format`
-     * is the node's, or 0 if it is unknown. This changes no node. Any other directory that is
-     * locked exclusively holds the file "lock" meanwhile, and keeps it if it becomes a node.
+     * Lasts until detach(). -EBUSY if another holder is in the way, or -EAGAIN if it is finishing.
+     * `format` is the node's, or 0 if it is unknown. This changes no node. Any other directory that
+     * is locked exclusively holds the file "lock" meanwhile, and keeps it if it becomes a node.
      */
     int (*lock)(void *directory, enum node_lock kind, unsigned format);
     /* Gives that file to a node that lacks it, and is locked exclusively. */
@@ -109,10 +114,11 @@ struct node_ops {
     int (*resize)(void *file, uint64_t length);
     int (*sync)(void *file);
     /*
-     * Writes out what is cached of the file and forgets it, so that reads come from the disk. Like
-     * sync() it reports writes that have failed, but it makes nothing durable.
+     * Writes out what is cached of the file. Like sync() it reports writes that have failed, but it
+     * makes nothing durable.
      */
-    int (*reload)(void *file);
+    int (*write_out)(void *file);
+    /* A length of 0 reaches to the end of the file. */
     void (*hint)(void *file, enum node_hint hint, uint64_t offset, uint64_t length);
 };
 

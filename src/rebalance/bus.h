@@ -1,56 +1,43 @@
 /*
- * The broadcast medium, and what a node does at either end of it. A node's part touches its own
- * copies and the packet's bytes, and nothing else. The caller holds the extents' locks.
+ * The broadcast medium: it has one node make a packet, and gives that to the others. It counts what
+ * crosses. The caller holds the extents.
  */
 #ifndef EVENFS_REBALANCE_BUS_H
 #define EVENFS_REBALANCE_BUS_H
 
-#include "rebalance/packet.h"
-#include "rebalance/rebalancer.h"
-#include "store/copies.h"
+#include "format/packet.h"
+#include "rebalance/internal.h"
 
 /* An extent on its way to the holders that lack it. */
-struct parcel {
+struct delivery {
     struct copies copies;
     seat_set receivers;
     seat_set begun;   /* receivers that have made or found their file */
     seat_set created; /* of those, the ones whose file is new */
-    seat_set refused; /* receivers that could not write it */
+    seat_set refused; /* receivers that could not write it, or have gone */
     int refusal;      /* the error of one of those */
     bool garbled;     /* some part could not be sent or decoded */
 };
 
-/* One thread's end of the bus. Zero what you do not set. */
+/* One thread's end of the bus. */
 struct bus {
     struct store *store;
     const struct rebalancer_options *options;
-    struct parcel *parcels;
-    unsigned parcel_count;
-
-    /* What has crossed. */
+    struct seating seating;
     uint64_t payload_bytes;
     uint64_t checksum_bytes;
-
-    struct packet packet;
-    uint8_t *decoded;
-    uint8_t *side;
 };
 
-void bus_close(struct bus *bus);
-
-/* The parcel's holder that a receiver's seat stands for. */
-const struct holder *bus_find_receiver(const struct bus *bus, const struct parcel *parcel,
-                                       unsigned seat);
-
-/* Has `sender` make a packet from its own copies of the parts, verified. */
-int bus_encode(struct bus *bus, unsigned sender, const struct packet_header *header);
+/* Has `sender` make a packet from its own copies of the parts, verified. NULL if it cannot. */
+struct buffer *bus_encode(struct bus *bus, unsigned sender, const struct packet_header *header);
 /* Makes a packet of one part from data in hand, which is laid out block for block. */
-void bus_wrap(struct bus *bus, const struct packet_part *part, const uint8_t *data);
+struct buffer *bus_wrap(const struct packet_header *header, const uint8_t *data);
 
 /*
- * Sends the packet. Each of the `listeners` decodes the part that is meant for it, verifies it and
- * stores it. Returns those that could not decode theirs.
+ * Sends the packet. The receivers of each part, which belongs to the delivery of the same index,
+ * decode it, verify it and store it. Returns those that could not decode theirs.
  */
-seat_set bus_broadcast(struct bus *bus, seat_set listeners);
+seat_set bus_broadcast(struct bus *bus, struct buffer *packet, const struct packet_header *header,
+                       struct delivery *const *deliveries);
 
 #endif

@@ -1,101 +1,60 @@
-/*
- * Catching up: a pass over the extents in which a present holder lacks something, or of which some
- * block may be in reach again. Each is repaired, so only the blocks that differ are sent.
- */
+#include "rebalance/catch_up.h"
+
 #include "rebalance/job.h"
-#include "rebalance/pace.h"
-#include "store/members.h"
-#include "store/repair.h"
-#include "store/standing.h"
+#include "rebalance/throttle.h"
 
 #define RETRY_TICKS 30
 
-static uint64_t count_stale_locked(struct store *store, seat_set *seats)
-{
-    uint64_t total = 0;
-
-    SEAT_FOREACH (seat, store->state.layout.seats) {
-        uint64_t blocks = store->state.members[seat].absent ? 0 : standing_count_stale(store, seat);
-
-        *seats |= blocks > 0 ? seat_bit(seat) : 0;
-        total += blocks;
-    }
-    return total;
-}
-
 void catch_up_notice_locked(struct rebalancer *rebalancer)
 {
-    struct store *store = rebalancer->store;
+    const struct store_view view = rebalancer_look(rebalancer);
+    const unsigned nodes = seat_count(view.seating.layout.seats);
     seat_set present = 0;
     seat_set seats = 0;
 
-    if (job_is_open(&rebalancer->catch_up_report) || !store_is_writable(store) ||
-        rebalancer->caught_up_events == store->events)
+    if (job_is_open(&rebalancer->catch_up_report) || !view.writable ||
+        rebalancer->caught_up_events == view.events)
         return;
-    const uint64_t blocks = count_stale_locked(store, &seats);
-    SEAT_FOREACH (seat, store->state.layout.seats) {
-        const struct member_record *record = &store->state.members[seat];
-
-        present |= record->absent ? 0 : seat_bit(seat);
-        if (!record->absent && record->untidy && store->state.phase == PHASE_NONE)
+    const uint64_t blocks = store_count_stale(rebalancer->store, &seats);
+    SEAT_FOREACH (seat, view.seating.layout.seats) {
+        present |= view.present[seat] ? seat_bit(seat) : 0;
+        if (view.present[seat] && view.untidy[seat] && view.seating.phase == PHASE_NONE)
             seats |= seat_bit(seat);
     }
-    if (seats == 0 && store->recheck.count > 0)
+    if (seats == 0 && view.rechecks)
         seats = present;
     if (seats == 0) {
-        rebalancer->caught_up_events = store->events;
+        rebalancer->caught_up_events = view.events;
         return;
     }
-    task_begin(&rebalancer->catch_up);
+    job_begin_locked(&rebalancer->catch_up);
     rebalancer->catch_up_report = (struct evenfs_job){
-        .id = store->state.next_job_id++,
+        .id = rebalancer->records.next_id++,
         .kind = EVENFS_JOB_CATCH_UP,
         .seats = seats,
-        .nodes_before = seat_count(store->state.layout.seats),
-        .nodes_after = seat_count(store->state.layout.seats),
+        .nodes_before = nodes,
+        .nodes_after = nodes,
         .total_bytes = blocks * BLOCK_BYTES,
     };
 }
 
-static uint64_t next_suspect_locked(const struct store *store, uint64_t from)
-{
-    uint64_t next = MIN(runmap_next(&store->recheck, from), EXTENT_LIMIT);
-
-    SEAT_FOREACH (seat, store->state.layout.seats) {
-        const struct member_record *record = &store->state.members[seat];
-
-        if (!record->absent)
-            next = MIN(next, store_next_extent(store, &record->standing, from));
-    }
-    return next;
-}
-
 static bool take_extent(struct rebalancer *rebalancer, uint32_t *extent, unsigned *flags)
 {
-    struct store *store = rebalancer->store;
-    struct task *task = &rebalancer->catch_up;
-    struct copies copies;
-    LOCK(&store->mutex);
+    struct job *job = &rebalancer->catch_up;
+    LOCK(&rebalancer->mutex);
 
-    while ((task->next = next_suspect_locked(store, task->next)) < EXTENT_LIMIT) {
-        *extent = (uint32_t)task->next++;
-        *flags = REPAIR_SUSPECTS | REPAIR_SYNC_LATER;
-        if (runmap_set(&store->recheck, *extent, task->next, 0))
-            *flags |= REPAIR_SECOND_LOOK;
-        copies_locate_locked(store, *extent, &copies);
-        if (*flags & REPAIR_SECOND_LOOK || copies_count(&copies, ROLE(STALE)) > 0)
-            return true;
-    }
-    return false;
+    *flags = REPAIR_SUSPECTS | REPAIR_SYNC_LATER;
+    *extent = store_take_suspect(rebalancer->store, job->next, flags);
+    job->next = MIN(*extent + 1, EXTENT_LIMIT);
+    return *extent < EXTENT_LIMIT;
 }
 
-static void book_locked(struct rebalancer *rebalancer, uint32_t extent,
-                        const struct repair_result *result)
+static void book(struct rebalancer *rebalancer, uint32_t extent, const struct repair_result *result)
 {
-    struct store *store = rebalancer->store;
-    struct task *task = &rebalancer->catch_up;
-    struct evenfs_job *report = task->report;
+    struct job *job = &rebalancer->catch_up;
+    struct evenfs_job *report = job->report;
     struct error error;
+    LOCK(&rebalancer->mutex);
 
     report->done_bytes += result->sent_blocks * BLOCK_BYTES;
     report->total_bytes = MAX(report->total_bytes, report->done_bytes);
@@ -103,111 +62,97 @@ static void book_locked(struct rebalancer *rebalancer, uint32_t extent,
     report->checksum_bytes += result->broadcast_blocks * sizeof(uint64_t);
     report->damaged_blocks += result->damaged_blocks;
     report->repaired_blocks += result->repaired_blocks;
-    task_count_time_locked(task);
+    job_count_time_locked(job);
     if (result->failure == 0)
         return;
     if (result->failed_member == MEMBER_LIMIT)
         error_system(&error, result->failure, "cannot repair extent %" PRIu32, extent);
-    else if (!store->state.members[result->failed_member].absent)
+    else if (rebalancer_look(rebalancer).present[result->failed_member])
         error_system(&error, result->failure, "cannot write to %s",
-                     members_name(store, result->failed_member).text);
+                     store_name_member(rebalancer->store, result->failed_member).text);
     else
         return;
-    task_fail_locked(task, result->failure, &error);
-}
-
-static void catch_up_extent(struct rebalancer *rebalancer, uint32_t extent, unsigned flags)
-{
-    struct store *store = rebalancer->store;
-    struct repair_result result;
-    struct copies copies;
-    LOCK_SHARED(&store->gate);
-    LOCK_EXTENT(&store->extent_locks, extent, true);
-
-    copies_locate(store, extent, &copies);
-    if (copies.blocks == 0)
-        return;
-    repair_extent(store, &copies, flags, &result);
-
-    LOCK(&store->mutex);
-    book_locked(rebalancer, extent, &result);
+    job_fail_locked(job, result->failure, &error);
 }
 
 static void work_extents(void *context, unsigned index)
 {
     struct rebalancer *rebalancer = context;
+    struct repair_result result;
     struct piece piece;
     uint32_t extent = 0;
     unsigned flags = 0;
 
     (void)index;
-    while (pace_begin(rebalancer, 0, &piece) && take_extent(rebalancer, &extent, &flags)) {
-        catch_up_extent(rebalancer, extent, flags);
-        if (!pace_end(rebalancer, &piece))
+    while (throttle_begin(rebalancer, 0, &piece) && take_extent(rebalancer, &extent, &flags)) {
+        store_repair(rebalancer->store, extent, flags, &result);
+        book(rebalancer, extent, &result);
+        if (!throttle_end(rebalancer, &piece))
             break;
     }
 }
 
-static void end_locked(struct rebalancer *rebalancer)
+static void end_locked(struct rebalancer *rebalancer, uint64_t events)
 {
-    struct store *store = rebalancer->store;
     struct evenfs_job *report = &rebalancer->catch_up_report;
 
     if (report->total_bytes > 0)
-        journal_write(&store->journal, LOG_NOTICE, "%s finished: copied %s", job_name(report).text,
-                      text_size(report->done_bytes).text);
-    task_count_time_locked(&rebalancer->catch_up);
+        log_write(rebalancer->log, LOG_NOTICE, "%s finished: copied %s", job_name(report).text,
+                  text_size(report->done_bytes).text);
+    job_count_time_locked(&rebalancer->catch_up);
     report->state = EVENFS_JOB_DONE;
     report->total_bytes = report->done_bytes;
     report->ended_at = time(NULL);
     rebalancer->last_catch_up = *report;
-    rebalancer->caught_up_events = store->events;
+    rebalancer->caught_up_events = events;
 }
 
 static void begin_pass_locked(struct rebalancer *rebalancer)
 {
-    struct store *store = rebalancer->store;
-    struct task *task = &rebalancer->catch_up;
-    struct evenfs_job *report = task->report;
-    const uint64_t bytes = count_stale_locked(store, &report->seats) * BLOCK_BYTES;
+    const struct store_view view = rebalancer_look(rebalancer);
+    struct job *job = &rebalancer->catch_up;
+    struct evenfs_job *report = job->report;
+    const uint64_t bytes = store_count_stale(rebalancer->store, &report->seats) * BLOCK_BYTES;
 
-    if (bytes == 0 && store->recheck.count == 0) {
-        if (store->events == rebalancer->tidied_events || store->state.phase > PHASE_STAGING)
-            end_locked(rebalancer);
+    if (bytes == 0 && !view.rechecks) {
+        if (view.events == rebalancer->reindexed_events || rebalancer->decided)
+            end_locked(rebalancer, view.events);
         return;
     }
-    if (bytes > 0 && !task->planned && report->done_bytes == 0)
-        journal_write_once(&store->journal, LOG_NOTICE, "%s started: up to %s to copy",
-                           job_name(report).text, text_size(bytes).text);
+    if (bytes > 0 && !job->in_pass && report->done_bytes == 0)
+        log_write_once(rebalancer->log, LOG_NOTICE, "%s started: up to %s to copy",
+                       job_name(report).text, text_size(bytes).text);
     report->total_bytes = report->done_bytes + bytes;
-    task->planned = true;
-    task->next = 0;
+    job->in_pass = true;
+    job->next = 0;
 }
 
 bool catch_up_step(struct rebalancer *rebalancer)
 {
-    struct store *store = rebalancer->store;
-    struct task *task = &rebalancer->catch_up;
+    struct job *job = &rebalancer->catch_up;
+    bool has_extents = false;
 
     {
-        LOCK(&store->mutex);
+        LOCK(&rebalancer->mutex);
         catch_up_notice_locked(rebalancer);
-        if (!task_is_running_locked(store, task))
+        if (!job_is_running_locked(rebalancer, job))
             return false;
+        has_extents = job->in_pass && job->next < EXTENT_LIMIT;
     }
-    if (task->planned && task->next < EXTENT_LIMIT) {
-        pace_run(rebalancer, work_extents, rebalancer);
+    if (has_extents) {
+        throttle_run(rebalancer, work_extents, rebalancer);
         return true;
     }
-    const bool goes_on = task_end_pass(store, task);
+    const bool goes_on = job_end_pass(rebalancer, job);
+    const struct store_view view = rebalancer_look(rebalancer);
 
-    LOCK(&store->mutex);
+    LOCK(&rebalancer->mutex);
     if (goes_on) {
         begin_pass_locked(rebalancer);
-    } else if (task->retry_tick == 0) {
-        task->retry_tick = store->ticks + RETRY_TICKS;
-        task->awaits_event = true;
-        task->planned_events = store->events;
+    } else if (job->retry_tick == 0) {
+        job->retry_tick = view.ticks + RETRY_TICKS;
+        job->awaits_event = true;
+        job->events = view.events;
     }
     return true;
 }

@@ -1,9 +1,6 @@
 #include "rebalance/forecast.h"
 
-#include "rebalance/job.h"
-#include "rebalance/survey.h"
-#include "store/members.h"
-#include "store/space.h"
+#include "rebalance/demands.h"
 
 /* For a node's manifest and state, and for its directory to grow. */
 #define NEW_NODE_BYTES (UINT64_C(1) << 20)
@@ -12,7 +9,8 @@
 #define NEW_NODE_FILES 4
 
 struct forecast {
-    struct store *model; /* the store's books with the job installed; it can do no I/O */
+    const struct roll *roll; /* as it would be while the job stages */
+    const struct geometry *geometry;
     struct evenfs_traffic traffic[MEMBER_LIMIT];
     uint64_t needs[MEMBER_LIMIT];
     uint64_t files[MEMBER_LIMIT];
@@ -20,36 +18,26 @@ struct forecast {
     uint64_t bus_bytes;
 };
 
-static struct store *make_model(struct store *store, const struct evenfs_job *job,
-                                struct node *const *nodes, unsigned count)
+static struct roll *propose(struct store *store, const struct seating *seating,
+                            const struct candidates *candidates, struct node_facts *facts)
 {
-    struct store *model = memory_new(1, sizeof *model);
-    const char *paths[SEAT_MAX] = {NULL};
-    size_t length = 0;
-    LOCK(&store->mutex);
-    AUTO_FREE uint8_t *bytes = state_encode(&store->state, &length);
+    AUTO_FREE struct member_report *report = memory_new(1, sizeof *report);
+    struct roll *roll = store_copy_roll(store);
+    unsigned next = candidates->member_count;
 
-    pthread_mutex_init(&model->mutex, NULL);
-    model->geometry = store->geometry;
-    if (state_decode(&model->state, FORMAT_VERSION, bytes, length) < 0)
-        abort();
-    MEMBER_FOREACH (member, &store->state) {
-        model->members[member].node = store->members[member].node;
-        model->members[member].failure = store->members[member].failure;
-        model->members[member].reader_tick = store->members[member].reader_tick;
-        model->members[member].excused = store->members[member].excused;
+    roll->seating = *seating;
+    SEAT_FOREACH (seat, seating->layout.seats) {
+        if (members_report(store_members(store), seat, report))
+            facts[seat] = report->facts;
     }
-    for (unsigned i = 0; i < count; i++)
-        paths[i] = nodes[i]->path;
-    job_install(&model->state, job, paths);
-    return model;
-}
+    SEAT_FOREACH (seat, seating_new_seats(seating)) {
+        const unsigned member = seating_other_member(seating, seat);
 
-static void free_model(struct store *model)
-{
-    state_clear(&model->state);
-    pthread_mutex_destroy(&model->mutex);
-    free(model);
+        roll->members[member] = (struct presence){0};
+        roll_name_member(roll, member, node_path(candidates->nodes[next]));
+        facts[member] = candidates->facts[next++];
+    }
+    return roll;
 }
 
 static int count_broadcast(void *context, const struct broadcast *broadcast)
@@ -61,18 +49,19 @@ static int count_broadcast(void *context, const struct broadcast *broadcast)
     return 0;
 }
 
-static uint64_t count_bus_bytes(struct forecast *forecast, const struct survey *survey, bool coded)
+static uint64_t count_bus_bytes(struct forecast *forecast, const struct demands *demands,
+                                bool coded)
 {
-    unsigned replicas = forecast->model->state.layout.replicas;
-    struct demand *demands = memory_new(survey->count, sizeof *demands);
+    unsigned replicas = forecast->roll->seating.other.replicas;
+    struct demand *list = memory_new(demands->count, sizeof *list);
     struct plan plan;
 
-    for (size_t i = 0; i < survey->count; i++)
-        demands[i] = survey->demands[i];
+    for (size_t i = 0; i < demands->count; i++)
+        list[i] = demands->list[i];
     for (unsigned member = 0; member < MEMBER_LIMIT; member++)
         forecast->traffic[member].sends = 0;
     forecast->bus_bytes = 0;
-    if (plan_make(&plan, demands, survey->count, replicas, coded) < 0)
+    if (plan_make(&plan, list, demands->count, replicas, coded) < 0)
         memory_exhausted();
     for (size_t i = 0; i < plan.round_count; i++)
         (void)plan_cut_round(plan.demands + plan.rounds[i].first, plan.rounds[i].count, replicas,
@@ -81,33 +70,34 @@ static uint64_t count_bus_bytes(struct forecast *forecast, const struct survey *
     return forecast->bus_bytes;
 }
 
-static void count_traffic(struct forecast *forecast, const struct survey *survey,
+static void count_traffic(struct forecast *forecast, const struct demands *demands,
                           struct evenfs_change *change)
 {
-    const struct store *model = forecast->model;
+    const struct seating *seating = &forecast->roll->seating;
     bool coded = !(change->flags & EVENFS_UNCODED);
 
     /* The way that was asked for comes last, since it leaves its senders in the table. */
     *(coded ? &change->uncoded_bus_bytes : &change->coded_bus_bytes) =
-        count_bus_bytes(forecast, survey, !coded);
+        count_bus_bytes(forecast, demands, !coded);
     *(coded ? &change->coded_bus_bytes : &change->uncoded_bus_bytes) =
-        count_bus_bytes(forecast, survey, coded);
-    change->job.total_bytes = survey->bytes;
+        count_bus_bytes(forecast, demands, coded);
+    change->job.total_bytes = demands->bytes;
 
-    for (size_t i = 0; i < survey->count; i++) {
-        uint64_t bytes = survey->demands[i].blocks * BLOCK_BYTES;
+    for (size_t i = 0; i < demands->count; i++) {
+        uint64_t bytes = demands->list[i].blocks * BLOCK_BYTES;
 
-        SEAT_FOREACH (seat, survey->demands[i].receivers) {
-            unsigned member = state_other_member(&model->state, seat);
+        SEAT_FOREACH (seat, demands->list[i].receivers) {
+            unsigned member = seating_other_member(seating, seat);
             forecast->traffic[member].receives += bytes;
-            forecast->needs[member] += bytes + space_overhead(model) + NAME_BYTES;
+            forecast->needs[member] +=
+                bytes + trailer_size_on_disk(forecast->geometry) + NAME_BYTES;
             forecast->files[member]++;
         }
     }
-    MEMBER_FOREACH (member, &model->state) {
-        forecast->traffic[member].seat = state_seat_of(&model->state, member);
-        forecast->traffic[member].joins = !state_is_seated(&model->state, member);
-        forecast->traffic[member].drops = survey->dropped_bytes[member];
+    MEMBER_FOREACH (member, seating) {
+        forecast->traffic[member].seat = seating_seat_of(seating, member);
+        forecast->traffic[member].joins = !seating_is_seated(seating, member);
+        forecast->traffic[member].drops = demands->dropped_bytes[member];
         forecast->needs[member] += forecast->traffic[member].joins ? NEW_NODE_BYTES : 0;
         forecast->files[member] += forecast->traffic[member].joins ? NEW_NODE_FILES : 0;
     }
@@ -123,7 +113,7 @@ static bool check_member(struct forecast *forecast, unsigned member, struct erro
     traffic->free_bytes = facts->free_bytes;
     if (forecast->needs[member] == 0)
         return true;
-    MEMBER_FOREACH (other, &forecast->model->state) {
+    MEMBER_FOREACH (other, &forecast->roll->seating) {
         if (forecast->facts[other].filesystem != facts->filesystem)
             continue;
         traffic->needs += forecast->needs[other];
@@ -147,44 +137,39 @@ static bool check_space(struct forecast *forecast, struct error *error)
     struct error shortage;
     bool fits = true;
 
-    MEMBER_FOREACH (member, &forecast->model->state) {
+    MEMBER_FOREACH (member, &forecast->roll->seating) {
         if (check_member(forecast, member, &shortage))
             continue;
         if (fits)
             error_set(error, 0, "not enough space");
         text_append(error->text, sizeof error->text, "%s %s %s", fits ? ":" : ",",
-                    members_name(forecast->model, member).text, shortage.text);
+                    forecast->roll->members[member].name, shortage.text);
         fits = false;
     }
     return fits;
 }
 
-int forecast_change(struct store *store, struct evenfs_change *change, struct node *const *nodes,
+int forecast_change(struct store *store, struct evenfs_change *change,
+                    const struct seating *seating, const struct candidates *candidates,
                     struct error *error)
 {
     AUTO_FREE struct forecast *forecast = memory_new(1, sizeof *forecast);
-    struct survey survey;
+    DEMANDS(demands);
 
-    forecast->model = make_model(store, &change->job, nodes, change->path_count);
-    const struct state *state = &forecast->model->state;
-    survey_take(forecast->model, &survey);
-    int code = survey_check_safety(forecast->model, &survey, error);
-
+    demands_collect(store, propose(store, seating, candidates, forecast->facts), &demands);
+    forecast->roll = demands.roll;
+    forecast->geometry = store_geometry(store);
+    int code = demands_check_safety(&demands, change->flags, error);
     if (code == 0)
-        code = survey_check_start(forecast->model, &survey, error);
-    if (code == 0) {
-        count_traffic(forecast, &survey, change);
-        SEAT_FOREACH (seat, state->layout.seats)
-            (void)space_measure(store, seat, &forecast->facts[seat]);
-        SEAT_FOREACH (seat, change->path_count > 0 ? change->job.seats : 0)
-            forecast->facts[state_other_member(state, seat)] = (*nodes++)->facts;
-        change->fits = check_space(forecast, error);
-        change->job.lost_blocks = survey.abandoned_blocks;
-        for (unsigned member = 0;
-             (member = state_member_at(state, change->traffic_count)) < MEMBER_LIMIT;)
-            change->traffic[change->traffic_count++] = forecast->traffic[member];
-    }
-    free(survey.demands);
-    free_model(forecast->model);
-    return code;
+        code = demands_check_start(&demands, change->flags, error);
+    if (code < 0)
+        return code;
+
+    count_traffic(forecast, &demands, change);
+    change->fits = check_space(forecast, error);
+    change->job.lost_blocks = demands.abandoned_blocks;
+    for (unsigned member = 0;
+         (member = seating_member_at(seating, change->traffic_count)) < MEMBER_LIMIT;)
+        change->traffic[change->traffic_count++] = forecast->traffic[member];
+    return 0;
 }

@@ -1,11 +1,10 @@
 /* Answering the ioctls of include/evenfs_ioctl.h. */
-#include "rebalance/change.h"
-#include "rebalance/internal.h"
+#include "rebalance/catch_up.h"
 #include "rebalance/job.h"
-#include "store/members.h"
-#include "store/rejoin.h"
-#include "store/save.h"
-#include "store/sync.h"
+#include "rebalance/phases.h"
+#include "rebalance/scrub.h"
+#include "rebalance/start.h"
+#include "rebalance/transfer.h"
 
 struct call {
     struct rebalancer *rebalancer;
@@ -16,13 +15,13 @@ struct call {
 };
 
 /* The open job that users most want to hear of, or NULL. */
-static struct task *open_task_locked(struct rebalancer *rebalancer)
+static struct job *open_job_locked(struct rebalancer *rebalancer)
 {
     catch_up_notice_locked(rebalancer);
     /* A pause is over as soon as its cause may be, although the worker has yet to see that. */
-    (void)task_is_running_locked(rebalancer->store, &rebalancer->change);
-    (void)task_is_running_locked(rebalancer->store, &rebalancer->catch_up);
-    if (rebalancer->store->state.phase != PHASE_NONE)
+    (void)job_is_running_locked(rebalancer, &rebalancer->change);
+    (void)job_is_running_locked(rebalancer, &rebalancer->catch_up);
+    if (rebalancer->records.open.kind != EVENFS_JOB_NONE)
         return &rebalancer->change;
     if (job_is_open(&rebalancer->scrub_report))
         return &rebalancer->scrub;
@@ -30,17 +29,19 @@ static struct task *open_task_locked(struct rebalancer *rebalancer)
 }
 
 static struct evenfs_job report_of_locked(const struct rebalancer *rebalancer,
-                                          const struct task *task)
+                                          const struct job *job)
 {
-    if (task != &rebalancer->change)
-        return task ? *task->report : (struct evenfs_job){0};
+    if (job != &rebalancer->change)
+        return job ? *job->report : (struct evenfs_job){0};
 
-    struct evenfs_job job = state_open_job(&rebalancer->store->state);
-    if (moving_is_held_up_locked(rebalancer)) {
-        job.state = EVENFS_JOB_PAUSED;
-        text_format(job.reason, sizeof job.reason, "%s", task->reason.text);
+    struct evenfs_job report = *job->report;
+    if (rebalancer->decided)
+        report.state = EVENFS_JOB_FINISHING;
+    if (transfer_is_held_up_locked(rebalancer)) {
+        report.state = EVENFS_JOB_PAUSED;
+        text_format(report.reason, sizeof report.reason, "%s", job->reason.text);
     }
-    return job;
+    return report;
 }
 
 static void withhold(const struct call *call, char *text, size_t size)
@@ -54,10 +55,12 @@ static int answer_status(struct call *call)
     struct evenfs_status *status = call->argument;
 
     store_report_status(call->store, status);
-    withhold(call, status->last.reason, sizeof status->last.reason);
 
-    LOCK(&call->store->mutex);
-    status->job = report_of_locked(call->rebalancer, open_task_locked(call->rebalancer));
+    LOCK(&call->rebalancer->mutex);
+    status->job = report_of_locked(call->rebalancer, open_job_locked(call->rebalancer));
+    status->last = call->rebalancer->records.last;
+    status->scrub = call->rebalancer->records.last_scrub;
+    withhold(call, status->last.reason, sizeof status->last.reason);
     withhold(call, status->job.reason, sizeof status->job.reason);
     return 0;
 }
@@ -93,15 +96,12 @@ static int answer_progress(struct call *call)
 {
     struct evenfs_progress *progress = call->argument;
     struct rebalancer *rebalancer = call->rebalancer;
-    const struct state *state = &call->store->state;
-    /* With the gate, a job is not seen to have ended until that has been saved. */
-    LOCK_SHARED(&call->store->gate);
-    LOCK(&call->store->mutex);
+    LOCK(&rebalancer->mutex);
     const struct evenfs_job known[] = {
-        report_of_locked(rebalancer, open_task_locked(rebalancer)),
-        state->last_job,
+        report_of_locked(rebalancer, open_job_locked(rebalancer)),
+        rebalancer->records.last,
         rebalancer->scrub_report,
-        state->last_scrub,
+        rebalancer->records.last_scrub,
         rebalancer->catch_up_report,
         rebalancer->last_catch_up,
     };
@@ -120,15 +120,36 @@ static int answer_progress(struct call *call)
 /* Catching up stands in nothing's way: it goes first, by itself. */
 static int refuse_second_job(struct call *call)
 {
-    LOCK(&call->store->mutex);
-    const struct task *task = open_task_locked(call->rebalancer);
+    LOCK(&call->rebalancer->mutex);
+    const struct job *job = open_job_locked(call->rebalancer);
 
-    if (!task || task == &call->rebalancer->catch_up)
+    if (!job || job == &call->rebalancer->catch_up)
         return 0;
     return error_set(
         &call->error, -EBUSY,
         "another job is open, the %s; use 'evenfsctl wait' or 'evenfsctl cancel' first",
-        job_name(task->report).text);
+        job_name(job->report).text);
+}
+
+static void take_turn(struct rebalancer *rebalancer)
+{
+    {
+        LOCK(&rebalancer->mutex);
+        rebalancer->waiting++;
+        pthread_cond_broadcast(&rebalancer->wake);
+    }
+    pthread_mutex_lock(&rebalancer->turn);
+}
+
+static void end_turn(struct rebalancer *rebalancer)
+{
+    pthread_mutex_unlock(&rebalancer->turn);
+
+    LOCK(&rebalancer->mutex);
+    rebalancer->waiting--;
+    rebalancer->stirred = true;
+    rebalancer->bus_free_at = 0;
+    pthread_cond_broadcast(&rebalancer->wake);
 }
 
 /* Asks before the turn, which a job that is finishing may keep for long, and again with it. */
@@ -138,37 +159,36 @@ static int in_turn(struct call *call, int (*check)(struct call *), int (*act)(st
 
     if (code < 0)
         return code;
-    rebalancer_take_turn(call->rebalancer);
+    take_turn(call->rebalancer);
     code = check(call);
     if (code == 0)
         code = act(call);
-    rebalancer_end_turn(call->rebalancer);
+    end_turn(call->rebalancer);
     return code;
 }
 
-static int start_change(struct call *call)
+static int change(struct call *call)
 {
-    task_begin(&call->rebalancer->change);
-    return change_start(call->store, call->argument, &call->error);
+    return start_change(call->rebalancer, call->argument, &call->error);
 }
 
 static int answer_change(struct call *call)
 {
-    return in_turn(call, refuse_second_job, start_change);
+    return in_turn(call, refuse_second_job, change);
 }
 
 static int start_scrub(struct call *call)
 {
     struct evenfs_control *control = call->argument;
 
-    if (!store_is_writable(call->store) && !(control->flags & EVENFS_DRY_RUN))
+    if (!rebalancer_look(call->rebalancer).writable && !(control->flags & EVENFS_DRY_RUN))
         return error_set(
             &call->error, -EROFS,
             "the store is mounted read-only, so nothing can be repaired; use --dry-run");
-    members_check_all(call->store);
+    members_check_all(store_members(call->store), true);
 
-    LOCK(&call->store->mutex);
-    scrubbing_begin_locked(call->rebalancer, control->flags);
+    LOCK(&call->rebalancer->mutex);
+    scrub_begin_locked(call->rebalancer, control->flags);
     control->job = call->rebalancer->scrub_report;
     return 0;
 }
@@ -176,75 +196,73 @@ static int start_scrub(struct call *call)
 static int check_steering(struct call *call)
 {
     const struct evenfs_control *control = call->argument;
-    LOCK(&call->store->mutex);
-    const struct task *task = open_task_locked(call->rebalancer);
+    LOCK(&call->rebalancer->mutex);
+    const struct job *job = open_job_locked(call->rebalancer);
 
-    if (!task)
+    if (!job)
         return error_set(&call->error, -ESRCH, "no job is open");
-    if (task == &call->rebalancer->change && !store_is_writable(call->store))
+    if (job == &call->rebalancer->change && !rebalancer_look(call->rebalancer).writable)
         return error_set(&call->error, -EROFS, "the store is mounted read-only");
-    if (task == &call->rebalancer->change && call->store->state.phase != PHASE_STAGING &&
-        !(control->action == EVENFS_ACTION_RESUME && moving_is_held_up_locked(call->rebalancer)))
+    if (job == &call->rebalancer->change && call->rebalancer->decided &&
+        !(control->action == EVENFS_ACTION_RESUME && transfer_is_held_up_locked(call->rebalancer)))
         return error_set(&call->error, -EALREADY,
                          "too late: the %s is decided, and is only tidying up",
-                         job_name(task->report).text);
-    if (task == &call->rebalancer->catch_up && control->action == EVENFS_ACTION_CANCEL)
+                         job_name(job->report).text);
+    if (job == &call->rebalancer->catch_up && control->action == EVENFS_ACTION_CANCEL)
         return error_set(&call->error, -EINVAL,
                          "a catch-up cannot be cancelled; pause it, or remove the node");
     return 0;
 }
 
-static void steer_locked(struct call *call, struct task *task)
+static void steer_locked(struct call *call, struct job *job)
 {
     const struct evenfs_control *control = call->argument;
     const uint32_t action = control->action;
     const char *verb = "cancelled";
 
     if (action == EVENFS_ACTION_PAUSE) {
-        verb = task->report->state == EVENFS_JOB_PAUSED ? NULL : "paused";
-        task_pause_locked(call->store, task, "");
-    } else if (task == &call->rebalancer->change && moving_is_held_up_locked(call->rebalancer)) {
+        verb = job->report->state == EVENFS_JOB_PAUSED ? NULL : "paused";
+        job_pause_locked(call->rebalancer, job, "");
+    } else if (job == &call->rebalancer->change && transfer_is_held_up_locked(call->rebalancer)) {
         verb = "resumed";
-        task->report->flags |= control->flags;
-        task->failure = 0;
+        job->report->flags |= control->flags;
+        job->failure = 0;
     } else if (action == EVENFS_ACTION_RESUME) {
-        verb = task->report->state == EVENFS_JOB_RUNNING ? NULL : "resumed";
-        task->report->flags |= control->flags;
-        task_resume_locked(task);
+        verb = job->report->state == EVENFS_JOB_RUNNING ? NULL : "resumed";
+        job->report->flags |= control->flags;
+        job_resume_locked(job);
     } else {
-        task->report->state = EVENFS_JOB_CANCELLED;
-        task->report->ended_at = time(NULL);
+        job->report->state = EVENFS_JOB_CANCELLED;
+        job->report->ended_at = time(NULL);
     }
     if (verb)
-        journal_write(&call->store->journal, LOG_NOTICE, "%s %s", job_name(task->report).text,
-                      verb);
-    if (task == &call->rebalancer->change)
-        save_request_locked(call->store);
+        log_write(call->rebalancer->log, LOG_NOTICE, "%s %s", job_name(job->report).text, verb);
+    if (job == &call->rebalancer->change)
+        job_record_locked(call->rebalancer);
 }
 
 static int steer(struct call *call)
 {
     struct evenfs_control *control = call->argument;
-    struct store *store = call->store;
-    struct task *task = NULL;
+    struct job *job = NULL;
     int code = 0;
 
     {
-        LOCK(&store->mutex);
-        task = open_task_locked(call->rebalancer);
-        if (task != &call->rebalancer->change || control->action != EVENFS_ACTION_CANCEL)
-            steer_locked(call, task);
+        LOCK(&call->rebalancer->mutex);
+        job = open_job_locked(call->rebalancer);
+        if (job != &call->rebalancer->change || control->action != EVENFS_ACTION_CANCEL)
+            steer_locked(call, job);
     }
-    if (task == &call->rebalancer->change && control->action == EVENFS_ACTION_CANCEL)
-        code = job_undo(store, EVENFS_JOB_CANCELLED, control->flags & EVENFS_ACCEPT_LOSS,
-                        &call->error);
-    else if (task == &call->rebalancer->change)
-        code = sync_flush(store);
+    if (job == &call->rebalancer->change && control->action == EVENFS_ACTION_CANCEL)
+        code = phases_undo(call->rebalancer, EVENFS_JOB_CANCELLED,
+                           control->flags & EVENFS_ACCEPT_LOSS, &call->error);
+    else if (job == &call->rebalancer->change)
+        code = store_settle(call->store, &(int){0});
 
-    LOCK(&store->mutex);
-    control->job = report_of_locked(call->rebalancer, task);
+    LOCK(&call->rebalancer->mutex);
+    control->job = report_of_locked(call->rebalancer, job);
     if (code == -ENODATA)
-        return error_wrap(&call->error, code, "cannot cancel the %s", job_name(task->report).text);
+        return error_wrap(&call->error, code, "cannot cancel the %s", job_name(job->report).text);
     if (code == -EROFS)
         return error_set(&call->error, code,
                          "cannot record that: under half of the nodes are left");
@@ -265,14 +283,14 @@ static int answer_control(struct call *call)
 
 static int answer_probe(struct call *call)
 {
-    int code = rejoin_probe_now(call->store, &call->error);
+    int code = store_probe(call->store, &call->error);
 
     if (code < 0 && !call->privileged)
         return error_set(&call->error, code, "a node is back, but cannot rejoin");
     return code;
 }
 
-static const struct request {
+static const struct ioctl {
     unsigned number;
     bool changes;
     int (*answer)(struct call *call);
@@ -283,7 +301,7 @@ static const struct request {
     {EVENFS_IOC_CONTROL, true, answer_control},    {EVENFS_IOC_PROBE, false, answer_probe},
 };
 
-static int answer(struct call *call, const struct request *request)
+static int answer(struct call *call, const struct ioctl *request)
 {
     const struct evenfs_header *header = call->argument;
 

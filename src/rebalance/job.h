@@ -1,44 +1,36 @@
-/*
- * The durable life of an addition, removal or replacement:
- *
- *   recorded -> staging -> committed -> cleaning -> ended
- *                  '------ undone ---------^
- *
- * Each step can be repeated after a crash. They take their own locks, and their callers take turns.
+/* What jobs of every kind have in common: their names, their time, their pauses and their errors.
  */
 #ifndef EVENFS_REBALANCE_JOB_H
 #define EVENFS_REBALANCE_JOB_H
 
-#include "store/internal.h"
+#include "rebalance/internal.h"
 
 struct job_name {
     char text[256];
 };
 
 /* "removal of node 5", for messages. */
-struct job_name job_name(const struct evenfs_job *job);
+struct job_name job_name(const struct evenfs_job *report);
 
-/* Puts a job into a state, with a member for each of `paths`. Nothing is attached or saved. */
-void job_install(struct state *state, const struct evenfs_job *job, const char *const *paths);
+static inline bool job_is_open(const struct evenfs_job *report)
+{
+    return report->kind != EVENFS_JOB_NONE && report->state < EVENFS_JOB_DONE;
+}
 
-/*
- * Installs the job with the given new nodes, which are formatted, and makes it durable. `inherits`
- * says that the one of a replacement has the old node's copies.
- */
-int job_record(struct store *store, const struct evenfs_job *job, struct node *const *nodes,
-               unsigned count, bool inherits);
+void job_begin_locked(struct job *job);
+void job_count_time_locked(struct job *job);
+/* With a reason, the job has paused by itself. */
+void job_pause_locked(struct rebalancer *rebalancer, struct job *job, const char *reason);
+void job_resume_locked(struct job *job);
+/* Resumes a job that has paused by itself, if its time has come. */
+bool job_is_running_locked(struct rebalancer *rebalancer, struct job *job);
 
-/* -EAGAIN if a last survey finds copies still to be staged, or that it would be unsafe. */
-int job_commit(struct store *store);
-/*
- * `outcome` is EVENFS_JOB_CANCELLED or EVENFS_JOB_ROLLED_BACK, and the error comes in holding the
- * reason. If staged copies are the last in reach, it fails with -ENODATA and adds that.
- */
-int job_undo(struct store *store, uint32_t outcome, bool accept_loss, struct error *error);
-/*
- * Takes a job from its commit or its undoing to its end. Fails with -ENODATA and the reason while a
- * node that leaves may have a last good copy, and with -EAGAIN if it must simply start over.
- */
-int job_finish(struct store *store, struct error *error);
+/* Notes an error of the pass in hand. */
+void job_fail_locked(struct job *job, int code, const struct error *reason);
+/* Makes what the pass delivered count. Returns false if it had to pause the job. */
+bool job_end_pass(struct rebalancer *rebalancer, struct job *job);
+
+/* With the turn: gives the records to the store, for its next save. */
+void job_record_locked(struct rebalancer *rebalancer);
 
 #endif

@@ -1,73 +1,37 @@
 /* The background threads, and the order in which work is done. */
-#include <sys/resource.h>
-#include <unistd.h>
-
-#include "rebalance/internal.h"
+#include "rebalance/catch_up.h"
 #include "rebalance/job.h"
-#include "store/tidy.h"
-#include "util/clock.h"
+#include "rebalance/reindex.h"
+#include "rebalance/scrub.h"
+#include "rebalance/transfer.h"
 
-#define TIDY_RETRY_TICKS 60
-#define WORKER_NICENESS 10
+#define REINDEX_RETRY_TICKS 60
 
-static bool step_tidy(struct rebalancer *rebalancer)
+static bool reindex_step(struct rebalancer *rebalancer, const struct store_view *view)
 {
-    struct store *store = rebalancer->store;
-
     {
-        LOCK(&store->mutex);
-        if (store->events == rebalancer->tidied_events && store->ticks < rebalancer->tidy_tick)
+        LOCK(&rebalancer->mutex);
+        if (view->events == rebalancer->reindexed_events && view->ticks < rebalancer->reindex_tick)
             return false;
         catch_up_notice_locked(rebalancer);
-        rebalancer->tidied_events = store->events;
-        rebalancer->tidy_tick = store->ticks + TIDY_RETRY_TICKS;
+        rebalancer->reindexed_events = view->events;
+        rebalancer->reindex_tick = view->ticks + REINDEX_RETRY_TICKS;
     }
-    return tidy_all(store, TIDY_FULLY);
+    return reindex_all(rebalancer->store, REINDEX_FULLY);
 }
 
 /* Restoring copies that are missing comes before moving them, and that before checking them. */
 bool rebalancer_step(struct rebalancer *rebalancer)
 {
-    struct store *store = rebalancer->store;
     LOCK(&rebalancer->turn);
+    const struct store_view view = rebalancer_look(rebalancer);
 
-    if (!store_is_writable(store))
-        return scrubbing_step(rebalancer);
-    if (store->state.phase > PHASE_STAGING)
-        return moving_step(rebalancer) || catch_up_step(rebalancer);
-    return step_tidy(rebalancer) || catch_up_step(rebalancer) || moving_step(rebalancer) ||
-           scrubbing_step(rebalancer);
-}
-
-void rebalancer_take_turn(struct rebalancer *rebalancer)
-{
-    {
-        LOCK(&rebalancer->mutex);
-        rebalancer->waiting++;
-        pthread_cond_broadcast(&rebalancer->wake);
-    }
-    pthread_mutex_lock(&rebalancer->turn);
-}
-
-void rebalancer_end_turn(struct rebalancer *rebalancer)
-{
-    pthread_mutex_unlock(&rebalancer->turn);
-
-    LOCK(&rebalancer->mutex);
-    rebalancer->waiting--;
-    rebalancer->stirred = true;
-    rebalancer->bus_free_at = 0;
-    pthread_cond_broadcast(&rebalancer->wake);
-}
-
-bool rebalancer_wait_until(struct rebalancer *rebalancer, uint64_t time)
-{
-    struct timespec deadline = clock_timespec(time);
-
-    if (clock_now() >= time)
-        return false;
-    pthread_cond_timedwait(&rebalancer->wake, &rebalancer->mutex, &deadline);
-    return true;
+    if (!view.writable)
+        return scrub_step(rebalancer);
+    if (rebalancer->decided)
+        return transfer_step(rebalancer) || catch_up_step(rebalancer);
+    return reindex_step(rebalancer, &view) || catch_up_step(rebalancer) ||
+           transfer_step(rebalancer) || scrub_step(rebalancer);
 }
 
 static bool await_work(struct rebalancer *rebalancer, bool busy)
@@ -84,12 +48,8 @@ static void *work(void *context)
 {
     struct rebalancer *rebalancer = context;
 
-    /* On Linux this is for one thread, and for those that it starts. */
-    (void)setpriority(PRIO_PROCESS, (id_t)gettid(), WORKER_NICENESS);
-    rebalancer->crew = crew_new(rebalancer->options.threads - 1);
     for (bool busy = true; await_work(rebalancer, busy);)
         busy = rebalancer_step(rebalancer);
-    crew_free(rebalancer->crew);
     return NULL;
 }
 
@@ -100,7 +60,7 @@ static bool await_tick(struct rebalancer *rebalancer)
 
     rebalancer->stirred = true;
     pthread_cond_broadcast(&rebalancer->wake);
-    while (!rebalancer->stopping && rebalancer_wait_until(rebalancer, time))
+    while (!rebalancer->stopping && clock_wait(&rebalancer->wake, &rebalancer->mutex, time))
         continue;
     return !rebalancer->stopping;
 }
@@ -116,45 +76,40 @@ static void *tick(void *context)
 
 static void adopt_open_job(struct rebalancer *rebalancer)
 {
-    struct store *store = rebalancer->store;
-    struct evenfs_job *job = &store->state.job;
-    LOCK(&store->mutex);
+    const struct evenfs_job *report = &rebalancer->records.open;
+    LOCK(&rebalancer->mutex);
 
-    if (store->state.phase == PHASE_NONE || !store_is_writable(store))
+    if (report->kind == EVENFS_JOB_NONE)
         return;
     /* Whatever made it pause by itself may have been put right. */
-    if (job->state == EVENFS_JOB_PAUSED && job->reason[0])
-        task_resume_locked(&rebalancer->change);
-    journal_write(&store->journal, LOG_NOTICE, "%s %s", job_name(job).text,
-                  job->state == EVENFS_JOB_PAUSED ? "is still paused" : "resumed");
+    if (report->state == EVENFS_JOB_PAUSED && report->reason[0])
+        job_resume_locked(&rebalancer->change);
+    log_write(rebalancer->log, LOG_NOTICE, "%s %s", job_name(report).text,
+              report->state == EVENFS_JOB_PAUSED ? "is still paused" : "resumed");
 }
 
 static struct rebalancer *new_rebalancer(struct store *store,
                                          const struct rebalancer_options *options)
 {
     struct rebalancer *rebalancer = memory_new(1, sizeof *rebalancer);
-    pthread_condattr_t monotonic;
 
     rebalancer->store = store;
+    rebalancer->log = store_log(store);
     rebalancer->options = *options;
-    rebalancer->change.report = &store->state.job;
+    store_get_jobs(store, &rebalancer->records);
+    rebalancer->decided = rebalancer_look(rebalancer).seating.phase > PHASE_STAGING;
+    rebalancer->change = (struct job){.report = &rebalancer->records.open, .clock = clock_now()};
     rebalancer->catch_up.report = &rebalancer->catch_up_report;
     rebalancer->scrub.report = &rebalancer->scrub_report;
-    task_begin(&rebalancer->change);
-    task_begin(&rebalancer->catch_up);
     pthread_mutex_init(&rebalancer->turn, NULL);
     pthread_mutex_init(&rebalancer->mutex, NULL);
-    pthread_condattr_init(&monotonic);
-    pthread_condattr_setclock(&monotonic, CLOCK_MONOTONIC);
-    pthread_cond_init(&rebalancer->wake, &monotonic);
-    pthread_condattr_destroy(&monotonic);
+    pthread_cond_init(&rebalancer->wake, NULL);
     return rebalancer;
 }
 
 static void free_rebalancer(struct rebalancer *rebalancer)
 {
-    plan_free(&rebalancer->change.plan);
-    plan_free(&rebalancer->catch_up.plan);
+    plan_free(&rebalancer->plan);
     pthread_cond_destroy(&rebalancer->wake);
     pthread_mutex_destroy(&rebalancer->mutex);
     pthread_mutex_destroy(&rebalancer->turn);
@@ -175,7 +130,10 @@ int rebalancer_start(struct rebalancer **result, struct store *store,
     struct rebalancer *rebalancer = new_rebalancer(store, options);
     int code = 0;
 
-    adopt_open_job(rebalancer);
+    if (rebalancer_look(rebalancer).writable) {
+        (void)reindex_all(store, REINDEX_QUICKLY);
+        adopt_open_job(rebalancer);
+    }
     rebalancer->has_threads = options->threads > 0;
     if (rebalancer->has_threads)
         code = -pthread_create(&rebalancer->ticker, NULL, tick, rebalancer);

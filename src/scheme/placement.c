@@ -114,3 +114,14 @@ void placement_find(const struct layout *layout, uint32_t extent, struct place *
     for (unsigned i = 0; i < layout->replicas; i++)
         place->holders |= seat_bit(place->order[i]);
 }
+
+bool layout_is_valid(const struct layout *layout)
+{
+    return layout->replicas >= 2 && layout->founders >= layout->replicas &&
+           layout->founders <= SEAT_MAX && seat_count(layout->seats) >= layout->replicas;
+}
+
+bool layout_equals(const struct layout *a, const struct layout *b)
+{
+    return a->founders == b->founders && a->replicas == b->replicas && a->seats == b->seats;
+}

@@ -43,6 +43,9 @@ struct layout {
     seat_set seats;
 };
 
+bool layout_is_valid(const struct layout *layout);
+bool layout_equals(const struct layout *a, const struct layout *b);
+
 /* One extent in one layout. */
 struct place {
     seat_set holders;

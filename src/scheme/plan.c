@@ -25,40 +25,33 @@ struct group {
     uint32_t longest; /* of all its demands, dealt or not */
 };
 
-uint8_t plan_choose_source(const struct place *place, seat_set keepers, seat_set givers,
-                           bool givers_stay)
+/* The highest in rank, which spreads the sending evenly. */
+static uint8_t first_in_rank(const struct place *place, seat_set seats)
 {
-    seat_set sources = (givers_stay && givers) || !keepers ? givers : keepers;
-
-    /* The highest in rank, which spreads the sending evenly. */
     for (unsigned i = 0; i < place->replicas; i++) {
-        if (sources & seat_bit(place->order[i]))
+        if (seats & seat_bit(place->order[i]))
             return place->order[i];
     }
     return 0;
 }
 
-bool plan_demand(const struct layout *before, const struct layout *after, uint32_t extent,
-                 uint32_t blocks, struct demand *demand)
+bool plan_demand(const struct transition *transition, struct demand *demand)
 {
-    struct place from;
-    struct place to;
+    const seat_set kept =
+        transition->before->holders & transition->after->holders & transition->staying;
+    const seat_set keepers = kept & transition->able;
+    const seat_set givers = transition->before->holders & ~kept & transition->able;
+    const seat_set staying_givers = givers & transition->staying;
 
-    placement_find(before, extent, &from);
-    placement_find(after, extent, &to);
-    if (from.holders == to.holders)
-        return false;
-
-    seat_set keepers = from.holders & to.holders;
-    seat_set givers = from.holders & ~to.holders;
     *demand = (struct demand){
-        .extent = extent,
-        .blocks = blocks,
-        .receivers = to.holders & ~from.holders,
+        .extent = transition->extent,
+        .blocks = transition->blocks,
+        .receivers = transition->after->holders & ~kept & transition->lacking,
         .keepers = keepers,
-        .source = plan_choose_source(&from, keepers, givers, givers & after->seats),
+        .source = first_in_rank(transition->before,
+                                staying_givers ? staying_givers : (keepers ? keepers : givers)),
     };
-    return true;
+    return demand->receivers != 0;
 }
 
 static int compare(uint64_t a, uint64_t b)

@@ -24,16 +24,23 @@ struct demand {
     uint8_t source;   /* sends whatever of it travels uncoded; opaque to the planner */
 };
 
-/*
- * Who sends an extent that travels uncoded. Givers are the holders that drop it: one of those if
- * they stay in the store, as in the paper's addition, and otherwise only if there is no keeper.
- */
-uint8_t plan_choose_source(const struct place *place, seat_set keepers, seat_set givers,
-                           bool givers_stay);
+/* One extent in a change of layout. */
+struct transition {
+    uint32_t extent;
+    uint32_t blocks;
+    const struct place *before;
+    const struct place *after;
+    seat_set staying; /* the seats whose nodes remain in the store */
+    seat_set able;    /* the holders that can give it */
+    seat_set lacking; /* the seats that still want it, if they are to hold it */
+};
 
-/* What a change of layout demands for one extent; false if its holders stay the same. */
-bool plan_demand(const struct layout *before, const struct layout *after, uint32_t extent,
-                 uint32_t blocks, struct demand *demand);
+/*
+ * What the change demands for the extent; false if that is nothing. What travels uncoded is sent by
+ * a holder that drops it, if that stays in the store, as in the paper's addition. One that leaves
+ * sends only if there is no keeper.
+ */
+bool plan_demand(const struct transition *transition, struct demand *demand);
 
 /* A round is `count` consecutive demands of its plan, by ascending extent. */
 struct round {

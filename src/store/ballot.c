@@ -1,77 +1,113 @@
 #include "store/ballot.h"
 
 #include "store/digest.h"
-#include "store/members.h"
+#include "store/io.h"
 #include "store/naming.h"
-#include "store/reader.h"
 #include "store/recent.h"
 #include "store/standing.h"
-#include "store/sync.h"
 #include "store/tally.h"
 
-static void open_paper(struct ballot *ballot, struct paper *paper)
-{
-    const struct holder *holder = paper->holder;
-
-    for (unsigned attempt = 0; attempt < READ_ATTEMPTS; attempt++) {
-        paper->error = naming_open_on(paper->node, ballot->store, ballot->copies, holder,
-                                      NODE_OPEN_READ, &paper->copy);
-        if (paper->error == 0 || paper->error == -ENOENT || node_error_is_hosts(paper->error))
-            break;
-        paper->passing_error = paper->error;
-    }
-    if (holder->stray || (holder->joining && !holder->staged))
-        paper->suspicion = STANDING_MISSED;
-}
+/* While slow holders are waited for, their answers are counted this often. */
+#define RECOUNT_TIME (100 * MILLISECOND)
 
 void ballot_open(struct ballot *ballot, struct store *store, const struct copies *copies)
 {
     *ballot = (struct ballot){.store = store, .copies = copies};
     ballot->papers = memory_new(copies->count, sizeof *ballot->papers);
-    ballot->data = memory_resize(NULL, store_span_from(store, 0).count, BLOCK_BYTES);
     PAPER_FOREACH (paper, ballot) {
-        paper->holder = &copies->holders[paper - ballot->papers];
-        if (holder_is(paper->holder, ROLES_ABSENT))
-            continue;
-        paper->node = node_hold(store->members[paper->holder->member].node);
-        open_paper(ballot, paper);
+        const struct holder *holder = paper->holder = &copies->holders[paper - ballot->papers];
+
+        if (holder->unlisted || (holder->joining && !holder->staged))
+            paper->suspicion = STANDING_MISSED;
     }
 }
 
 void ballot_close(struct ballot *ballot)
 {
     PAPER_FOREACH (paper, ballot) {
-        copy_close(&paper->copy);
-        node_release(paper->node);
+        if (paper->lent)
+            members_give_back(ballot->store->members, paper->holder->member);
     }
     free(ballot->papers);
-    free(ballot->data);
+    buffer_release(ballot->data);
 }
 
-bool ballot_has_seen(const struct paper *paper, unsigned index)
+static struct request *send(struct ballot *ballot, const struct paper *paper,
+                            struct request *request)
 {
-    if (!paper->node || paper->standing[index] & STANDING_DOUBTED)
-        return false;
-    return paper->error == 0 || paper->error == -ENOENT ||
-           (paper->marks[index] != MARK_UNREADABLE && paper->checksums[index] != MARK_UNREADABLE);
+    request->flags |= paper->holder->stray ? REQUEST_STRAY : 0;
+    return paper->lent ? node_send(paper->lent, request)
+                       : io_send(ballot->store, paper->holder->member, request);
+}
+
+static const struct answer *await(struct ballot *ballot, const struct paper *paper,
+                                  struct request *request, uint64_t time)
+{
+    return paper->lent ? node_wait_until(request, time)
+                       : io_wait_until(ballot->store, paper->holder->member, request, time);
 }
 
 /* What is on its way out may be on a dying disk, whose data is read only as a last resort. */
 static bool may_be_spared(const struct ballot *ballot, const struct paper *paper)
 {
     const struct holder *holder = paper->holder;
+    const struct seating *seating = &ballot->store->roll.seating;
 
     if (!holder_is(holder, ROLES_WRITTEN))
         return true;
     if (ballot->copies->torn || ballot->copies->unreadable || holder->lacking)
         return false;
-    return ballot->thrifty || (holder->leaving && ballot->store->state.job.kind != EVENFS_JOB_ADD);
+    return ballot->thrifty ||
+           (holder->leaving && (!(seating->other.seats & seat_bit(holder->member)) ||
+                                seating->replaced == holder->member));
+}
+
+static void ask(struct ballot *ballot, struct paper *paper, bool marks_only)
+{
+    const unsigned flags = (marks_only ? REQUEST_MARKS_ONLY : 0) |
+                           (paper->reload ? REQUEST_RELOAD : 0) |
+                           (ballot->uncached ? REQUEST_FORGET : 0);
+
+    if (!paper->holder->unlisted)
+        (void)digest_check(ballot->store, paper->holder->member, ballot->copies->extent,
+                           paper->lent);
+    paper->request =
+        send(ballot, paper,
+             request_for_copy(REQUEST_MEASURE, flags, ballot->copies->extent, ballot->span));
+}
+
+static void take_answer(struct ballot *ballot, struct paper *paper, uint64_t time)
+{
+    const struct answer *answer =
+        paper->request ? await(ballot, paper, paper->request, time) : NULL;
+
+    if (!answer)
+        return;
+    paper->heard = !io_is_silence(answer->code);
+    paper->gone |= !paper->heard;
+    paper->opened = answer->flags & ANSWER_OPENED;
+    paper->reload &= !paper->opened;
+    paper->error = answer->code;
+    paper->passing_error = answer->side_code ? answer->side_code : paper->passing_error;
+    paper->spared = !answer->checksums;
+    for (unsigned i = 0; i < ballot->span.count; i++) {
+        paper->marks[i] = answer->marks ? answer->marks[i] : MARK_UNREADABLE;
+        paper->checksums[i] = answer->checksums ? answer->checksums[i] : MARK_UNREADABLE;
+    }
+    request_release(paper->request);
+    paper->request = NULL;
+}
+
+static void measure(struct ballot *ballot, struct paper *paper)
+{
+    ask(ballot, paper, false);
+    take_answer(ballot, paper, UINT64_MAX);
 }
 
 static bool spare(const struct ballot *ballot, struct paper *paper)
 {
     for (unsigned i = 0; i < ballot->span.count; i++) {
-        uint64_t mark = paper->marks[i];
+        const uint64_t mark = paper->marks[i];
 
         if (!tally_is_backed(ballot, i, mark))
             return false;
@@ -80,43 +116,31 @@ static bool spare(const struct ballot *ballot, struct paper *paper)
     return true;
 }
 
-static int read_marks(struct ballot *ballot, struct paper *paper)
+/* Returns whether some answer is still to come. */
+static bool collect(struct ballot *ballot, uint64_t time)
 {
-    int code = copy_read_marks(&paper->copy, ballot->span, paper->marks);
+    bool pending = false;
 
-    for (unsigned attempt = 1; attempt < READ_ATTEMPTS && code < 0; attempt++) {
-        paper->passing_error = code;
-        code = copy_read_marks(&paper->copy, ballot->span, paper->marks);
+    PAPER_FOREACH (paper, ballot) {
+        take_answer(ballot, paper, time);
+        pending |= paper->request != NULL;
     }
-    return code;
+    PAPER_FOREACH (paper, ballot) {
+        if (paper->opened && paper->spared && !spare(ballot, paper))
+            measure(ballot, paper);
+    }
+    return pending;
 }
 
-static void measure(struct ballot *ballot, struct paper *paper)
+static void ask_all(struct ballot *ballot, bool the_slow_too)
 {
-    int code =
-        copy_measure(&paper->copy, ballot->span, paper->marks, paper->checksums, ballot->data);
-    bool passed = true;
+    PAPER_FOREACH (paper, ballot) {
+        const bool present = !holder_is(paper->holder, ROLES_ABSENT) && !paper->gone;
 
-    for (unsigned i = 0; i < ballot->span.count; i++)
-        passed &= paper->checksums[i] != MARK_UNREADABLE;
-    if (code < 0)
-        *(passed ? &paper->passing_error : &paper->error) = code;
-    paper->spared = false;
-}
-
-static void fill_paper(struct ballot *ballot, struct paper *paper)
-{
-    struct copy *copy = paper->copy.use.file ? &paper->copy : NULL;
-
-    if (!paper->node || (!copy && paper->error != -ENOENT))
-        return;
-    if (!paper->holder->stray)
-        (void)digest_check(ballot->store, paper->holder->member, ballot->copies->extent, copy);
-    if (!copy)
-        return;
-    paper->error = read_marks(ballot, paper);
-    if (!may_be_spared(ballot, paper) || !spare(ballot, paper))
-        measure(ballot, paper);
+        if (!paper->heard && !paper->request && (paper->lent || present) &&
+            (the_slow_too || !io_is_slow(ballot->store, paper->holder->member)))
+            ask(ballot, paper, may_be_spared(ballot, paper));
+    }
 }
 
 static void read_books(struct ballot *ballot)
@@ -128,16 +152,16 @@ static void read_books(struct ballot *ballot)
 
     ballot->past_end = (unsigned)(MIN(MAX(end, blocks.start), blocks.end) - blocks.start);
     ballot->stranded = runmap_get(&store->stranded, ballot->copies->extent);
-    STRETCH_FOREACH (run, &store->state.torn, blocks.start, blocks.end)
+    STRETCH_FOREACH (run, &store->ledger.torn, blocks.start, blocks.end)
         memset(ballot->torn + (run.start - blocks.start), (int)run.value, run.end - run.start);
-    STRETCH_FOREACH (run, &store->state.unreadable, blocks.start, blocks.end)
+    STRETCH_FOREACH (run, &store->ledger.unreadable, blocks.start, blocks.end)
         memset(ballot->verdicts + (run.start - blocks.start), (int)run.value, run.end - run.start);
     PAPER_FOREACH (paper, ballot) {
-        const struct member_record *record = &store->state.members[paper->holder->member];
+        const struct account *account = &store->ledger.accounts[paper->holder->member];
 
-        STRETCH_FOREACH (run, &record->standing, blocks.start, blocks.end)
+        STRETCH_FOREACH (run, &account->standing, blocks.start, blocks.end)
             memset(paper->standing + (run.start - blocks.start),
-                   (int)(paper->holder->stray ? paper->suspicion : run.value | paper->suspicion),
+                   (int)(paper->holder->unlisted ? paper->suspicion : run.value | paper->suspicion),
                    run.end - run.start);
     }
 }
@@ -151,7 +175,7 @@ static bool has_gone_back(const struct ballot *ballot, const struct paper *paper
     for (unsigned i = 0; i < ballot->span.count && holder_is(paper->holder, ROLES_WRITTEN); i++) {
         if (marks[i] != MARK_NONE && paper->marks[i] != MARK_UNREADABLE &&
             paper->marks[i] != marks[i] &&
-            unsynced_meets(&store->members[paper->holder->member].dirty,
+            unsynced_meets(&store->shares[paper->holder->member].dirty,
                            blocks_one(ballot->blocks.start + i)))
             return true;
     }
@@ -171,34 +195,47 @@ static void find_lost_writes(struct ballot *ballot)
     }
     PAPER_FOREACH (paper, ballot) {
         if (has_gone_back(ballot, paper, marks))
-            sync_book_failure(ballot->store, paper->holder->member, ballot->copies->extent, -EIO);
+            io_book_failure(ballot->store, paper->holder->member, ballot->copies->extent, -EIO);
     }
 }
 
 static bool decide(struct ballot *ballot)
 {
+    find_lost_writes(ballot);
     read_books(ballot);
     return tally_decide(ballot);
+}
+
+static void borrow(struct ballot *ballot, struct paper *paper)
+{
+    struct store *store = ballot->store;
+    const unsigned member = paper->holder->member;
+    struct node_config config;
+    enum trust trust = TRUST_MARKS;
+
+    {
+        LOCK(&store->mutex);
+        naming_describe_locked(store, member, &config);
+    }
+    paper->lent = members_borrow(store->members, member, &config, &trust);
+    if (!paper->lent)
+        return;
+    if (trust != TRUST_MARKS)
+        paper->suspicion |= trust == TRUST_NONE ? STANDING_MISSED : STANDING_UNCHECKED;
+    paper->gone = true;
+    measure(ballot, paper);
 }
 
 /* Before a block is given up, every copy has its say: those spared, and those on failed nodes. */
 static void look_harder(struct ballot *ballot)
 {
     PAPER_FOREACH (paper, ballot) {
-        const unsigned member = paper->holder->member;
-
-        if (paper->node && paper->error < 0 && !holder_is(paper->holder, ROLES_ABSENT) &&
-            !members_check_presence(ballot->store, member))
-            paper->gone = true;
-        if (paper->copy.use.file && paper->spared)
+        if (paper->heard && paper->error < 0 && !paper->gone)
+            paper->gone = !members_check(ballot->store->members, paper->holder->member);
+        if (paper->opened && paper->spared)
             measure(ballot, paper);
-        if (paper->node || !(paper->node = reader_borrow(ballot->store, member, &paper->suspicion)))
-            continue;
-        paper->gone = true;
-        open_paper(ballot, paper);
-        fill_paper(ballot, paper);
-        if (paper->copy.use.file && paper->spared)
-            measure(ballot, paper);
+        if (!paper->heard && !paper->lent)
+            borrow(ballot, paper);
     }
 }
 
@@ -208,24 +245,24 @@ static void announce(struct ballot *ballot, unsigned verdict, struct blocks firs
     const char *cause = verdict == VERDICT_AWAY ? "a holder is away" : "reading gives errors";
 
     if (verdict_is_final(verdict))
-        journal_write(&store->journal, LOG_CRIT,
-                      "lost %u block%s of extent %" PRIu32 ", from byte %" PRIu64 ": %s", count,
-                      text_plural(count), ballot->copies->extent, first.start * BLOCK_BYTES,
-                      verdict == VERDICT_TIED ? "the copies differ, with no majority"
-                                              : "no holder has a good copy");
+        log_write(store->log, LOG_CRIT,
+                  "lost %u block%s of extent %" PRIu32 ", from byte %" PRIu64 ": %s", count,
+                  text_plural(count), ballot->copies->extent, first.start * BLOCK_BYTES,
+                  verdict == VERDICT_TIED ? "the copies differ, with no majority"
+                                          : "no holder has a good copy");
     else
-        journal_write(&store->journal, LOG_ERR,
-                      "cannot reach %u block%s of extent %" PRIu32 ", from byte %" PRIu64
-                      ": no good copy is in reach, and %s",
-                      count, text_plural(count), ballot->copies->extent, first.start * BLOCK_BYTES,
-                      cause);
+        log_write(store->log, LOG_ERR,
+                  "cannot reach %u block%s of extent %" PRIu32 ", from byte %" PRIu64
+                  ": no good copy is in reach, and %s",
+                  count, text_plural(count), ballot->copies->extent, first.start * BLOCK_BYTES,
+                  cause);
 }
 
 /* A copy that gives errors today may yet settle a torn block. */
 static bool has_seen_all(const struct ballot *ballot, unsigned index)
 {
     PAPER_FOREACH (paper, ballot) {
-        if (paper->node && !ballot_has_seen(paper, index))
+        if (paper->heard && !ballot_has_seen(paper, index))
             return false;
     }
     return true;
@@ -241,11 +278,11 @@ static void record_verdicts(struct ballot *ballot)
 
     for (unsigned i = 0; i < ballot->span.count; i++) {
         const struct blocks block = {ballot->blocks.start + i, ballot->blocks.start + i + 1};
-        const uint64_t old = runmap_get(&store->state.unreadable, block.start);
+        const uint64_t old = runmap_get(&store->ledger.unreadable, block.start);
         const unsigned verdict = ballot->verdicts[i];
 
         if (verdict_is_final(verdict) && ballot->torn[i] && has_seen_all(ballot, i))
-            runmap_remove(&store->state.torn, block.start);
+            runmap_remove(&store->ledger.torn, block.start);
         if (verdict == old || (ballot->winners[i] == MARK_NONE && verdict == VERDICT_NONE))
             continue;
         standing_set_verdict(store, block, verdict);
@@ -259,64 +296,90 @@ static void record_verdicts(struct ballot *ballot)
         announce(ballot, first_verdict, first, news);
 }
 
+static bool poll_holders(struct ballot *ballot)
+{
+    const bool timed = ballot->hasty && ballot->store->host.pool;
+
+    ask_all(ballot, !ballot->hasty);
+    bool pending =
+        collect(ballot, ballot->hasty ? clock_now() + io_patience(ballot->store) : UINT64_MAX);
+    bool decided = decide(ballot);
+
+    if (!decided && ballot->hasty) {
+        ask_all(ballot, true);
+        pending = true;
+    }
+    while (!decided && pending) {
+        pending = collect(ballot, timed ? clock_now() + RECOUNT_TIME : UINT64_MAX);
+        decided = decide(ballot);
+    }
+    PAPER_FOREACH (paper, ballot) {
+        if (paper->request)
+            node_pass_over(paper->request);
+        request_release(paper->request);
+        paper->request = NULL;
+    }
+    return decided;
+}
+
 void ballot_count(struct ballot *ballot, struct span span)
 {
     ballot->span = span;
     ballot->blocks = store_blocks_of(ballot->store, ballot->copies->extent, span);
     PAPER_FOREACH (paper, ballot) {
+        paper->heard = paper->opened = false;
         paper->spared = true;
         for (unsigned i = 0; i < span.count; i++)
             paper->marks[i] = paper->checksums[i] = MARK_UNREADABLE;
     }
-    for (unsigned pass = 0; pass < 2; pass++) {
-        PAPER_FOREACH (paper, ballot) {
-            if (may_be_spared(ballot, paper) == (pass == 1))
-                fill_paper(ballot, paper);
-        }
-    }
-    find_lost_writes(ballot);
-    if (!decide(ballot)) {
+    if (!poll_holders(ballot)) {
         look_harder(ballot);
         (void)decide(ballot);
     }
     record_verdicts(ballot);
 }
 
+static bool read_run(struct ballot *ballot, const struct paper *paper, const uint64_t *marks,
+                     unsigned index, unsigned count)
+{
+    AUTO_REQUEST struct request *request = request_for_copy(
+        REQUEST_READ, 0, ballot->copies->extent, (struct span){ballot->span.first + index, count});
+
+    request_set_marks(request, marks + index);
+    const struct answer *answer = await(ballot, paper, send(ballot, paper, request), UINT64_MAX);
+    if (answer->code == 0)
+        memcpy(ballot->data->bytes + index * BLOCK_BYTES, answer->data->bytes, count * BLOCK_BYTES);
+    return answer->code == 0;
+}
+
 /* Reads as many blocks from `index` on as one copy has, and returns how many that was. */
 static unsigned fetch_run(struct ballot *ballot, const uint64_t *marks, unsigned index, bool spared)
 {
     PAPER_FOREACH (paper, ballot) {
-        struct span run = {ballot->span.first + index, 0};
+        unsigned count = 0;
 
-        while (index + run.count < ballot->span.count && mark_has_data(marks[index + run.count]) &&
-               paper->checksums[index + run.count] == marks[index + run.count])
-            run.count++;
-        if (run.count > 0 && paper->spared == spared &&
-            copy_read(&paper->copy, run, marks + index, ballot->data + index * BLOCK_BYTES) == 0)
-            return run.count;
+        while (index + count < ballot->span.count && mark_has_data(marks[index + count]) &&
+               paper->checksums[index + count] == marks[index + count])
+            count++;
+        if (count > 0 && paper->spared == spared && read_run(ballot, paper, marks, index, count))
+            return count;
     }
     return 0;
 }
 
 int ballot_fetch(struct ballot *ballot, const uint64_t *marks)
 {
+    /* A node that is late may still be reading the last. */
+    buffer_release(ballot->data);
+    ballot->data = buffer_new(ballot->span.count * BLOCK_BYTES);
     for (unsigned i = 0, run = 0; i < ballot->span.count; i += run) {
         run = !mark_has_data(marks[i]);
-        for (unsigned attempt = 0; attempt < 2 * READ_ATTEMPTS && run == 0; attempt++)
+        for (unsigned attempt = 0; attempt < READ_ATTEMPTS && run == 0; attempt++)
             run = fetch_run(ballot, marks, i, attempt % 2);
         if (run == 0)
             return -EIO;
-        if (marks[i] == MARK_HOLE)
-            memset(ballot->data + i * BLOCK_BYTES, 0, BLOCK_BYTES);
+        if (!mark_has_data(marks[i]))
+            memset(ballot->data->bytes + i * BLOCK_BYTES, 0, BLOCK_BYTES);
     }
     return 0;
-}
-
-bool ballot_agrees(const struct ballot *ballot, const struct paper *paper, unsigned index)
-{
-    uint64_t winner = ballot->winners[index];
-
-    return winner != MARK_NONE && paper->marks[index] == winner &&
-           paper->checksums[index] ==
-               (winner == MARK_HOLE ? ballot->store->geometry.zeros_mark : winner);
 }

@@ -4,62 +4,63 @@
 
 #define VISIT_BATCH 256
 
-static void list_holders(const struct state *state, uint32_t extent, struct copies *copies)
+static void list_holders(const struct seating *seating, uint32_t extent, struct copies *copies)
 {
     copies->extent = extent;
-    copies->count = state->layout.replicas;
-    placement_find(&state->layout, extent, &copies->place);
+    copies->count = seating->layout.replicas;
+    placement_find(&seating->layout, extent, &copies->place);
     for (unsigned i = 0; i < copies->count; i++)
         copies->holders[i] = (struct holder){.member = copies->place.order[i]};
-    if (state->phase != PHASE_STAGING)
+    if (seating->phase != PHASE_STAGING)
         return;
 
-    struct layout next = state->layout;
-    next.seats = state->other_seats;
-    placement_find(&next, extent, &copies->next_place);
-    seat_set replaced = state->job.kind == EVENFS_JOB_REPLACE ? state->job.seats : 0;
-    seat_set staying = copies->place.holders & copies->next_place.holders & ~replaced;
-
+    placement_find(&seating->other, extent, &copies->next_place);
+    const seat_set staying =
+        copies->place.holders & copies->next_place.holders & ~seating_new_seats(seating);
     for (unsigned i = 0; i < copies->count; i++)
         copies->holders[i].leaving = !(staying & seat_bit(copies->holders[i].member));
     SEAT_FOREACH (seat, copies->next_place.holders & ~staying)
-        copies->holders[copies->count++] =
-            (struct holder){.member = (uint8_t)state_other_member(state, seat), .joining = true};
+        copies->holders[copies->count++] = (struct holder){
+            .member = (uint8_t)seating_other_member(seating, seat), .joining = true};
 }
 
-bool copies_may_be_surplus_locked(const struct store *store, unsigned member)
+static bool may_be_surplus(const struct seating *seating, const struct account *account,
+                           unsigned member)
 {
-    const struct state *state = &store->state;
-    const struct member_record *record = &state->members[member];
-    const bool staging = state->phase == PHASE_STAGING;
+    const bool staging = seating->phase == PHASE_STAGING;
 
-    for (unsigned i = 0; record->untidy && i < record->naming_count; i++) {
-        if (!staging && !state_is_seated(state, member))
+    for (unsigned i = 0; account->untidy && i < account->naming_count; i++) {
+        if (!staging && !seating_is_seated(seating, member))
             return true;
-        if (record->namings[i] != state->layout.seats &&
-            !(staging && record->namings[i] == state->other_seats))
+        if (!layout_equals(&account->namings[i], &seating->layout) &&
+            !(staging && layout_equals(&account->namings[i], &seating->other)))
             return true;
     }
     return false;
 }
 
-static void list_surplus_locked(const struct store *store, struct copies *copies)
+bool copies_may_be_surplus_locked(const struct store *store, unsigned member)
 {
-    const struct state *state = &store->state;
-    struct layout layout = state->layout;
+    return may_be_surplus(&store->roll.seating, &store->ledger.accounts[member], member);
+}
+
+static void list_surplus(const struct store *store, const struct seating *seating,
+                         struct copies *copies)
+{
+    const struct layout *layout = &seating->layout;
     struct place place = copies->place;
 
-    MEMBER_FOREACH (member, state) {
-        const struct member_record *record = &state->members[member];
+    MEMBER_FOREACH (member, seating) {
+        const struct account *account = &store->ledger.accounts[member];
 
-        if (!copies_may_be_surplus_locked(store, member))
+        if (!may_be_surplus(seating, account, member))
             continue;
-        for (unsigned i = 0; i < record->naming_count && !copies_find(copies, member); i++) {
-            if (layout.seats != record->namings[i]) {
-                layout.seats = record->namings[i];
-                placement_find(&layout, copies->extent, &place);
+        for (unsigned i = 0; i < account->naming_count && !copies_find(copies, member); i++) {
+            if (!layout_equals(layout, &account->namings[i])) {
+                layout = &account->namings[i];
+                placement_find(layout, copies->extent, &place);
             }
-            if (place.holders & seat_bit(state_seat_of(state, member)))
+            if (place.holders & seat_bit(seating_seat_of(seating, member)))
                 copies->holders[copies->count++] =
                     (struct holder){.member = (uint8_t)member, .surplus = true};
         }
@@ -69,20 +70,23 @@ static void list_surplus_locked(const struct store *store, struct copies *copies
 static enum role role_of(const struct store *store, const struct copies *copies,
                          struct holder *holder)
 {
-    const struct member_record *record = &store->state.members[holder->member];
+    const struct account *account = &store->ledger.accounts[holder->member];
+    const struct presence *presence = &copies->roll->members[holder->member];
     const struct blocks whole = store_whole_extent(store, copies->extent);
 
+    holder->failed = presence->absent && presence->failure != 0 && presence->failure != -ENOENT &&
+                     presence->failure != -ETIMEDOUT;
     /* An extent that is not allocated has nothing to stage. */
     holder->staged =
-        holder->joining && (copies->blocks == 0 || runmap_get(&record->staged, copies->extent));
+        holder->joining && (copies->blocks == 0 || runmap_get(&account->staged, copies->extent));
     holder->lacking = standing_count_lacking(store, holder->member, whole) > 0;
 
     if (holder->surplus || (holder->joining && !holder->staged)) {
-        if (record->absent)
+        if (presence->absent)
             return ROLE_OUT;
         return holder->surplus ? ROLE_SURPLUS : ROLE_WANTED;
     }
-    if (record->absent)
+    if (presence->absent)
         return holder->lacking ? ROLE_OUT : ROLE_AWAY;
     if (holder->lacking && standing_is_owed(store, holder->member, whole))
         return ROLE_STALE;
@@ -93,136 +97,62 @@ void copies_refresh_locked(struct store *store, struct copies *copies)
 {
     const struct blocks whole = store_whole_extent(store, copies->extent);
 
-    copies->blocks = (uint32_t)runmap_get(&store->state.map, copies->extent);
-    copies->torn = blocks_meet(whole, &store->state.torn);
-    copies->unreadable = blocks_meet(whole, &store->state.unreadable);
+    copies->blocks = (uint32_t)runmap_get(&store->ledger.map, copies->extent);
+    copies->torn = blocks_meet(whole, &store->ledger.torn);
+    copies->unreadable = blocks_meet(whole, &store->ledger.unreadable);
     for (unsigned i = 0; i < copies->count; i++)
         copies->holders[i].role = (uint8_t)role_of(store, copies, &copies->holders[i]);
 }
 
+static void locate_by(struct store *store, const struct roll *roll, uint32_t extent,
+                      struct copies *copies)
+{
+    copies->roll = roll;
+    list_holders(&roll->seating, extent, copies);
+    list_surplus(store, &roll->seating, copies);
+    copies_refresh_locked(store, copies);
+}
+
 void copies_locate_locked(struct store *store, uint32_t extent, struct copies *copies)
 {
-    list_holders(&store->state, extent, copies);
-    list_surplus_locked(store, copies);
-    copies_refresh_locked(store, copies);
+    locate_by(store, &store->roll, extent, copies);
 }
 
 void copies_locate(struct store *store, uint32_t extent, struct copies *copies)
 {
-    list_holders(&store->state, extent, copies);
     LOCK(&store->mutex);
-    list_surplus_locked(store, copies);
-    copies_refresh_locked(store, copies);
+
+    copies_locate_locked(store, extent, copies);
 }
 
-unsigned copies_count(const struct copies *copies, unsigned roles)
-{
-    unsigned count = 0;
-
-    HOLDER_FOREACH (holder, copies)
-        count += holder_is_seated(holder) && holder_is(holder, roles);
-    return count;
-}
-
-const struct holder *copies_find(const struct copies *copies, unsigned member)
-{
-    for (unsigned i = 0; i < copies->count; i++) {
-        if (copies->holders[i].member == member)
-            return &copies->holders[i];
-    }
-    return NULL;
-}
-
-void copies_visit_all(struct store *store, copies_fn *each, void *context)
+void copies_visit_all(struct store *store, const struct roll *roll, copies_fn *each, void *context)
 {
     struct copies copies;
 
     for (uint64_t extent = 0; extent < EXTENT_LIMIT;) {
         LOCK(&store->mutex);
 
-        extent = runmap_next(&store->state.map, extent);
+        extent = runmap_next(&store->ledger.map, extent);
         for (unsigned i = 0; i < VISIT_BATCH && extent < EXTENT_LIMIT; i++) {
-            copies_locate_locked(store, (uint32_t)extent, &copies);
+            locate_by(store, roll, (uint32_t)extent, &copies);
             each(store, &copies, context);
-            extent = runmap_next(&store->state.map, extent + 1);
+            extent = runmap_next(&store->ledger.map, extent + 1);
         }
     }
 }
 
-static void adjust_shares(struct store *store, seat_set holders, uint64_t from, uint64_t to)
+uint64_t copies_count_stale_locked(struct store *store, unsigned member)
 {
-    uint64_t blocks = to - from;
-
-    store->blocks += blocks;
-    SEAT_FOREACH (seat, holders) {
-        store->members[seat].extents += (uint64_t)(to > 0) - (from > 0);
-        store->members[seat].blocks += blocks;
-    }
-}
-
-void copies_set_blocks_locked(struct store *store, struct copies *copies, uint32_t blocks)
-{
-    if (blocks == copies->blocks)
-        return;
-    adjust_shares(store, copies->place.holders, copies->blocks, blocks);
-    runmap_set(&store->state.map, copies->extent, copies->extent + 1, blocks);
-    copies->blocks = blocks;
-    store->untold = true;
-}
-
-void copies_forget_locked(struct store *store, uint32_t start, uint32_t end, struct runmap *freed)
-{
-    struct state *state = &store->state;
     struct place place;
+    uint64_t count = 0;
 
-    KEY_FOREACH (extent, &state->map, start, end) {
-        placement_find(&state->layout, (uint32_t)extent, &place);
-        adjust_shares(store, place.holders, runmap_get(&state->map, extent), 0);
-        runmap_add(freed, extent);
+    if (!seating_is_seated(&store->roll.seating, member))
+        return 0;
+    EXTENT_FOREACH (extent, store, &store->ledger.accounts[member].standing) {
+        placement_find(&store->roll.seating.layout, extent, &place);
+        if (place.holders & seat_bit(member))
+            count += MIN(standing_count_lacking(store, member, store_whole_extent(store, extent)),
+                         runmap_get(&store->ledger.map, extent));
     }
-    runmap_set(&state->map, start, end, 0);
-    runmap_set(&store->stranded, start, end, 0);
-    runmap_set(&store->recheck, start, end, 0);
-    unsynced_remove(&store->fresh, start, end);
-    standing_forget(
-        store, (struct blocks){store_block_of(store, start, 0), store_block_of(store, end, 0)});
-    MEMBER_FOREACH (member, state)
-        runmap_set(&state->members[member].staged, start, end, 0);
-}
-
-static void drop_marks_listed_in(struct store *store, unsigned member, const struct runmap *blocks)
-{
-    struct copies copies;
-
-    EXTENT_FOREACH (extent, store, blocks) {
-        copies_locate_locked(store, extent, &copies);
-        const struct holder *holder = copies_find(&copies, member);
-        if (!holder || holder->role == ROLE_WANTED)
-            standing_forget_member(store, member, store_whole_extent(store, extent));
-    }
-}
-
-void copies_drop_needless_marks_locked(struct store *store, unsigned member)
-{
-    drop_marks_listed_in(store, member, &store->state.members[member].standing);
-    drop_marks_listed_in(store, member, &store->state.members[member].damaged);
-}
-
-void copies_recount_locked(struct store *store)
-{
-    struct state *state = &store->state;
-    struct place place;
-
-    store->blocks = 0;
-    MEMBER_FOREACH (member, state) {
-        store->members[member].extents = store->members[member].blocks = 0;
-        if (!state->members[member].absent)
-            copies_drop_needless_marks_locked(store, member);
-    }
-    RUN_FOREACH (run, &state->map) {
-        for (uint64_t extent = run->start; extent < run->end; extent++) {
-            placement_find(&state->layout, (uint32_t)extent, &place);
-            adjust_shares(store, place.holders, 0, run->value);
-        }
-    }
+    return count;
 }

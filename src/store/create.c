@@ -1,12 +1,12 @@
 /* Making a new store. */
+#include "members/candidates.h"
 #include "store/internal.h"
-#include "store/vet.h"
 
 #define EXTENT_SIZE_DEFAULT (UINT32_C(1) << 20)
 #define EXTENTS_COMFORTABLE (UINT64_C(1) << 18)
 
-static int choose_shape(struct state *state, const struct store_recipe *recipe, unsigned count,
-                        struct error *error)
+static int choose_shape(struct roster *roster, struct ledger *ledger,
+                        const struct store_recipe *recipe, unsigned count, struct error *error)
 {
     unsigned replicas = recipe->replicas ? recipe->replicas : MIN(count, 3);
     uint64_t extent_size = recipe->extent_size ? recipe->extent_size : EXTENT_SIZE_DEFAULT;
@@ -34,58 +34,37 @@ static int choose_shape(struct state *state, const struct store_recipe *recipe, 
         return error_set(error, -EFBIG, "with extents of %s the file ends at %s; %s is too large",
                          text_size(extent_size).text, text_size(extent_size * EXTENT_LIMIT).text,
                          text_size(recipe->size).text);
-    if (!state_name_is_valid(name))
+    if (!ledger_name_is_valid(name))
         return error_set(error, -EINVAL,
                          "'%s' cannot be the file's name: it needs 1 to 255 bytes and no slash",
                          name);
 
-    state->layout = (struct layout){count, replicas, UINT64_MAX >> (SEAT_MAX - count)};
-    state->extent_size = (uint32_t)extent_size;
-    text_format(state->name, sizeof state->name, "%s", name);
+    roster->seating.layout = (struct layout){count, replicas, UINT64_MAX >> (SEAT_MAX - count)};
+    roster->extent_size = (uint32_t)extent_size;
+    text_format(ledger->name, sizeof ledger->name, "%s", name);
     return 0;
 }
 
-static void fill_state(struct state *state, const struct store_recipe *recipe,
-                       const struct vetting *vetting)
+static void fill_state(struct roster *roster, struct ledger *ledger,
+                       const struct store_recipe *recipe)
 {
     struct timespec now;
 
     clock_gettime(CLOCK_REALTIME, &now);
-    uuid_generate_random(state->store_id);
-    state->size = recipe->size;
-    state->attributes =
+    uuid_generate_random(roster->store_id);
+    ledger->size = recipe->size;
+    ledger->attributes =
         (struct store_attributes){recipe->mode, recipe->uid, recipe->gid, now, now, now};
-    state->next_job_id = 1;
-    SEAT_FOREACH (seat, state->layout.seats) {
-        struct member_record *record = &state->members[seat];
-
-        uuid_generate_random(record->id);
-        record->path = memory_copy_text(vetting->nodes[seat - 1]->path);
-        record->namings[record->naming_count++] = state->layout.seats;
+    ledger->jobs.next_id = 1;
+    SEAT_FOREACH (seat, roster->seating.layout.seats) {
+        ledger->accounts[seat].namings[0] = roster->seating.layout;
+        ledger->accounts[seat].naming_count = 1;
     }
 }
 
-static int write_node(struct node *node, const struct state *state, unsigned seat,
-                      struct error *error)
+static void log_risk(void *context, const char *risk)
 {
-    size_t length = 0;
-    AUTO_FREE uint8_t *body = state_encode(state, &length);
-    AUTO_FREE char *manifest = manifest_encode(state, seat, 1);
-    int code = vet_format(node, false, error);
-
-    if (code < 0)
-        return code;
-    for (uint64_t slot = 0; slot < 2 && code == 0; slot++)
-        code = records_write_state(node, state->members[seat].id, (struct version){1, slot}, body,
-                                   length);
-    if (code == 0)
-        code = records_write_manifest(node, manifest);
-    return code < 0 ? error_system(error, code, "cannot write to %s", node->path) : 0;
-}
-
-static void log_risk(void *vetting, const char *risk)
-{
-    const struct store_host *host = ((const struct vetting *)vetting)->host;
+    const struct store_host *host = *(const struct store_host **)context;
 
     host->log(host->log_context, LOG_WARNING, risk);
 }
@@ -93,23 +72,25 @@ static void log_risk(void *vetting, const char *risk)
 int store_create(const struct store_host *host, const struct store_recipe *recipe,
                  const char *const *paths, unsigned count, struct error *error)
 {
-    AUTO_FREE struct state *state = memory_new(1, sizeof *state);
-    struct vetting vetting = {.host = host};
-    unsigned begun = 0;
-    int code = choose_shape(state, recipe, count, error);
+    AUTO_FREE struct roster *roster = memory_new(1, sizeof *roster);
+    AUTO_FREE struct ledger *ledger = memory_new(1, sizeof *ledger);
+    struct candidates candidates;
+    struct node_host nodes = host->nodes;
+    int code = choose_shape(roster, ledger, recipe, count, error);
 
+    if (code < 0)
+        return code;
+    fill_state(roster, ledger, recipe);
+    nodes.pool = host->threadless ? NULL : pool_new();
+    code = candidates_check(&candidates, &nodes, NULL, 0, paths, count, error);
     if (code == 0)
-        code = vet_directories(&vetting, paths, count, error);
+        code = candidates_format(&candidates, error);
     if (code == 0)
-        fill_state(state, recipe, &vetting);
-    for (; begun < count && code == 0; begun++)
-        code = write_node(vetting.nodes[begun], state, begun + 1, error);
-    while (code < 0 && begun > 0)
-        (void)node_wipe(vetting.nodes[--begun]);
-
+        code = candidates_found_store(&candidates, roster, ledger, error);
     if (code == 0 && host->log)
-        vet_list_risks(&vetting, log_risk, &vetting);
-    vet_release(&vetting);
-    state_clear(state);
+        candidates_list_risks(&candidates, log_risk, &host);
+    candidates_release(&candidates);
+    pool_free(nodes.pool);
+    roster_clear(roster);
     return code;
 }

@@ -1,10 +1,10 @@
 #include "store/damage.h"
 
-#include "store/members.h"
+#include "store/io.h"
 
-static struct member_record *record_of(const struct ballot *ballot, const struct paper *paper)
+static struct account *account_of(const struct ballot *ballot, const struct paper *paper)
 {
-    return &ballot->store->state.members[paper->holder->member];
+    return &ballot->store->ledger.accounts[paper->holder->member];
 }
 
 static bool differs(const struct ballot *ballot, const struct paper *paper, unsigned index)
@@ -16,7 +16,7 @@ static bool differs(const struct ballot *ballot, const struct paper *paper, unsi
 bool damage_is_news_locked(const struct ballot *ballot, const struct paper *paper, unsigned index)
 {
     return differs(ballot, paper, index) && paper->standing[index] == 0 &&
-           !runmap_get(&record_of(ballot, paper)->damaged, ballot->blocks.start + index);
+           !runmap_get(&account_of(ballot, paper)->damaged, ballot->blocks.start + index);
 }
 
 static const char *describe(const struct paper *paper, unsigned index)
@@ -35,14 +35,14 @@ static void list(struct damage *damage, const struct ballot *ballot, const struc
     const uint64_t block = ballot->blocks.start + index;
 
     damage->blocks++;
-    damage->new_blocks += runmap_set(&record_of(ballot, paper)->damaged, block, block + 1, 1);
+    damage->new_blocks += runmap_set(&account_of(ballot, paper)->damaged, block, block + 1, 1);
     damage->cause = damage->cause ? damage->cause : describe(paper, index);
 }
 
 uint64_t damage_find_locked(struct damage *damage, const struct ballot *ballot,
                             const struct paper *paper)
 {
-    struct runmap *listed = &record_of(ballot, paper)->damaged;
+    struct runmap *listed = &account_of(ballot, paper)->damaged;
     const uint64_t before = damage->blocks;
     unsigned cut_hole = ballot->span.count;
 
@@ -73,23 +73,23 @@ void damage_report(const struct damage *damage, const struct ballot *ballot,
     struct store *store = ballot->store;
     const unsigned member = paper->holder->member;
     const bool repaired = damage->repaired_blocks == damage->blocks;
-    const int error = node_error_is_hosts(paper->error) ? paper->error : paper->passing_error;
+    const int error = error_is_hosts(paper->error) ? paper->error : paper->passing_error;
 
     if (error < 0 && !damage->erring)
-        members_note_read_error(store, member, ballot->copies->extent, error);
+        io_note_read_error(store, member, ballot->copies->extent, error);
 
     LOCK(&store->mutex);
-    struct member_record *record = record_of(ballot, paper);
+    struct account *account = account_of(ballot, paper);
     /* An absent member's failure has been reported, and it will catch up. */
-    if (damage->blocks == 0 || record->absent || (!repaired && damage->new_blocks == 0))
+    if (damage->blocks == 0 || store->roll.members[member].absent ||
+        (!repaired && damage->new_blocks == 0))
         return;
     if (damage->erring)
-        record->read_errors += damage->new_blocks > 0;
+        account->read_errors += damage->new_blocks > 0;
     else
-        record->checksum_errors += damage->new_blocks;
+        account->checksum_errors += damage->new_blocks;
     store->untold = true;
-    journal_write(&store->journal, LOG_WARNING,
-                  "%s: %s %" PRIu64 " bad block%s of extent %" PRIu32 ": %s",
-                  members_name(store, member).text, repaired ? "repaired" : "found", damage->blocks,
-                  text_plural(damage->blocks), ballot->copies->extent, damage->cause);
+    log_write(store->log, LOG_WARNING, "%s: %s %" PRIu64 " bad block%s of extent %" PRIu32 ": %s",
+              store->roll.members[member].name, repaired ? "repaired" : "found", damage->blocks,
+              text_plural(damage->blocks), ballot->copies->extent, damage->cause);
 }

@@ -3,7 +3,7 @@
 #ifndef EVENFS_STORE_DAMAGE_H
 #define EVENFS_STORE_DAMAGE_H
 
-#include "store/ballot.h"
+#include "store/papers.h"
 
 /* What was wrong with one copy, over all the spans that were looked at. Zero it first. */
 struct damage {

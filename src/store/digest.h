@@ -19,8 +19,9 @@ void digest_issue_locked(struct store *store, unsigned member, struct blocks spa
 
 /*
  * Makes the member's doubted blocks of the extent either unchecked or missed. That comes before
- * any write to the copy, which is NULL if there is no file. After an error the doubt stays.
+ * any write to the copy. After an error the doubt stays. `lent` is the node of a member that is
+ * absent, or NULL. The caller holds the gate and the extent's exclusive lock.
  */
-int digest_check(struct store *store, unsigned member, uint32_t extent, struct copy *copy);
+int digest_check(struct store *store, unsigned member, uint32_t extent, struct node *lent);
 
 #endif

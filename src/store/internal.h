@@ -1,22 +1,18 @@
 /*
- * The inside of a store, for src/store and src/rebalance.
+ * The inside of a store. Locks, in the order in which they are taken:
  *
- * Locks, in the order in which they are taken:
- *
- *   probe_mutex   one search for absent nodes at a time.
- *   sync_mutex    one sync at a time. Whoever owns the gate takes this first, so that readers
+ *   sync_mutex    one sync at a time. Whoever owns the gate takes this first, so that writers
  *                 never queue behind an owner that waits for a sync.
- *   gate          shared by all I/O; owned while nodes are attached or detached, the layout
+ *   gate          shared by all that changes copies; owned while members return, the layout
  *                 changes or the file shrinks. Owners go first, so never share it twice.
- *   extent_locks  shared to read an extent's copies, exclusive to change them or their names.
- *   save_mutex    one writer of manifests and states at a time.
- *   mutex         the fields marked below. Never held across I/O.
+ *   extent_locks  shared to keep an extent's copies still, exclusive to change them.
+ *   (src/members) its callbacks take `mutex`, so no call goes there with that, but to want a save.
+ *   mutex         the fields marked below. Never held while waiting for a node.
  *
- * A node has two locks of its own, in files.h, which come after save_mutex.
+ * A read from one current copy takes nothing but `mutex`, so no disk that hangs can hold it up.
  *
- * The layout, the phase, the set of members and their nodes change only under sync_mutex, the
- * owned gate and `mutex` together, so any one of them is enough to read those. A function whose
- * name ends in _locked is called with `mutex`.
+ * The seating changes only under sync_mutex, the owned gate and `mutex` together, so any one of
+ * them is enough to read it. A function whose name ends in _locked is called with `mutex`.
  */
 #ifndef EVENFS_STORE_INTERNAL_H
 #define EVENFS_STORE_INTERNAL_H
@@ -26,11 +22,9 @@
 #include <string.h>
 #include <sys/param.h>
 
-#include "node/copy.h"
-#include "node/state.h"
-#include "store/extent_lock.h"
-#include "store/journal.h"
-#include "util/crew.h"
+#include "members/members.h"
+#include "store/store.h"
+#include "util/extent_lock.h"
 #include "util/memory.h"
 #include "util/text.h"
 
@@ -40,53 +34,39 @@ struct unsynced {
     struct runmap syncing;
 };
 
-/* What is known of a member beyond its record in the state. */
-struct member {
-    struct node *node; /* never NULL unless the member is absent */
-
-    /* Under `mutex`. */
-    int failure;     /* why it is absent: -ENOENT if it is missing, else the error that it gave */
-    char cause[256]; /* the same in words, or why it is stale */
-    bool excused;    /* absent since a mount without a majority, and not counted for a quorum */
+/* What is known of a member's copies beyond its account in the ledger. */
+struct share {
     struct unsynced dirty;     /* blocks that users have written */
     struct unsynced delivered; /* blocks that it lacked; they count once they are synced */
-    struct runmap behind;      /* blocks of which it has missed nothing but unsynced writes */
-    struct runmap failing;     /* extents that could not be written, since the last that could */
-    struct node *reader;       /* a failed node, attached for a moment to be read */
-    unsigned reader_standing;  /* what that node's own state gives cause to assume */
-    uint64_t reader_tick;      /* until when it is known that it cannot be read */
-    uint64_t extents;          /* its share */
+    bool needs_sync;           /* it has been asked to change something since the last began */
+    struct runmap losses;  /* by extent: those that are booked, and that a sync will tell again */
+    struct runmap behind;  /* blocks of which it has missed nothing but unsynced writes */
+    struct runmap failing; /* extents that could not be written, since the last that could */
+    uint64_t extents;
     uint64_t blocks;
-    unsigned absences; /* since it was last healthy for long; each doubles the wait for a probe */
-    uint64_t probe_tick;
-};
-
-/* How far the present members are with stamping the changes that they make together. */
-enum stamp {
-    STAMP_DUE,
-    STAMP_ANNOUNCED,
-    STAMP_CONFIRMED
 };
 
 struct store {
-    struct store_host host;
+    struct node_host host;
     struct store_options options;
+    uuid_t id;
     struct geometry geometry;
-    struct crew *crew;
-    struct journal journal;
-    bool minority;
+    struct log *log;
+    struct members *members;
 
-    pthread_mutex_t probe_mutex;
     pthread_mutex_t sync_mutex;
     pthread_rwlock_t gate;
     struct extent_locks extent_locks;
-    pthread_mutex_t save_mutex;
     pthread_mutex_t mutex;
 
     /* Under `mutex`. */
-    struct state state; /* as it will be saved, except that its map includes `fresh` */
-    struct member members[MEMBER_LIMIT];
-    uint64_t size; /* becomes the state's once the data is synced */
+    struct roll roll;
+    bool quorum;
+    struct ledger ledger; /* as it will be saved, except that its map includes `fresh` */
+    bool untold;          /* it has changed in ways that can wait, such as a time */
+    struct share shares[MEMBER_LIMIT];
+    uint64_t shrinks; /* counts the times that the size has fallen */
+    uint64_t size;    /* becomes the ledger's once the data is synced */
     uint64_t syncing_size;
     uint64_t blocks;
     struct unsynced fresh;  /* extents whose files are not durable yet */
@@ -105,17 +85,7 @@ struct store {
     uint64_t upheavals; /* of those, the changes of layout and of who is present */
     uint64_t ticks;
 
-    /* Under `mutex`, for save.c. */
-    uint64_t saves_wanted; /* nothing is acknowledged while this is ahead of `saves_done` */
-    uint64_t saves_done;
-    bool untold; /* the state has changed in ways that can wait, such as a time */
-    bool manifests_due;
-    enum stamp stamp;
-    uint64_t stamp_save;
-    struct version version;
-    bool version_has_quorum;
-
-    atomic_bool superseded;       /* another program has written to the nodes, so we never may */
+    _Atomic uint64_t read_time;   /* what a read from one copy usually takes */
     _Atomic uint64_t requests;    /* counts reads and writes */
     _Atomic uint64_t read_end;    /* where the last read ended */
     _Atomic uint64_t ahead_until; /* how far the file has been read ahead */
@@ -125,7 +95,7 @@ struct store {
     uint64_t requests_at_tick;
 };
 
-/* Keeps out all I/O and all syncs. */
+/* Keeps out all changes and all syncs. */
 #define LOCK_STORE(store)                                                                          \
     ON_EXIT(scope_unlock) pthread_mutex_t *scope_sync = scope_lock(&(store)->sync_mutex);          \
     LOCK_EXCLUSIVE(&(store)->gate)
@@ -180,7 +150,7 @@ static inline bool blocks_meet(struct blocks blocks, const struct runmap *map)
 }
 
 /* The first extent from `from` on that has a block in the map, or EXTENT_LIMIT. */
-static inline uint32_t store_next_extent(const struct store *store, const struct runmap *blocks,
+static inline uint32_t store_next_listed(const struct store *store, const struct runmap *blocks,
                                          uint64_t from)
 {
     uint64_t block = runmap_next(blocks, store_block_of(store, from, 0));
@@ -190,14 +160,8 @@ static inline uint32_t store_next_extent(const struct store *store, const struct
 
 /* Each extent that has a block in the map. The map may change meanwhile. */
 #define EXTENT_FOREACH(extent, store, blocks)                                                      \
-    for (uint32_t extent = store_next_extent(store, blocks, 0); (extent) < EXTENT_LIMIT;           \
-         (extent) = store_next_extent(store, blocks, (extent) + 1))
-
-/* The longest span from `first` on. */
-static inline struct span store_span_from(const struct store *store, unsigned first)
-{
-    return (struct span){first, MIN(SPAN_BLOCKS_MAX, store->geometry.extent_blocks - first)};
-}
+    for (uint32_t extent = store_next_listed(store, blocks, 0); (extent) < EXTENT_LIMIT;           \
+         (extent) = store_next_listed(store, blocks, (extent) + 1))
 
 /* The blocks that a range of bytes touches. It must lie within one piece. */
 static inline struct span store_span_of(const struct store *store, uint64_t offset, size_t length)

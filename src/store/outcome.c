@@ -1,6 +1,7 @@
 #include "store/outcome.h"
 
-#include "store/save.h"
+#include "store/in_flight.h"
+#include "store/loss.h"
 #include "store/standing.h"
 
 static const struct attempt *attempt_of(const struct outcome *outcome, const struct copies *copies,
@@ -37,8 +38,8 @@ static void book_failure(struct store *store, const struct copies *copies,
         if (!attempt_of(outcome, copies, holder)->begun)
             continue;
         standing_set_votes(store, holder->member, blocks, &torn, 1);
-        store->events += unsynced_meets(&store->members[holder->member].delivered, blocks);
-        unsynced_remove(&store->members[holder->member].delivered, blocks.start, blocks.end);
+        store->events += unsynced_meets(&store->shares[holder->member].delivered, blocks);
+        unsynced_remove(&store->shares[holder->member].delivered, blocks.start, blocks.end);
     }
     RUN_FOREACH (run, &torn)
         standing_tear(store, (struct blocks){run->start, run->end});
@@ -52,8 +53,8 @@ static void book_arrival(struct store *store, unsigned member, const struct outc
         standing_restore(store, member, blocks);
         return;
     }
-    runmap_set(&store->members[member].dirty.waiting, blocks.start, blocks.end, 1);
-    runmap_set(&store->state.members[member].damaged, blocks.start, blocks.end, 0);
+    runmap_set(&store->shares[member].dirty.waiting, blocks.start, blocks.end, 1);
+    runmap_set(&store->ledger.accounts[member].damaged, blocks.start, blocks.end, 0);
     standing_restore_at_sync(store, member, blocks);
 }
 
@@ -66,29 +67,29 @@ static void book_success(struct store *store, const struct copies *copies,
         if (has_reached(outcome, copies, holder))
             book_arrival(store, holder->member, outcome);
         else if (holder_is(holder, ROLES_WRITTEN))
-            standing_miss(store, holder->member, blocks);
+            loss_miss(store, holder->member, blocks);
         else if (holder->role != ROLE_WANTED)
-            standing_pass_by(store, copies, holder->member, blocks);
+            loss_pass_by(store, copies, holder->member, blocks);
     }
     /* Absent members are marked even if they do not hold it. Should this side of a split be
      * discarded, their marks are the list of what it changed. */
-    MEMBER_FOREACH (member, &store->state) {
-        if (store->state.members[member].absent && !copies_find(copies, member))
+    MEMBER_FOREACH (member, &store->roll.seating) {
+        if (store->roll.members[member].absent && !copies_find(copies, member))
             (void)standing_lower(store, member, store_whole_extent(store, copies->extent),
                                  STANDING_MISSED);
     }
     if (!outcome->synced)
         return;
-    standing_note_durable(store, blocks);
-    runmap_set(&store->state.torn, blocks.start, blocks.end, TEAR_NONE);
+    loss_note_durable(store, blocks);
+    runmap_set(&store->ledger.torn, blocks.start, blocks.end, TEAR_NONE);
     standing_set_verdict(store, blocks, VERDICT_NONE);
-    save_request_locked(store);
+    members_want_save(store->members);
 }
 
 bool outcome_book_locked(struct store *store, struct copies *copies, const struct outcome *outcome)
 {
     copies_refresh_locked(store, copies);
-    save_touch_locked(store, copies->extent, copies->extent + 1);
+    in_flight_touch_locked(store, copies->extent, copies->extent + 1);
 
     const bool stands = outcome_stands(outcome, copies);
     (stands ? book_success : book_failure)(store, copies, outcome);

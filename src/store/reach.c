@@ -1,13 +1,12 @@
 #include "store/reach.h"
 
-#include "store/reader.h"
 #include "store/standing.h"
 
-static bool is_in_reach(const struct store *store, const struct holder *holder)
+static bool is_in_reach(const struct copies *copies, const struct holder *holder)
 {
     if (holder->joining && !holder->staged)
         return false;
-    return !holder_is(holder, ROLES_ABSENT) || reader_is_likely_locked(store, holder->member);
+    return !holder_is(holder, ROLES_ABSENT) || copies->roll->members[holder->member].readable;
 }
 
 void reach_find_unreachable_locked(const struct store *store, const struct copies *copies,
@@ -19,10 +18,10 @@ void reach_find_unreachable_locked(const struct store *store, const struct copie
         return;
     runmap_set(blocks, whole.start, whole.end, 1);
     HOLDER_FOREACH (holder, copies) {
-        if (is_in_reach(store, holder))
+        if (is_in_reach(copies, holder))
             standing_set_votes(store, holder->member, whole, blocks, 0);
     }
-    STRETCH_FOREACH (stretch, &store->state.unreadable, whole.start, whole.end) {
+    STRETCH_FOREACH (stretch, &store->ledger.unreadable, whole.start, whole.end) {
         if (stretch.value != VERDICT_NONE)
             runmap_set(blocks, stretch.start, stretch.end, !verdict_is_final(stretch.value));
     }

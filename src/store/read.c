@@ -1,8 +1,5 @@
-/* The calls that look at the file. */
-#include <unistd.h>
-
-#include "store/members.h"
-#include "store/naming.h"
+/* Reading the file. */
+#include "store/io.h"
 #include "store/recent.h"
 #include "store/recover.h"
 #include "store/repair.h"
@@ -10,81 +7,148 @@
 /* How far a sequential reader is kept ahead of, so that several disks work for it at once. */
 #define READ_AHEAD_BYTES (UINT32_C(16) << 20)
 
-/* The highest in rank, which spreads the extents evenly over the nodes. */
-static const struct holder *open_current(struct store *store, const struct copies *copies,
-                                         struct copy *copy)
+/* While several holders are being waited for, each is looked at this often. */
+#define POLL_TIME (10 * MILLISECOND)
+
+/* The current holders of a span, best first. None if one copy's word is not enough. */
+struct sources {
+    bool allocated;
+    bool others; /* there are holders that a ballot could turn to */
+    bool recent; /* some blocks are not synced, and must have these marks */
+    uint64_t marks[SPAN_BLOCKS_MAX];
+    unsigned count;
+    struct source {
+        unsigned member;
+        struct node *node;
+        struct request *request;
+    } each[SEAT_MAX];
+};
+
+static bool needs_ballot_locked(const struct store *store, struct blocks blocks)
 {
-    HOLDER_FOREACH (holder, copies) {
-        if (holder->role == ROLE_CURRENT)
-            return naming_open(store, copies, holder, NODE_OPEN_READ, copy) == 0 ? holder : NULL;
+    return blocks_meet(blocks, &store->ledger.torn) ||
+           blocks_meet(blocks, &store->ledger.unreadable);
+}
+
+/* They go by rank, which spreads the extents evenly over the nodes, but the slow come last. */
+static void find_sources(struct store *store, uint32_t extent, struct span span,
+                         struct sources *sources)
+{
+    struct copies copies;
+    unsigned quick = 0;
+    LOCK(&store->mutex);
+
+    copies_locate_locked(store, extent, &copies);
+    sources->allocated = copies.blocks > 0;
+    sources->others = false;
+    sources->count = 0;
+    if (!sources->allocated || needs_ballot_locked(store, store_blocks_of(store, extent, span)))
+        return;
+    sources->recent =
+        recent_find_locked(store, store_blocks_of(store, extent, span), sources->marks);
+    HOLDER_FOREACH (holder, &copies) {
+        struct node *node = store->roll.members[holder->member].node;
+
+        sources->others |= holder_is(holder, ROLE(FOLLOWING) | ROLE(STALE));
+        if (holder->role != ROLE_CURRENT)
+            continue;
+        struct source *source = &sources->each[sources->count++];
+        *source = (struct source){holder->member, node_hold(node), NULL};
+        if (!node_is_slow(node)) {
+            SWAP(*source, sources->each[quick]);
+            quick++;
+        }
     }
+}
+
+static void release_sources(struct sources *sources)
+{
+    for (unsigned i = 0; i < sources->count; i++) {
+        request_release(sources->each[i].request);
+        node_release(sources->each[i].node);
+    }
+}
+
+/* Returns the first source to answer, of those that were asked, or NULL if none has by then. */
+static const struct source *await_any(const struct store *store, const struct sources *sources,
+                                      unsigned asked, uint64_t time)
+{
+    if (asked == 1 || (!store->host.pool && time == UINT64_MAX))
+        return node_wait_until(sources->each[0].request, time) ? sources->each : NULL;
+    do {
+        for (unsigned i = asked; i-- > 0;) {
+            if (node_wait_until(sources->each[i].request,
+                                i + 1 == asked ? clock_now() + POLL_TIME : 0))
+                return &sources->each[i];
+        }
+    } while (store->host.pool && clock_now() < time);
     return NULL;
 }
 
-/* Whether one copy's word is not enough. */
-static bool needs_ballot(struct store *store, const struct copies *copies, struct span span)
+static void note_read_time(struct store *store, uint64_t time)
 {
-    const struct blocks blocks = store_blocks_of(store, copies->extent, span);
+    const uint64_t usual = atomic_load_explicit(&store->read_time, memory_order_relaxed);
 
-    if (!copies->torn && !copies->unreadable)
-        return false;
-    LOCK(&store->mutex);
-    return blocks_meet(blocks, &store->state.torn) || blocks_meet(blocks, &store->state.unreadable);
+    atomic_store_explicit(&store->read_time, usual - usual / 16 + time / 16, memory_order_relaxed);
 }
 
-static bool is_up_to_date(struct store *store, uint32_t extent, struct span span,
-                          const uint8_t *data)
+/* Asks one source after another, while those before it are far slower than usual. */
+static int read_from(struct store *store, struct sources *sources, uint32_t extent,
+                     struct span span, uint8_t *data)
 {
-    uint64_t marks[SPAN_BLOCKS_MAX];
+    const struct source *source = NULL;
+    uint64_t start = 0;
 
-    {
-        LOCK(&store->mutex);
-        if (!recent_find_locked(store, store_blocks_of(store, extent, span), marks))
-            return true;
+    for (unsigned asked = 1; asked <= sources->count && !source; asked++) {
+        struct source *next = &sources->each[asked - 1];
+        const bool last_hope = asked == sources->count && !sources->others;
+
+        start = clock_now();
+        next->request = node_send(next->node, request_for_copy(REQUEST_READ, 0, extent, span));
+        source =
+            await_any(store, sources, asked, last_hope ? UINT64_MAX : start + io_patience(store));
+        if (!source)
+            node_pass_over(next->request);
     }
-    return recent_matches(&store->geometry, marks, span.count, data);
-}
-
-/* A copy that gives an error is named in `erring`. */
-static int read_one_copy(struct store *store, uint32_t extent, struct span span, uint8_t *data,
-                         unsigned *erring)
-{
-    uint64_t marks[SPAN_BLOCKS_MAX];
-    struct copies copies;
-    struct copy copy;
-    LOCK_EXTENT(&store->extent_locks, extent, false);
-
-    copies_locate(store, extent, &copies);
-    if (copies.blocks == 0) {
-        memset(data, 0, span.count * BLOCK_BYTES);
-        return 0;
-    }
-    const struct holder *holder =
-        needs_ballot(store, &copies, span) ? NULL : open_current(store, &copies, &copy);
-    if (!holder)
+    if (!source)
         return -EAGAIN;
-    int code = copy_read_marks(&copy, span, marks);
-    if (code == 0)
-        code = copy_read(&copy, span, marks, data);
-    copy_close(&copy);
-    *erring = code < 0 && code != -EBADMSG ? holder->member : MEMBER_LIMIT;
-    return code == 0 && !is_up_to_date(store, extent, span, data) ? -EBADMSG : code;
+
+    const struct answer *answer = node_wait(source->request);
+    if (answer->code < 0)
+        return answer->code;
+    if (sources->recent &&
+        !recent_matches(&store->geometry, sources->marks, span.count, answer->data->bytes))
+        return -EBADMSG;
+    if (answer->side_code < 0)
+        io_note_read_error(store, source->member, extent, answer->side_code);
+    memcpy(data, answer->data->bytes, span.count * BLOCK_BYTES);
+    note_read_time(store, clock_now() - start);
+    return 0;
+}
+
+/*
+ * This takes no lock. A copy that was current at the start has, wherever it verifies, bytes that
+ * the file has had since; and one that is caught in the middle of a write leads to a ballot.
+ */
+static int read_one_copy(struct store *store, uint32_t extent, struct span span, uint8_t *data)
+{
+    ON_EXIT(release_sources) struct sources sources;
+
+    find_sources(store, extent, span, &sources);
+    if (sources.allocated)
+        return read_from(store, &sources, extent, span, data);
+    memset(data, 0, span.count * BLOCK_BYTES);
+    return 0;
 }
 
 static int read_span(struct store *store, uint32_t extent, struct span span, uint8_t *data)
 {
-    unsigned erring = MEMBER_LIMIT;
     struct copies copies;
-    const int code = read_one_copy(store, extent, span, data, &erring);
 
-    if (code == 0)
+    if (read_one_copy(store, extent, span, data) == 0)
         return 0;
-    /* An error that passes would not be met again by the ballot. */
-    if (erring < MEMBER_LIMIT && read_one_copy(store, extent, span, data, &(unsigned){0}) == 0) {
-        members_note_read_error(store, erring, extent, code);
-        return 0;
-    }
 
+    LOCK_SHARED(&store->gate);
     LOCK_EXTENT(&store->extent_locks, extent, true);
     /* A block that stays torn is read as its recovery would leave it, if that can be known. */
     (void)recover_locate(store, extent, &copies);
@@ -110,16 +174,14 @@ static int read_piece(struct store *store, uint8_t *bytes, size_t length, uint64
 
 static void prefetch(struct store *store, uint64_t offset, size_t length)
 {
-    uint32_t extent = store_extent_at(store, offset);
-    struct copies copies;
-    struct copy copy;
-    LOCK_EXTENT(&store->extent_locks, extent, false);
+    const uint32_t extent = store_extent_at(store, offset);
+    const struct span span = store_span_of(store, offset, length);
+    ON_EXIT(release_sources) struct sources sources;
 
-    copies_locate(store, extent, &copies);
-    if (copies.blocks > 0 && open_current(store, &copies, &copy)) {
-        copy_hint(&copy, NODE_HINT_WILL_READ, store_span_of(store, offset, length));
-        copy_close(&copy);
-    }
+    find_sources(store, extent, span, &sources);
+    if (sources.count > 0 && !node_is_slow(sources.each[0].node))
+        sources.each[0].request =
+            node_send(sources.each[0].node, request_for_copy(REQUEST_PREFETCH, 0, extent, span));
 }
 
 /* The kernel reads ahead within a file, and here every extent is another. */
@@ -146,99 +208,44 @@ static void read_ahead(struct store *store, uint64_t offset, size_t length, uint
     }
 }
 
-ssize_t store_read(struct store *store, void *buffer, size_t length, uint64_t offset)
+/* Returns the size, or -EIO if the nodes can no longer be believed. */
+static int64_t look_at_size(struct store *store, uint64_t *shrinks)
 {
-    struct store_stat stat;
-    LOCK_SHARED(&store->gate);
+    LOCK(&store->mutex);
 
-    store_stat(store, &stat);
-    if (store->superseded)
-        return -EIO;
-    if (offset >= stat.size)
+    *shrinks = store->shrinks;
+    return store->roll.superseded ? -EIO : (int64_t)store->size;
+}
+
+static ssize_t read_pieces(struct store *store, uint8_t *bytes, size_t length, uint64_t offset,
+                           uint64_t size)
+{
+    if (offset >= size)
         return 0;
-    length = (size_t)MIN(length, stat.size - offset);
+    length = (size_t)MIN(length, size - offset);
     atomic_fetch_add_explicit(&store->requests, 1, memory_order_relaxed);
-    read_ahead(store, offset, length, stat.size);
+    read_ahead(store, offset, length, size);
     for (size_t done = 0, piece = 0; done < length; done += piece) {
         piece = store_piece_length(store, offset + done, length - done);
-        int code = read_piece(store, (uint8_t *)buffer + done, piece, offset + done);
+        const int code = read_piece(store, bytes + done, piece, offset + done);
         if (code < 0)
             return code;
     }
     return (ssize_t)length;
 }
 
-/* The first block of the span that is a hole, or that is not; else the block after the span. */
-static unsigned seek_in_span(struct store *store, uint32_t extent, struct span span, bool hole)
+/* If the file is cut meanwhile, what was read may be the zeros past its new end. */
+ssize_t store_read(struct store *store, void *buffer, size_t length, uint64_t offset)
 {
-    uint64_t marks[SPAN_BLOCKS_MAX];
-    struct copies copies;
-    struct copy copy;
-    LOCK_EXTENT(&store->extent_locks, extent, false);
+    uint64_t before = 0;
+    uint64_t after = 0;
+    int64_t size = look_at_size(store, &after);
+    ssize_t result = -EIO;
 
-    copies_locate(store, extent, &copies);
-    for (unsigned i = 0; i < span.count; i++)
-        marks[i] = copies.blocks > 0 ? MARK_UNREADABLE : MARK_HOLE;
-    if (copies.blocks > 0 && open_current(store, &copies, &copy)) {
-        (void)copy_read_marks(&copy, span, marks);
-        copy_close(&copy);
+    for (bool again = size >= 0; again; again = size >= 0 && after != before) {
+        before = after;
+        result = read_pieces(store, buffer, length, offset, (uint64_t)size);
+        size = look_at_size(store, &after);
     }
-    for (unsigned i = 0; i < span.count; i++) {
-        struct span block = {span.first + i, 1};
-        if ((marks[i] == MARK_HOLE && !needs_ballot(store, &copies, block)) == hole)
-            return block.first;
-    }
-    return span.first + span.count;
-}
-
-/* Skips the extents that the map alone shows to be all holes, or to have none. */
-static uint64_t skip_by_map(struct store *store, uint64_t offset, bool hole)
-{
-    uint64_t extent = store_extent_at(store, offset);
-    LOCK(&store->mutex);
-    const struct run *run = runmap_find(&store->state.map, extent);
-
-    if (!run)
-        return hole ? offset : store_size_limit(store);
-    if (!hole)
-        return MAX(offset, run->start * store->geometry.extent_size);
-    bool dense = run->start <= extent && run->value == store->geometry.extent_blocks;
-    return dense ? run->end * store->geometry.extent_size : offset;
-}
-
-int64_t store_seek(struct store *store, uint64_t offset, int whence)
-{
-    const bool hole = whence == SEEK_HOLE;
-    struct store_stat stat;
-
-    store_stat(store, &stat);
-    if (offset >= stat.size)
-        return -ENXIO;
-    while ((offset = skip_by_map(store, offset, hole)) < stat.size) {
-        uint32_t extent = store_extent_at(store, offset);
-        struct span span = store_span_from(store, store_span_of(store, offset, 1).first);
-        LOCK_SHARED(&store->gate);
-        unsigned block = seek_in_span(store, extent, span, hole);
-
-        offset = MAX(offset, store_block_of(store, extent, block) * BLOCK_BYTES);
-        if (block < span.first + span.count)
-            break;
-    }
-    if (offset < stat.size)
-        return (int64_t)offset;
-    return hole ? (int64_t)stat.size : -ENXIO;
-}
-
-const char *store_file_name(const struct store *store)
-{
-    return store->state.name;
-}
-
-void store_stat(struct store *store, struct store_stat *stat)
-{
-    LOCK(&store->mutex);
-
-    stat->attributes = store->state.attributes;
-    stat->size = store->size;
-    stat->written_bytes = store->blocks * BLOCK_BYTES;
+    return size < 0 ? (ssize_t)size : result;
 }

@@ -1,7 +1,6 @@
 #include "store/recover.h"
 
 #include "store/digest.h"
-#include "store/members.h"
 #include "store/standing.h"
 #include "store/trim.h"
 
@@ -10,13 +9,13 @@
 /* The books may tell of extents that were too new to survive a crash. */
 static void forget_unallocated(struct store *store)
 {
-    STRETCH_FOREACH (stretch, &store->state.map, 0, EXTENT_LIMIT) {
+    STRETCH_FOREACH (stretch, &store->ledger.map, 0, EXTENT_LIMIT) {
         if (stretch.value > 0)
             continue;
         standing_forget(store, (struct blocks){store_block_of(store, stretch.start, 0),
                                                store_block_of(store, stretch.end, 0)});
-        MEMBER_FOREACH (member, &store->state)
-            runmap_set(&store->state.members[member].staged, stretch.start, stretch.end, 0);
+        MEMBER_FOREACH (member, &store->roll.seating)
+            runmap_set(&store->ledger.accounts[member].staged, stretch.start, stretch.end, 0);
     }
 }
 
@@ -57,12 +56,12 @@ static void suspect_extent(struct store *store, uint32_t extent)
         if (holder_is(holder, ROLES_WRITTEN) && holder_is_seated(holder))
             standing_set_votes(store, holder->member, whole, &acknowledged, 1);
     }
-    leave_out(&acknowledged, &store->state.torn, whole);
-    leave_out(&acknowledged, &store->state.unreadable, whole);
-    MEMBER_FOREACH (member, &store->state) {
+    leave_out(&acknowledged, &store->ledger.torn, whole);
+    leave_out(&acknowledged, &store->ledger.unreadable, whole);
+    MEMBER_FOREACH (member, &store->roll.seating) {
         const struct holder *holder = copies_find(&copies, member);
 
-        if (!holder && store->state.members[member].absent && acknowledged.count > 0)
+        if (!holder && store->roll.members[member].absent && acknowledged.count > 0)
             (void)standing_lower(store, member, whole, STANDING_MISSED);
         if (!holder || holder_is(holder, ROLES_WRITTEN | ROLE(WANTED)))
             continue;
@@ -75,24 +74,24 @@ static void suspect_extent(struct store *store, uint32_t extent)
 
 static bool take_stock_locked(struct store *store)
 {
-    struct state *state = &store->state;
+    struct ledger *ledger = &store->ledger;
     bool surplus = false;
 
     forget_unallocated(store);
-    state->ragged |=
-        runmap_next(&state->in_flight, store_extent_at(store, state->size)) < EXTENT_LIMIT;
-    MEMBER_FOREACH (member, state) {
-        state->members[member].untidy |= state->in_flight.count > 0;
+    ledger->ragged |=
+        runmap_next(&ledger->in_flight, store_extent_at(store, ledger->size)) < EXTENT_LIMIT;
+    MEMBER_FOREACH (member, &store->roll.seating) {
+        ledger->accounts[member].untidy |= ledger->in_flight.count > 0;
         surplus |= copies_may_be_surplus_locked(store, member);
     }
-    RUN_FOREACH (run, &state->in_flight) {
-        KEY_FOREACH (extent, &state->map, run->start, run->end)
+    RUN_FOREACH (run, &ledger->in_flight) {
+        KEY_FOREACH (extent, &ledger->map, run->start, run->end)
             suspect_extent(store, (uint32_t)extent);
     }
     return surplus;
 }
 
-void recover_take_stock(struct store *store)
+void recover_take_stock(struct store *store, unsigned format)
 {
     bool surplus = false;
 
@@ -100,8 +99,8 @@ void recover_take_stock(struct store *store)
         LOCK(&store->mutex);
         surplus = take_stock_locked(store);
     }
-    if (surplus && store->state.format == 1)
-        copies_visit_all(store, outdate_surplus, NULL);
+    if (surplus && format == 1)
+        copies_visit_all(store, &store->roll, outdate_surplus, NULL);
 }
 
 static void locate(struct store *store, uint32_t extent, unsigned flags, struct copies *copies)
@@ -140,7 +139,7 @@ static bool take_next(struct recovery *recovery, bool last_succeeded, uint32_t *
     LOCK(&recovery->store->mutex);
 
     recovery->count += last_succeeded;
-    *extent = store_next_extent(recovery->store, &recovery->blocks, recovery->next);
+    *extent = store_next_listed(recovery->store, &recovery->blocks, recovery->next);
     recovery->next = *extent + UINT64_C(1);
     return *extent < EXTENT_LIMIT;
 }
@@ -166,12 +165,12 @@ uint64_t recover_all(struct store *store, unsigned flags)
 
     {
         LOCK(&store->mutex);
-        if (members_have_quorum_locked(store))
-            runmap_copy(&recovery.blocks, &store->state.torn);
-        runmap_subtract(&recovery.blocks, &store->state.unreadable);
+        if (store->quorum)
+            runmap_copy(&recovery.blocks, &store->ledger.torn);
+        runmap_subtract(&recovery.blocks, &store->ledger.unreadable);
     }
     if (recovery.blocks.count > 0)
-        crew_run(store->crew, RECOVERY_TASKS, recovery_task, &recovery);
+        pool_run(store->host.pool, RECOVERY_TASKS, recovery_task, &recovery);
     runmap_clear(&recovery.blocks);
     return recovery.count;
 }

@@ -5,7 +5,7 @@
 #include "store/repair.h"
 
 /* Brings a state that was just read up to date with whatever may have happened since its save. */
-void recover_take_stock(struct store *store);
+void recover_take_stock(struct store *store, unsigned format);
 
 /*
  * Locates an extent, and recovers what it can of it first. Fails if it cannot take writes, because

@@ -1,19 +1,16 @@
 #include "store/repair.h"
 
+#include "store/allocation.h"
+#include "store/ballot.h"
 #include "store/damage.h"
 #include "store/digest.h"
-#include "store/members.h"
-#include "store/naming.h"
-#include "store/save.h"
+#include "store/io.h"
 #include "store/standing.h"
-#include "store/sync.h"
-#include "store/verify.h"
 
 /* One copy's part in a repair. */
 struct patient {
     struct damage damage;
-    bool writable; /* its paper's copy is open for writing */
-    bool flagged;  /* the repair has lowered its standing */
+    bool flagged; /* the repair has lowered its standing */
     int failure;
 
     /* For the span in hand. */
@@ -21,6 +18,7 @@ struct patient {
     bool wrong;       /* some block is to be rewritten */
     bool unproven;    /* some block is right, but does not count yet */
     uint64_t counted; /* bad blocks */
+    struct request *request;
     bool rewritten;
     bool durable; /* or will be at the next sync */
 };
@@ -53,7 +51,7 @@ static void fail(struct repair *repair, unsigned member, int code)
 
 static bool is_written(const struct paper *paper)
 {
-    return holder_is(paper->holder, ROLES_WRITTEN) && !paper->gone;
+    return holder_is(paper->holder, ROLES_WRITTEN) && paper->heard && !paper->gone;
 }
 
 /* Writing to a doubted copy would spoil the digest that may yet vouch for its other blocks. */
@@ -80,7 +78,7 @@ static void flag_locked(struct repair *repair, const struct paper *paper, unsign
                         outvoted ? STANDING_MISSED : STANDING_UNCHECKED))
         return;
     patient_of(repair, paper)->flagged = true;
-    save_request_locked(repair->store);
+    members_want_save(repair->store->members);
 }
 
 static void diagnose(struct repair *repair, const struct paper *paper)
@@ -92,9 +90,9 @@ static void diagnose(struct repair *repair, const struct paper *paper)
     patient->rewritten = patient->durable = false;
     if (!is_written(paper))
         return;
-    if (node_error_is_hosts(paper->error))
+    if (error_is_hosts(paper->error))
         repair->result->hindrance = paper->error;
-    if (node_error_is_hosts(paper->error) || has_needed_doubt(ballot, paper)) {
+    if (error_is_hosts(paper->error) || has_needed_doubt(ballot, paper)) {
         fail(repair, paper->holder->member, paper->error < 0 ? paper->error : -EIO);
         return;
     }
@@ -116,50 +114,6 @@ static void diagnose(struct repair *repair, const struct paper *paper)
     }
 }
 
-static int open_for_writing(struct repair *repair, struct paper *paper)
-{
-    struct store *store = repair->store;
-    const unsigned member = paper->holder->member;
-    struct copy copy;
-
-    /* A node that is being deleted must not be filled up again. */
-    if (!members_check_presence(store, member))
-        return -ECANCELED;
-    int code = naming_open(store, repair->copies, paper->holder, NODE_OPEN_WRITE, &copy);
-    if (code == -ENOENT && repair->flags & REPAIR_SUSPECTS) {
-        LOCK(&store->mutex);
-        standing_fall_behind(store, member, store_whole_extent(store, repair->copies->extent),
-                             STANDING_UNCHECKED);
-    }
-    if (code == -ENOENT)
-        code = naming_open(store, repair->copies, paper->holder, NODE_OPEN_CREATE, &copy);
-    if (code == 0) {
-        copy_close(&paper->copy);
-        paper->copy = copy;
-    }
-    return code;
-}
-
-static void rewrite(struct repair *repair, struct paper *paper)
-{
-    const struct ballot *ballot = &repair->ballot;
-    struct patient *patient = patient_of(repair, paper);
-    uint64_t marks[SPAN_BLOCKS_MAX];
-    int code = patient->writable ? 0 : open_for_writing(repair, paper);
-
-    patient->writable = code == 0;
-    for (unsigned i = 0; i < ballot->span.count; i++)
-        marks[i] = ballot_agrees(ballot, paper, i) ? MARK_NONE : ballot->winners[i];
-    if (code == 0)
-        code = copy_write(&paper->copy, ballot->span, marks, ballot->data);
-    if (code == 0)
-        repair->result->sent_blocks += trailer_count_data(marks, ballot->span.count);
-    members_blame_copy(repair->store, paper->holder->member, repair->copies->extent, code,
-                       "repairing");
-    patient->rewritten = code == 0;
-    patient->failure = code;
-}
-
 /* Fetches the blocks that any copy lacks, once the reasons for rewriting them are on record. */
 static int prepare_rewriting(struct repair *repair)
 {
@@ -178,7 +132,8 @@ static int prepare_rewriting(struct repair *repair)
     }
     if (!any)
         return 0;
-    int code = repair->torn ? save_for_change(repair->store) : save_state(repair->store);
+    int code = repair->torn ? members_save_for_change(repair->store->members)
+                            : members_save(repair->store->members);
     if (code == 0)
         code = ballot_fetch(ballot, wanted);
     if (code == 0)
@@ -191,23 +146,70 @@ static bool syncs_later(const struct repair *repair)
     return repair->flags & REPAIR_SYNC_LATER && !repair->torn;
 }
 
-static void treat(struct repair *repair, struct paper *paper)
+/* With no marks, it only has the copy synced. */
+static struct request *send_write(struct repair *repair, const struct paper *paper,
+                                  const uint64_t *marks)
+{
+    const struct ballot *ballot = &repair->ballot;
+    struct request *request = request_for_copy(
+        REQUEST_WRITE, REQUEST_MAY_CREATE | (syncs_later(repair) ? 0 : REQUEST_DURABLY),
+        repair->copies->extent, marks ? ballot->span : (struct span){0});
+
+    if (marks) {
+        request_set_marks(request, marks);
+        request->data = buffer_hold(ballot->data);
+    }
+    return io_send(repair->store, paper->holder->member, request);
+}
+
+static void begin_treatment(struct repair *repair, const struct paper *paper)
+{
+    const struct ballot *ballot = &repair->ballot;
+    struct patient *patient = patient_of(repair, paper);
+    const bool rewriting = patient->wrong && patient->failure == 0;
+    uint64_t marks[SPAN_BLOCKS_MAX];
+
+    for (unsigned i = 0; i < ballot->span.count; i++)
+        marks[i] = ballot_agrees(ballot, paper, i) ? MARK_NONE : ballot->winners[i];
+    patient->request =
+        rewriting || patient->unproven ? send_write(repair, paper, rewriting ? marks : NULL) : NULL;
+}
+
+/* Returns whether it failed before anything was synced. */
+static bool take_result(struct repair *repair, const struct paper *paper)
+{
+    struct store *store = repair->store;
+    struct patient *patient = patient_of(repair, paper);
+    AUTO_REQUEST struct request *request = patient->request;
+    const unsigned member = paper->holder->member;
+    const struct answer *answer = io_wait(store, member, request);
+
+    if (!answer->loss)
+        io_blame_copy(store, member, request->extent, answer->code, "repairing");
+    patient->durable = answer->code == 0;
+    patient->rewritten = answer->code == 0 && request->marks;
+    patient->failure = patient->failure ? patient->failure : answer->code;
+    if (patient->rewritten) {
+        repair->result->sent_blocks += trailer_count_data(request->marks, request->span.count);
+        patient->damage.repaired_blocks += patient->counted;
+    }
+    /* A new file lacks the spans that this repair passes over as well. */
+    if (answer->flags & ANSWER_CREATED && repair->flags & REPAIR_SUSPECTS) {
+        LOCK(&store->mutex);
+        standing_fall_behind(store, member, store_whole_extent(store, request->extent),
+                             STANDING_UNCHECKED);
+    }
+    return answer->code < 0 && !answer->loss && request->marks;
+}
+
+static void end_treatment(struct repair *repair, const struct paper *paper)
 {
     struct patient *patient = patient_of(repair, paper);
 
-    if (patient->wrong && patient->failure == 0)
-        rewrite(repair, paper);
-    if (!paper->copy.use.file || !(patient->rewritten || patient->unproven))
-        return;
-    int code = 0;
-    if (syncs_later(repair))
-        files_note_written(&paper->copy.use);
-    else
-        code = sync_copy(repair->store, paper->holder->member, &paper->copy);
-    patient->durable = code == 0;
-    patient->failure = patient->failure ? patient->failure : code;
-    if (patient->durable && patient->rewritten)
-        patient->damage.repaired_blocks += patient->counted;
+    if (patient->request && take_result(repair, paper) && patient->unproven) {
+        patient->request = send_write(repair, paper, NULL);
+        (void)take_result(repair, paper);
+    }
 }
 
 static bool has_winner_locked(const struct repair *repair, const struct paper *paper,
@@ -215,7 +217,7 @@ static bool has_winner_locked(const struct repair *repair, const struct paper *p
 {
     const struct patient *patient = patient_of(repair, paper);
 
-    return patient->durable && !repair->store->state.members[paper->holder->member].absent &&
+    return patient->durable && !repair->store->roll.members[paper->holder->member].absent &&
            repair->ballot.winners[index] != MARK_NONE &&
            (patient->rewritten || ballot_agrees(&repair->ballot, paper, index));
 }
@@ -240,7 +242,7 @@ static void doubt_locked(struct repair *repair, const struct paper *paper, const
     const struct ballot *ballot = &repair->ballot;
     const struct holder *holder = paper->holder;
 
-    if (holder->stray || (holder->joining && !holder->staged))
+    if (holder->unlisted || (holder->joining && !holder->staged))
         return;
     if (!patient_of(repair, paper)->treated) {
         digest_issue_locked(repair->store, holder->member, ballot->blocks, ballot->winners,
@@ -269,7 +271,7 @@ static void settle_torn_locked(struct repair *repair)
             settled[i] |= ballot->torn[i] && holder_is_seated(paper->holder) &&
                           has_winner_locked(repair, paper, i);
         if (settled[i])
-            runmap_remove(&repair->store->state.torn, ballot->blocks.start + i);
+            runmap_remove(&repair->store->ledger.torn, ballot->blocks.start + i);
         any |= settled[i];
     }
     if (!any)
@@ -277,7 +279,7 @@ static void settle_torn_locked(struct repair *repair)
     PAPER_FOREACH (paper, ballot)
         doubt_locked(repair, paper, settled);
     repair->unverified += ballot->unverified;
-    save_request_locked(repair->store);
+    members_want_save(repair->store->members);
 }
 
 static void repair_span(struct repair *repair, struct span span)
@@ -302,7 +304,9 @@ static void repair_span(struct repair *repair, struct span span)
     if (code < 0)
         return;
     PAPER_FOREACH (paper, ballot)
-        treat(repair, paper);
+        begin_treatment(repair, paper);
+    PAPER_FOREACH (paper, ballot)
+        end_treatment(repair, paper);
 
     LOCK(&repair->store->mutex);
     PAPER_FOREACH (paper, ballot)
@@ -316,8 +320,8 @@ static bool is_flagged(struct store *store, const struct holder *holder, struct 
     LOCK(&store->mutex);
 
     return holder_is(holder, ROLES_WRITTEN) &&
-           (blocks_meet(blocks, &store->state.members[holder->member].standing) ||
-            blocks_meet(blocks, &store->state.torn));
+           (blocks_meet(blocks, &store->ledger.accounts[holder->member].standing) ||
+            blocks_meet(blocks, &store->ledger.torn));
 }
 
 static bool is_suspect(struct store *store, const struct copies *copies, struct blocks blocks)
@@ -327,23 +331,8 @@ static bool is_suspect(struct store *store, const struct copies *copies, struct 
             return true;
     }
     LOCK(&store->mutex);
-    return blocks_meet(blocks, &store->state.unreadable) || blocks_meet(blocks, &store->state.torn);
-}
-
-/* After a failed sync the cache may show bytes that the disk never got. */
-static void reload(struct repair *repair, struct paper *paper)
-{
-    struct store *store = repair->store;
-    const struct span whole = {0, store->geometry.extent_blocks};
-    const bool from_disk = repair->flags & REPAIR_FROM_DISK;
-
-    if (!paper->copy.use.file || !is_written(paper) ||
-        !(from_disk ||
-          is_flagged(store, paper->holder, store_whole_extent(store, repair->copies->extent))))
-        return;
-    (void)sync_reload_copy(store, paper->holder->member, &paper->copy);
-    if (from_disk && repair->copies->blocks > whole.count / 2)
-        copy_hint(&paper->copy, NODE_HINT_WILL_READ, whole);
+    return blocks_meet(blocks, &store->ledger.unreadable) ||
+           blocks_meet(blocks, &store->ledger.torn);
 }
 
 static void begin(struct repair *repair)
@@ -351,22 +340,20 @@ static void begin(struct repair *repair)
     struct store *store = repair->store;
     struct copies *copies = repair->copies;
 
-    /* A file that was kept open may not be the one that has the name now. */
-    HOLDER_FOREACH (holder, copies) {
-        if (repair->flags & REPAIR_FROM_DISK && holder_is(holder, ROLES_WRITTEN))
-            files_close_clean(store->members[holder->member].node, copies->extent,
-                              copies->extent + 1);
-    }
     ballot_open(&repair->ballot, store, copies);
     repair->ballot.thrifty = repair->flags & REPAIR_SUSPECTS;
     repair->ballot.second_look = repair->flags & REPAIR_SECOND_LOOK;
+    repair->ballot.uncached = repair->flags & REPAIR_FROM_DISK;
+    /* After a failed sync the cache may show bytes that the disk never got. */
     PAPER_FOREACH (paper, &repair->ballot)
-        reload(repair, paper);
+        paper->reload =
+            repair->flags & REPAIR_FROM_DISK
+                ? holder_is(paper->holder, ROLES_WRITTEN)
+                : is_flagged(store, paper->holder, store_whole_extent(store, copies->extent));
 
     LOCK(&store->mutex);
     copies_refresh_locked(store, copies);
-    if (!(repair->flags & REPAIR_LOOK_ONLY) && store_is_writable(store) &&
-        !members_have_quorum_locked(store))
+    if (!(repair->flags & REPAIR_LOOK_ONLY) && store_is_writable(store) && !store->quorum)
         fail(repair, MEMBER_LIMIT, -EROFS);
     if (!store_is_writable(store) || repair->result->failure < 0)
         repair->flags |= REPAIR_LOOK_ONLY;
@@ -377,7 +364,7 @@ static void start_afresh(struct repair *repair, const struct holder *holder)
 {
     struct store *store = repair->store;
 
-    if (!holder_is(holder, ROLES_WRITTEN) || !verify_a_current_copy(store, repair->copies) ||
+    if (!holder_is(holder, ROLES_WRITTEN) || !io_verify_a_current_copy(store, repair->copies) ||
         !holder->lacking)
         return;
     {
@@ -385,8 +372,8 @@ static void start_afresh(struct repair *repair, const struct holder *holder)
         standing_fall_behind(store, holder->member,
                              store_whole_extent(store, repair->copies->extent), STANDING_UNCHECKED);
     }
-    if (save_state(store) == 0)
-        naming_discard(store, repair->copies, holder);
+    if (members_save(store->members) == 0)
+        (void)io_remove(store, holder->member, repair->copies->extent, 0);
 }
 
 static void close_books(struct repair *repair)
@@ -399,7 +386,7 @@ static void close_books(struct repair *repair)
     copies_refresh_locked(store, copies);
     if (repair->spans == howmany(store->geometry.extent_blocks, SPAN_BLOCKS_MAX) &&
         repair->result->failure == 0 && standing_count_unreachable(store, whole) == 0)
-        copies_set_blocks_locked(store, copies, MAX(repair->result->written_blocks, 1));
+        allocation_set_locked(store, copies, MAX(repair->result->written_blocks, 1));
     if (!copies->torn && runmap_get(&store->stranded, copies->extent)) {
         runmap_remove(&store->stranded, copies->extent);
         runmap_add(&store->fresh.waiting, copies->extent);
@@ -407,10 +394,10 @@ static void close_books(struct repair *repair)
     for (unsigned i = 0; i < copies->count; i++)
         store->events += repair->patients[i].flagged && copies->holders[i].lacking;
     if (repair->unverified > 0)
-        journal_write(&store->journal, LOG_WARNING,
-                      "%u block%s of extent %" PRIu32 " had a write in flight and no copy that "
-                      "verifies; took one copy and checksummed it anew",
-                      repair->unverified, text_plural(repair->unverified), copies->extent);
+        log_write(store->log, LOG_WARNING,
+                  "%u block%s of extent %" PRIu32 " had a write in flight and no copy that "
+                  "verifies; took one copy and checksummed it anew",
+                  repair->unverified, text_plural(repair->unverified), copies->extent);
 }
 
 static void end(struct repair *repair)
@@ -420,9 +407,6 @@ static void end(struct repair *repair)
     PAPER_FOREACH (paper, &repair->ballot) {
         const struct patient *patient = patient_of(repair, paper);
 
-        if (paper->copy.use.file && repair->flags & REPAIR_FROM_DISK)
-            copy_hint(&paper->copy, NODE_HINT_FORGET,
-                      (struct span){0, store->geometry.extent_blocks});
         damage_report(&patient->damage, &repair->ballot, paper);
         repair->result->damaged_blocks += patient->damage.blocks;
         repair->result->repaired_blocks += patient->damage.repaired_blocks;
@@ -436,7 +420,7 @@ static void end(struct repair *repair)
     close_books(repair);
     /* What has been read must not change at the next crash. */
     if (repair->doubted && !(repair->flags & REPAIR_SAVE_LATER))
-        fail(repair, MEMBER_LIMIT, save_for_change(store));
+        fail(repair, MEMBER_LIMIT, members_save_for_change(store->members));
 }
 
 void repair_extent(struct store *store, struct copies *copies, unsigned flags,
@@ -448,9 +432,7 @@ void repair_extent(struct store *store, struct copies *copies, unsigned flags,
 
     *result = (struct repair_result){0};
     begin(&repair);
-    for (unsigned first = 0; first < store->geometry.extent_blocks; first += SPAN_BLOCKS_MAX) {
-        const struct span span = store_span_from(store, first);
-
+    SPAN_FOREACH (span, &store->geometry) {
         if (!(flags & REPAIR_SUSPECTS) ||
             is_suspect(store, copies, store_blocks_of(store, copies->extent, span)))
             repair_span(&repair, span);
@@ -464,11 +446,21 @@ static bool shows_new_damage(const struct ballot *ballot)
 
     PAPER_FOREACH (paper, ballot) {
         for (unsigned i = 0; i < ballot->span.count && is_written(paper); i++) {
-            if (!node_error_is_hosts(paper->error) && damage_is_news_locked(ballot, paper, i))
+            if (!error_is_hosts(paper->error) && damage_is_news_locked(ballot, paper, i))
                 return true;
         }
     }
     return false;
+}
+
+/* A repair would wait for a holder that is slow, so it is left to a later read. */
+static bool has_heard_all(const struct ballot *ballot)
+{
+    PAPER_FOREACH (paper, ballot) {
+        if (holder_is(paper->holder, ROLES_WRITTEN) && !paper->heard && !paper->gone)
+            return false;
+    }
+    return true;
 }
 
 int repair_read(struct store *store, struct copies *copies, struct span span, uint8_t *data)
@@ -478,6 +470,7 @@ int repair_read(struct store *store, struct copies *copies, struct span span, ui
     int code = 0;
 
     ballot_open(&ballot, store, copies);
+    ballot.hasty = true;
     ballot_count(&ballot, span);
     for (unsigned i = 0; i < span.count; i++) {
         if (ballot.winners[i] == MARK_NONE)
@@ -486,8 +479,8 @@ int repair_read(struct store *store, struct copies *copies, struct span span, ui
     if (code == 0)
         code = ballot_fetch(&ballot, ballot.winners);
     if (code == 0)
-        memcpy(data, ballot.data, span.count * BLOCK_BYTES);
-    const bool damaged = shows_new_damage(&ballot);
+        memcpy(data, ballot.data->bytes, span.count * BLOCK_BYTES);
+    const bool damaged = shows_new_damage(&ballot) && has_heard_all(&ballot);
     PAPER_FOREACH (paper, &ballot)
         damage_report(&(struct damage){.erring = damaged && paper->error < 0}, &ballot, paper);
     ballot_close(&ballot);

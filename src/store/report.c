@@ -1,17 +1,13 @@
 /* What a store tells about itself. */
-#include "store/fullness.h"
-#include "store/members.h"
 #include "store/reach.h"
-#include "store/rejoin.h"
 #include "store/space.h"
-#include "store/standing.h"
 
 static unsigned count_ailing_locked(struct store *store)
 {
     unsigned ailing = 0;
 
-    SEAT_FOREACH (seat, store->state.layout.seats)
-        ailing += store->state.members[seat].absent || standing_count_stale(store, seat) > 0;
+    SEAT_FOREACH (seat, store->roll.seating.layout.seats)
+        ailing += store->roll.members[seat].absent || copies_count_stale_locked(store, seat) > 0;
     return ailing;
 }
 
@@ -25,27 +21,30 @@ static unsigned find_unreadable(struct store *store, struct runmap *lost,
                                 struct runmap *unreachable)
 {
     unsigned ailing = 0;
+    unsigned replicas = 0;
 
     {
         LOCK(&store->mutex);
         ailing = count_ailing_locked(store);
+        replicas = store->roll.seating.layout.replicas;
     }
-    if (ailing >= store->state.layout.replicas)
-        copies_visit_all(store, note_unreachable, unreachable);
+    if (ailing >= replicas)
+        copies_visit_all(store, &store->roll, note_unreachable, unreachable);
 
     LOCK(&store->mutex);
-    RUN_FOREACH (run, &store->state.unreadable)
+    RUN_FOREACH (run, &store->ledger.unreadable)
         runmap_set(verdict_is_final(run->value) ? lost : unreachable, run->start, run->end, 1);
     runmap_subtract(unreachable, lost);
     return ailing;
 }
 
-static uint64_t count_damaged_locked(const struct state *state)
+static uint64_t count_damaged_locked(const struct store *store)
 {
-    uint64_t blocks = state->unlisted_damage;
+    const struct ledger *ledger = &store->ledger;
+    uint64_t blocks = ledger->unlisted_damage;
 
-    MEMBER_FOREACH (member, state)
-        blocks += runmap_key_count(&state->members[member].damaged);
+    MEMBER_FOREACH (member, &store->roll.seating)
+        blocks += runmap_key_count(&ledger->accounts[member].damaged);
     return blocks;
 }
 
@@ -64,46 +63,46 @@ static uint32_t flags_locked(const struct store *store)
 {
     uint32_t flags = store_is_writable(store) ? 0 : EVENFS_STORE_READ_ONLY;
 
-    if (store->minority)
+    if (store->roll.minority)
         flags |= EVENFS_STORE_MINORITY;
-    if (!members_have_quorum_locked(store))
+    if (!store->quorum)
         flags |= EVENFS_STORE_NO_QUORUM;
-    if (store->state.torn.count > 0)
+    if (store->ledger.torn.count > 0)
         flags |= EVENFS_STORE_UNCLEAN;
     return flags;
 }
 
 void store_report_status(struct store *store, struct evenfs_status *status)
 {
-    const struct state *state = &store->state;
+    const struct ledger *ledger = &store->ledger;
     RUNMAP(lost);
     RUNMAP(unreachable);
 
-    members_check_all(store);
-    rejoin_probe_all(store);
-    const unsigned ailing = find_unreadable(store, &lost, &unreachable);
     status->free_bytes = store_free_bytes(store);
+    const unsigned ailing = find_unreadable(store, &lost, &unreachable);
 
     LOCK(&store->mutex);
-    uuid_copy(status->store_id, state->store_id);
-    text_format(status->name, sizeof status->name, "%s", state->name);
+    uuid_copy(status->store_id, store->id);
+    text_format(status->name, sizeof status->name, "%s", ledger->name);
     status->size = store->size;
     status->written_bytes = store->blocks * BLOCK_BYTES;
     status->lost_bytes = count_bytes_locked(store, &lost);
     status->unreachable_bytes = count_bytes_locked(store, &unreachable);
-    status->damaged_blocks = count_damaged_locked(state);
-    status->seats = state->layout.seats;
-    status->founders = state->layout.founders;
-    status->replicas = state->layout.replicas;
-    status->extent_size = state->extent_size;
+    status->damaged_blocks = count_damaged_locked(store);
+    status->seats = store->roll.seating.layout.seats;
+    status->founders = store->roll.seating.layout.founders;
+    status->replicas = store->roll.seating.layout.replicas;
+    status->extent_size = store->geometry.extent_size;
     status->flags = flags_locked(store);
-    if (fullness_check_locked(store, status->free_bytes))
+    if (space_is_full_locked(store, status->free_bytes))
         status->flags |= EVENFS_STORE_FULL;
-    status->job = state_open_job(state);
-    status->last = state->last_job;
-    status->scrub = state->last_scrub;
+    status->job = ledger->jobs.open;
+    if (store->roll.seating.phase > PHASE_STAGING)
+        status->job.state = EVENFS_JOB_FINISHING;
+    status->last = ledger->jobs.last;
+    status->scrub = ledger->jobs.last_scrub;
     status->node_count = 0;
-    MEMBER_FOREACH (member, state)
+    MEMBER_FOREACH (member, &store->roll.seating)
         status->node_count++;
     status->health = EVENFS_HEALTH_OK;
     if (ailing > 0 || status->damaged_blocks > 0)
@@ -114,14 +113,15 @@ void store_report_status(struct store *store, struct evenfs_status *status)
 
 static uint32_t node_state_locked(const struct store *store, unsigned member, bool stale)
 {
-    const struct state *state = &store->state;
-    bool staging = state->phase == PHASE_STAGING;
+    const struct seating *seating = &store->roll.seating;
+    const struct presence *presence = &store->roll.members[member];
+    const bool staging = seating->phase == PHASE_STAGING;
 
-    if (state->members[member].absent && members_is_needed_locked(store, member))
-        return store->members[member].failure == -ENOENT ? EVENFS_NODE_MISSING : EVENFS_NODE_FAILED;
-    if (!state_is_seated(state, member))
+    if (presence->absent && seating_is_needed(seating, member))
+        return presence->failure == -ENOENT ? EVENFS_NODE_MISSING : EVENFS_NODE_FAILED;
+    if (!seating_is_seated(seating, member))
         return staging ? EVENFS_NODE_JOINING : EVENFS_NODE_LEAVING;
-    if (staging && (state->job.seats & seat_bit(member)))
+    if (staging && (member == seating->replaced || !(seating->other.seats & seat_bit(member))))
         return EVENFS_NODE_LEAVING;
     return stale ? EVENFS_NODE_STALE : EVENFS_NODE_OK;
 }
@@ -130,42 +130,46 @@ static void measure_staged_locked(const struct store *store, unsigned member,
                                   struct evenfs_node *node)
 {
     node->extents = node->bytes = 0;
-    KEY_FOREACH (extent, &store->state.members[member].staged, 0, EXTENT_LIMIT) {
+    KEY_FOREACH (extent, &store->ledger.accounts[member].staged, 0, EXTENT_LIMIT) {
         node->extents++;
-        node->bytes += runmap_get(&store->state.map, extent) * BLOCK_BYTES;
+        node->bytes += runmap_get(&store->ledger.map, extent) * BLOCK_BYTES;
     }
+}
+
+static unsigned find_member_at(struct store *store, unsigned index)
+{
+    LOCK(&store->mutex);
+
+    return seating_member_at(&store->roll.seating, index);
 }
 
 int store_report_node(struct store *store, struct evenfs_node *node)
 {
-    struct node_facts facts;
-    LOCK_SHARED(&store->gate);
-    unsigned member = state_member_at(&store->state, node->index);
+    const unsigned member = find_member_at(store, node->index);
+    struct member_report report;
 
-    if (member == MEMBER_LIMIT)
+    if (member == MEMBER_LIMIT || !members_report(store->members, member, &report))
         return -ENOENT;
-    (void)space_measure(store, member, &facts);
 
     LOCK(&store->mutex);
-    const struct member_record *record = &store->state.members[member];
-    node->seat = state_seat_of(&store->state, member);
-    node->stale_bytes = standing_count_stale(store, member) * BLOCK_BYTES;
+    const struct account *account = &store->ledger.accounts[member];
+    node->seat = seating_seat_of(&store->roll.seating, member);
+    node->stale_bytes = copies_count_stale_locked(store, member) * BLOCK_BYTES;
     node->state = node_state_locked(store, member, node->stale_bytes > 0);
-    uuid_copy(node->node_id, record->id);
-    node->extents = store->members[member].extents;
-    node->bytes = store->members[member].blocks * BLOCK_BYTES;
+    uuid_copy(node->node_id, report.id);
+    node->extents = store->shares[member].extents;
+    node->bytes = store->shares[member].blocks * BLOCK_BYTES;
     if (node->state == EVENFS_NODE_JOINING)
         measure_staged_locked(store, member, node);
-    node->free_bytes = space_usable(store, &facts);
-    node->read_errors = record->read_errors;
-    node->write_errors = record->write_errors;
-    node->checksum_errors = record->checksum_errors;
-    text_format(node->cause, sizeof node->cause, "%s",
-                record->absent ? store->members[member].cause : "");
+    node->free_bytes = space_usable(store, &report.facts);
+    node->read_errors = account->read_errors;
+    node->write_errors = account->write_errors;
+    node->checksum_errors = account->checksum_errors;
+    text_format(node->cause, sizeof node->cause, "%s", report.cause);
     if (node->state == EVENFS_NODE_STALE)
         text_format(node->cause, sizeof node->cause, "%s",
-                    record->damaged.count ? "it has bad blocks" : "it has missed writes");
-    text_format(node->path, sizeof node->path, "%s", record->path);
+                    account->damaged.count ? "it has bad blocks" : "it has missed writes");
+    text_format(node->path, sizeof node->path, "%s", report.path);
     return 0;
 }
 
@@ -195,7 +199,7 @@ int store_report_ranges(struct store *store, struct evenfs_ranges *ranges)
 
     LOCK(&store->mutex);
     if (ranges->kind == EVENFS_RANGES_EXTENTS) {
-        list_runs(&store->state.map, 1, EXTENT_LIMIT, ranges);
+        list_runs(&store->ledger.map, 1, EXTENT_LIMIT, ranges);
     } else {
         runmap_unite(&blocks, &lost);
         list_runs(&blocks, BLOCK_BYTES, store->size, ranges);
@@ -205,5 +209,19 @@ int store_report_ranges(struct store *store, struct evenfs_ranges *ranges)
 
 void store_report_events(struct store *store, struct evenfs_events *events)
 {
-    journal_report(&store->journal, events);
+    log_report(store->log, events);
+}
+
+const char *store_file_name(const struct store *store)
+{
+    return store->ledger.name;
+}
+
+void store_stat(struct store *store, struct store_stat *stat)
+{
+    LOCK(&store->mutex);
+
+    stat->attributes = store->ledger.attributes;
+    stat->size = store->size;
+    stat->written_bytes = store->blocks * BLOCK_BYTES;
 }

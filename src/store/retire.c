@@ -1,9 +1,13 @@
-#include "store/retire.h"
-
+/*
+ * Deleting a copy that no layout wants. It can go once a seated holder has all that it has, durably
+ * and just verified. A seated holder that lacks something is repaired from it first.
+ */
+#include "store/allocation.h"
 #include "store/ballot.h"
+#include "store/io.h"
+#include "store/naming.h"
 #include "store/repair.h"
 #include "store/tally.h"
-#include "store/verify.h"
 
 static bool stays(const struct paper *paper)
 {
@@ -53,8 +57,8 @@ static uint64_t count_by_ballot(struct store *store, const struct copies *copies
     uint64_t count = 0;
 
     ballot_open(&ballot, store, copies);
-    for (unsigned first = 0; first < store->geometry.extent_blocks; first += SPAN_BLOCKS_MAX) {
-        ballot_count(&ballot, store_span_from(store, first));
+    SPAN_FOREACH (span, &store->geometry) {
+        ballot_count(&ballot, span);
         for (unsigned i = 0; i < ballot.span.count; i++)
             count += !is_safe_elsewhere(&ballot, &ballot.papers[own], i);
     }
@@ -62,45 +66,89 @@ static uint64_t count_by_ballot(struct store *store, const struct copies *copies
     return count;
 }
 
-uint64_t retire_count_last_blocks(struct store *store, struct copies *copies, unsigned member,
-                                  const char *stray)
+/* How many blocks would be given up with the member's surplus copy, or with its stray. */
+static uint64_t count_last_blocks(struct store *store, struct copies *copies, unsigned member,
+                                  bool stray)
 {
+    const struct holder *listed = stray ? NULL : copies_find(copies, member);
+    const unsigned own = listed ? (unsigned)(listed - copies->holders) : copies->count;
     struct repair_result result;
 
-    if (verify_a_current_copy(store, copies))
+    if (io_verify_a_current_copy(store, copies))
         return 0;
-    const unsigned own =
-        stray ? copies->count : (unsigned)(copies_find(copies, member) - copies->holders);
-    if (stray)
-        copies->holders[copies->count++] = (struct holder){
-            .member = (uint8_t)member, .role = ROLE_SURPLUS, .surplus = true, .stray = stray};
+    if (!listed)
+        copies->holders[copies->count++] = (struct holder){.member = (uint8_t)member,
+                                                           .role = ROLE_SURPLUS,
+                                                           .surplus = true,
+                                                           .unlisted = true,
+                                                           .stray = stray};
     repair_extent(store, copies, REPAIR_FROM_DISK, &result);
     const uint64_t count = count_by_ballot(store, copies, own);
-    copies->count -= stray != NULL;
+    copies->count -= !listed;
     return count;
 }
 
-static uint32_t next_extent(struct store *store, uint64_t from)
+int store_retire_copy(struct store *store, unsigned member, uint32_t extent, unsigned flags,
+                      uint64_t *last_blocks)
+{
+    const bool stray = flags & RETIRE_STRAY;
+    struct copies copies;
+    LOCK_SHARED(&store->gate);
+    LOCK_EXTENT(&store->extent_locks, extent, true);
+
+    copies_locate(store, extent, &copies);
+    const struct holder *holder = copies_find(&copies, member);
+    if (copies.blocks > 0 && holder && !holder->surplus && !stray)
+        return 0;
+    if (copies.blocks > 0 && flags & RETIRE_UNREAD)
+        return -EAGAIN;
+    const uint64_t count = copies.blocks > 0 ? count_last_blocks(store, &copies, member, stray) : 0;
+    if (count > 0 && !(flags & RETIRE_ANYHOW)) {
+        *last_blocks += count;
+        return -EAGAIN;
+    }
+    if (members_save(store->members) < 0)
+        return -ECANCELED;
+    return io_remove(store, member, extent, stray ? REQUEST_STRAY : 0);
+}
+
+static bool may_have_surplus(struct store *store, unsigned member)
 {
     LOCK(&store->mutex);
 
-    return (uint32_t)MIN(runmap_next(&store->state.map, from), EXTENT_LIMIT);
+    return copies_may_be_surplus_locked(store, member);
 }
 
-uint64_t retire_count_for_member(struct store *store, unsigned member)
+uint64_t store_count_last_blocks(struct store *store, unsigned member)
 {
     struct copies copies;
     uint64_t count = 0;
 
-    for (uint32_t extent = next_extent(store, 0); extent < EXTENT_LIMIT;
-         extent = next_extent(store, extent + UINT64_C(1))) {
+    if (!may_have_surplus(store, member))
+        return 0;
+    for (uint32_t extent = store_next_extent(store, 0); extent < EXTENT_LIMIT;
+         extent = store_next_extent(store, extent + UINT64_C(1))) {
         LOCK_SHARED(&store->gate);
         LOCK_EXTENT(&store->extent_locks, extent, true);
 
         copies_locate(store, extent, &copies);
         const struct holder *holder = copies_find(&copies, member);
         if (copies.blocks > 0 && holder && holder->surplus)
-            count += retire_count_last_blocks(store, &copies, member, NULL);
+            count += count_last_blocks(store, &copies, member, false);
     }
     return count;
+}
+
+void store_note_tidy(struct store *store, unsigned member, uint64_t upheavals)
+{
+    struct account *account = &store->ledger.accounts[member];
+    LOCK(&store->mutex);
+
+    if (store->upheavals != upheavals)
+        return;
+    account->untidy = false;
+    account->naming_count = 0;
+    naming_update_locked(store, member);
+    allocation_drop_needless_marks_locked(store, member);
+    store->untold = true;
 }

@@ -5,24 +5,13 @@
 #ifndef EVENFS_STORE_STANDING_H
 #define EVENFS_STORE_STANDING_H
 
-#include "store/copies.h"
+#include "store/internal.h"
 
 /* Adds to a member's standing. This alone has nothing saved, and starts no catching up. */
 bool standing_lower(struct store *store, unsigned member, struct blocks blocks, unsigned bits);
 /* The same for a member that writes go to: nothing is acknowledged until it has been saved. */
 void standing_fall_behind(struct store *store, unsigned member, struct blocks blocks,
                           unsigned bits);
-/*
- * Books a write that a holder was not given. Until the next save, the in-flight bit and the fact
- * that it is absent or has only a surplus copy stand in for that.
- */
-void standing_pass_by(struct store *store, const struct copies *copies, unsigned member,
-                      struct blocks blocks);
-/* Books a write that has failed on a member. It is saved as by standing_fall_behind(). */
-void standing_miss(struct store *store, unsigned member, struct blocks blocks);
-/* Books that the writes to the blocks so far are durable, so whoever has missed them did so for
- * good. */
-void standing_note_durable(struct store *store, struct blocks blocks);
 /* The member has the blocks, verified and durable. */
 void standing_restore(struct store *store, unsigned member, struct blocks blocks);
 /* The same, once its next sync has succeeded. */
@@ -34,8 +23,6 @@ bool standing_is_outdated(const struct store *store, unsigned member, struct blo
 void standing_set_votes(const struct store *store, unsigned member, struct blocks blocks,
                         struct runmap *map, uint64_t value);
 
-/* Books that the member has lost whatever it had not synced of an extent. */
-void standing_lose_unsynced(struct store *store, unsigned member, uint32_t extent);
 /* Books that a write may have reached any part of the blocks, on any copy. */
 void standing_tear(struct store *store, struct blocks blocks);
 
@@ -50,8 +37,6 @@ void standing_recheck(struct store *store, unsigned first, unsigned last);
 uint64_t standing_count_lacking(const struct store *store, unsigned member, struct blocks blocks);
 /* Whether any of those has not been delivered yet. */
 bool standing_is_owed(const struct store *store, unsigned member, struct blocks blocks);
-/* How many blocks the member lacks, of all the extents that it holds. */
-uint64_t standing_count_stale(struct store *store, unsigned member);
 
 /* Takes from a map of blocks those of the extents that are not allocated. */
 void standing_keep_allocated(const struct store *store, struct runmap *blocks);

@@ -7,20 +7,18 @@
 #include <stdbool.h>
 
 #include "evenfs_ioctl.h"
-#include "node/attributes.h"
-#include "node/ops.h"
+#include "format/attributes.h"
+#include "node/node.h"
 #include "scheme/placement.h"
-#include "util/error.h"
+#include "util/log.h"
 
 struct store;
 
 /* What a store runs on. */
 struct store_host {
-    const struct node_ops *ops;
-    void *ops_context;
-    /* One raw line for each failure, repair, job and warning, at a syslog(3) priority. It is
-     * called with locks held, so it must not call the store. May be NULL. */
-    void (*log)(void *context, int priority, const char *line);
+    struct node_host nodes; /* its pool is the store's to set */
+    bool threadless;        /* the caller does all the work, in order, and nothing takes time */
+    log_sink_fn *log;       /* for each failure, repair, job and warning; may be NULL */
     void *log_context;
 };
 
@@ -49,7 +47,6 @@ struct store_options {
     bool degraded;           /* write without a majority, or with r nodes missing */
     seat_set discard;        /* disbelieve these nodes, and resync them from the rest */
     const char *mount_point; /* canonical, or NULL: no node may lie under it or around it */
-    unsigned threads;        /* helpers for parallel I/O; with 0 the caller does it all, in order */
     unsigned descriptors;    /* how many backing files may be kept open; 0 for a modest number */
 };
 
@@ -128,7 +125,8 @@ uint64_t store_free_bytes(struct store *store);
  */
 void store_tick(struct store *store);
 
-/* Reports. They leave the header alone. The status shows no catching up or scrub in progress. */
+/* Reports. They leave the header alone, and wait for no node. The status shows no catching up or
+ * scrub in progress. */
 
 void store_report_status(struct store *store, struct evenfs_status *status);
 int store_report_node(struct store *store, struct evenfs_node *node);

@@ -1,54 +1,17 @@
 #include "store/sync.h"
 
-#include "store/members.h"
-#include "store/save.h"
+#include "store/io.h"
+#include "store/loss.h"
 #include "store/standing.h"
 
 struct flush {
-    struct store *store;
     bool changed;
-    unsigned count;
     struct flush_target {
-        unsigned member;
+        bool wanted;
         bool wrote; /* users did, or a job */
-        int result;
+        struct request *request;
     } targets[MEMBER_LIMIT];
 };
-
-void sync_book_failure(struct store *store, unsigned member, uint32_t extent, int code)
-{
-    const struct blocks whole = store_whole_extent(store, extent);
-
-    members_blame_copy(store, member, extent, code, "syncing");
-
-    LOCK(&store->mutex);
-    if (unsynced_meets(&store->members[member].delivered, whole))
-        store->sync_failure = code;
-    standing_lose_unsynced(store, member, extent);
-    /* The error may have been meant for a repair, which has found none and trusts its work. */
-    if (runmap_get(&store->state.map, extent))
-        standing_fall_behind(store, member, whole, STANDING_UNCHECKED);
-}
-
-/* A flush that runs meanwhile finds the failure either on the node's record or in the books. */
-static int take_failure(struct store *store, unsigned member, struct copy *copy, int code)
-{
-    if (code < 0) {
-        sync_book_failure(store, member, copy->use.extent, code);
-        files_dismiss_failure(copy->use.node, copy->use.extent);
-    }
-    return code;
-}
-
-int sync_copy(struct store *store, unsigned member, struct copy *copy)
-{
-    return take_failure(store, member, copy, files_sync_one(&copy->use));
-}
-
-int sync_reload_copy(struct store *store, unsigned member, struct copy *copy)
-{
-    return take_failure(store, member, copy, files_reload(&copy->use));
-}
 
 static void begin_syncing(struct unsynced *set)
 {
@@ -60,109 +23,96 @@ static void begin_flush(struct store *store, struct flush *flush)
 {
     LOCK(&store->mutex);
 
-    flush->store = store;
-    flush->changed = store->changed;
-    flush->count = 0;
+    *flush = (struct flush){.changed = store->changed};
     store->changed = false;
     store->syncing_size = store->size;
     begin_syncing(&store->fresh);
     RUN_FOREACH (run, &store->recent.waiting)
         runmap_set(&store->recent.syncing, run->start, run->end, run->value);
     runmap_clear(&store->recent.waiting);
-    MEMBER_FOREACH (member, &store->state) {
-        struct member *self = &store->members[member];
+    MEMBER_FOREACH (member, &store->roll.seating) {
+        struct share *share = &store->shares[member];
+        struct flush_target *target = &flush->targets[member];
 
-        begin_syncing(&self->dirty);
-        begin_syncing(&self->delivered);
-        if (!store->state.members[member].absent)
-            flush->targets[flush->count++] = (struct flush_target){
-                .member = member,
-                .wrote = self->dirty.syncing.count > 0 || self->delivered.syncing.count > 0,
-            };
+        begin_syncing(&share->dirty);
+        begin_syncing(&share->delivered);
+        target->wrote = share->dirty.syncing.count > 0 || share->delivered.syncing.count > 0;
+        target->wanted =
+            (target->wrote || share->needs_sync) && !store->roll.members[member].absent;
+        share->needs_sync = false;
     }
 }
 
-static void keep_busy_targets(struct flush *flush)
+/* Returns an error only if the member is still present. */
+static int take_answer(struct store *store, unsigned member, const struct flush_target *target)
 {
-    unsigned kept = 0;
+    const struct answer *answer = io_wait(store, member, target->request);
+    struct share *share = &store->shares[member];
 
-    for (unsigned i = 0; i < flush->count; i++) {
-        const struct flush_target *target = &flush->targets[i];
-
-        if (target->wrote || files_need_sync(flush->store->members[target->member].node))
-            flush->targets[kept++] = *target;
-    }
-    flush->count = kept;
-}
-
-static void flush_task(void *context, unsigned index)
-{
-    struct flush *flush = context;
-    struct store *store = flush->store;
-    struct flush_target *target = &flush->targets[index];
-    RUNMAP(failures);
-    int code = files_sync(store->members[target->member].node, &failures);
-
-    KEY_FOREACH (extent, &failures, 0, EXTENT_LIMIT) {
+    KEY_FOREACH (extent, &answer->extents, 0, EXTENT_LIMIT) {
         LOCK_EXTENT(&store->extent_locks, (uint32_t)extent, true);
-        sync_book_failure(store, target->member, (uint32_t)extent,
-                          -(int)runmap_get(&failures, extent));
+        io_book_loss(store, member, (uint32_t)extent, runmap_get(&answer->extents, extent));
     }
-    if (members_blame(store, target->member, code, "syncing") ||
-        !members_check_presence(store, target->member) ||
-        !save_is_still_ours(store, target->member))
-        return;
-    target->result = code;
+    if (answer->flags & ANSWER_FOREIGN)
+        members_give_way(store->members, member);
+    if (members_blame(store->members, member, answer->code, "syncing"))
+        return 0;
 
     LOCK(&store->mutex);
-    if (target->wrote && failures.count == 0)
-        runmap_clear(&store->members[target->member].failing);
+    share->needs_sync |= answer->code < 0;
+    RUN_FOREACH (run, &answer->extents) {
+        if (runmap_get(&share->losses, run->start) == run->value)
+            runmap_remove(&share->losses, run->start);
+    }
+    if (target->wrote && answer->extents.count == 0)
+        runmap_clear(&share->failing);
+    return answer->code;
 }
 
 /* What has been synced now counts: new extents, the size, and delivered blocks. */
 static void promote_locked(struct store *store)
 {
-    if (store->fresh.syncing.count > 0 || store->state.size != store->syncing_size)
-        save_request_locked(store);
-    store->state.size = store->syncing_size;
+    if (store->fresh.syncing.count > 0 || store->ledger.size != store->syncing_size)
+        members_want_save(store->members);
+    store->ledger.size = store->syncing_size;
     runmap_clear(&store->fresh.syncing);
     runmap_clear(&store->recent.syncing);
-    MEMBER_FOREACH (member, &store->state) {
-        struct member *self = &store->members[member];
+    MEMBER_FOREACH (member, &store->roll.seating) {
+        struct share *share = &store->shares[member];
 
-        for (const struct run *run = NULL; (run = runmap_find(&self->delivered.syncing, 0));)
+        for (const struct run *run = NULL; (run = runmap_find(&share->delivered.syncing, 0));)
             standing_restore(store, member, (struct blocks){run->start, run->end});
-        RUN_FOREACH (run, &self->dirty.syncing)
-            standing_note_durable(store, (struct blocks){run->start, run->end});
-        runmap_clear(&self->dirty.syncing);
+        RUN_FOREACH (run, &share->dirty.syncing)
+            loss_note_durable(store, (struct blocks){run->start, run->end});
+        runmap_clear(&share->dirty.syncing);
     }
-}
-
-static int end_flush(struct store *store, struct flush *flush)
-{
-    int code = 0;
-    LOCK(&store->mutex);
-
-    for (unsigned i = 0; i < flush->count; i++)
-        code = MIN(code, flush->targets[i].result);
-    store->changed |= flush->changed && code < 0;
-    if (code == 0)
-        promote_locked(store);
-    return code;
 }
 
 /* Called with sync_mutex. */
 static int flush_all(struct store *store)
 {
     struct flush flush;
+    int code = 0;
 
     begin_flush(store, &flush);
-    keep_busy_targets(&flush);
-    crew_run(store->crew, flush.count, flush_task, &flush);
-    int code = end_flush(store, &flush);
-    if (code < 0)
-        return code;
-    code = flush.changed ? save_for_change(store) : save_state(store);
+    for (unsigned member = 0; member < MEMBER_LIMIT; member++) {
+        if (flush.targets[member].wanted)
+            flush.targets[member].request = io_send(store, member, request_new(REQUEST_SYNC, 0));
+    }
+    for (unsigned member = 0; member < MEMBER_LIMIT; member++) {
+        const int result =
+            flush.targets[member].wanted ? take_answer(store, member, &flush.targets[member]) : 0;
+
+        code = code < 0 ? code : result;
+        request_release(flush.targets[member].request);
+    }
+    if (code == 0) {
+        LOCK(&store->mutex);
+        promote_locked(store);
+    }
+    if (code == 0)
+        code =
+            flush.changed ? members_save_for_change(store->members) : members_save(store->members);
 
     LOCK(&store->mutex);
     store->changed |= flush.changed && code < 0;
@@ -206,54 +156,50 @@ int store_sync(struct store *store, struct store_cursor *cursor)
 }
 
 /* Keeps the bits of `keep` and of whatever has been written or stranded since it was taken. */
-static bool clear_bits(struct store *store, struct runmap *keep, bool *stamped)
+static bool clear_bits(struct store *store, struct runmap *keep)
 {
-    struct runmap *in_flight = &store->state.in_flight;
+    struct runmap *in_flight = &store->ledger.in_flight;
     LOCK_EXCLUSIVE(&store->gate);
     LOCK(&store->mutex);
-    uint64_t before = runmap_key_count(in_flight);
+    const uint64_t before = runmap_key_count(in_flight);
 
     runmap_unite(keep, &store->touched);
     runmap_unite(keep, &store->stranded);
     runmap_intersect(in_flight, keep);
     if (runmap_key_count(in_flight) == before)
         return false;
-    save_request_locked(store);
-    *stamped = store->stamp == STAMP_CONFIRMED;
-    store->stamp = STAMP_DUE;
+    members_want_save(store->members);
     return true;
+}
+
+/* Returns whether any bit is not among those to keep. */
+static bool begin_checkpoint(struct store *store, bool all, struct runmap *keep)
+{
+    RUNMAP(idle);
+    LOCK(&store->mutex);
+
+    if (!all)
+        runmap_copy(keep, &store->touched);
+    runmap_clear(&store->touched);
+    runmap_unite(keep, &store->stranded);
+    runmap_copy(&idle, &store->ledger.in_flight);
+    runmap_subtract(&idle, keep);
+    if (store->untold)
+        members_want_save(store->members);
+    return idle.count > 0;
 }
 
 int sync_checkpoint(struct store *store, bool all)
 {
-    struct runmap keep = {0};
-    bool stamped = false;
-    bool idle_bits = false;
+    RUNMAP(keep);
     LOCK(&store->sync_mutex);
-
-    {
-        LOCK(&store->mutex);
-        if (!all)
-            runmap_copy(&keep, &store->touched);
-        runmap_clear(&store->touched);
-        runmap_unite(&keep, &store->stranded);
-        struct runmap idle = {0};
-        runmap_copy(&idle, &store->state.in_flight);
-        runmap_subtract(&idle, &keep);
-        idle_bits = idle.count > 0;
-        runmap_clear(&idle);
-        if (store->untold)
-            save_request_locked(store);
-    }
-
+    const bool idle_bits = begin_checkpoint(store, all, &keep);
     int code = flush_all(store);
+
+    if (code < 0 || !idle_bits || !clear_bits(store, &keep))
+        return code;
     /* Clearing takes two saves, so that the second can record who had the first. A copy of a node
      * from before then is known to be old. */
-    if (code == 0 && idle_bits && clear_bits(store, &keep, &stamped)) {
-        code = stamped ? save_for_change(store) : save_state(store);
-        if (code == 0 && !stamped)
-            code = save_state_now(store);
-    }
-    runmap_clear(&keep);
-    return code;
+    code = members_save(store->members);
+    return code < 0 ? code : members_save_again(store->members);
 }

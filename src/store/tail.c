@@ -1,9 +1,9 @@
 #include "store/tail.h"
 
-#include "store/naming.h"
-#include "store/put.h"
+#include "store/in_flight.h"
+#include "store/io.h"
 #include "store/recover.h"
-#include "store/save.h"
+#include "store/replicate.h"
 #include "store/standing.h"
 #include "store/trim.h"
 
@@ -17,7 +17,7 @@ static bool is_lost(struct store *store, uint64_t block)
 {
     LOCK(&store->mutex);
 
-    return verdict_is_final(runmap_get(&store->state.unreadable, block));
+    return verdict_is_final(runmap_get(&store->ledger.unreadable, block));
 }
 
 /* A block that cannot be read cannot be cut, and must never come back uncut. */
@@ -27,9 +27,9 @@ static int outdate_every_copy(struct store *store, const struct copies *copies, 
         LOCK(&store->mutex);
         HOLDER_FOREACH (holder, copies)
             (void)standing_lower(store, holder->member, blocks_one(block), STANDING_MISSED);
-        save_request_locked(store);
+        members_want_save(store->members);
     }
-    return save_for_change(store);
+    return members_save_for_change(store->members);
 }
 
 static int cut_last_block(struct store *store, struct copies *copies, uint64_t size,
@@ -46,19 +46,15 @@ static int cut_last_block(struct store *store, struct copies *copies, uint64_t s
                    : code;
     if (!copies->torn && memcmp(data + kept, zeros, BLOCK_BYTES - kept) == 0)
         return 0;
-    return put_bytes(store, copies, size, BLOCK_BYTES - kept, NULL);
+    return replicate_bytes(store, copies, size, BLOCK_BYTES - kept, NULL);
 }
 
 static bool has_only_holes(struct store *store, const struct copies *copies,
                            const struct holder *holder, struct span span)
 {
     uint64_t marks[SPAN_BLOCKS_MAX];
-    struct copy copy;
 
-    if (naming_open(store, copies, holder, NODE_OPEN_READ, &copy) < 0)
-        return false;
-    (void)copy_read_marks(&copy, span, marks);
-    copy_close(&copy);
+    (void)io_read_marks(store, holder->member, copies->extent, span, marks);
     for (unsigned i = 0; i < span.count; i++) {
         if (marks[i] != MARK_HOLE)
             return false;
@@ -87,12 +83,12 @@ static int zero_rest_of_extent(struct store *store, uint64_t size, enum purpose 
 
     if (code < 0 || copies.blocks == 0)
         return code;
-    code = save_in_flight(store, extent, extent + 1);
+    code = in_flight_set(store, extent, extent + 1);
     for (uint64_t offset = roundup(size, BLOCK_BYTES), length = 0; offset < end && code == 0;
          offset += length) {
         length = store_piece_length(store, offset, end - offset);
         if (!is_blank(store, &copies, store_span_of(store, offset, (size_t)length)))
-            code = put_bytes(store, &copies, offset, (size_t)length, NULL);
+            code = replicate_bytes(store, &copies, offset, (size_t)length, NULL);
     }
     if (code == 0 && size % BLOCK_BYTES != 0 && purpose != PURPOSE_OVERWRITING)
         code = cut_last_block(store, &copies, size, purpose);
@@ -103,7 +99,7 @@ static bool stands_in_the_way(struct store *store, uint64_t size)
 {
     LOCK(&store->mutex);
 
-    return store->state.ragged && size > store->size;
+    return store->ledger.ragged && size > store->size;
 }
 
 static int trim(struct store *store, enum purpose purpose)
@@ -119,7 +115,7 @@ static int trim(struct store *store, enum purpose purpose)
         return code;
 
     LOCK(&store->mutex);
-    store->state.ragged = false;
+    store->ledger.ragged = false;
     store->untold = true;
     return 0;
 }
@@ -134,9 +130,9 @@ static bool is_worth_trimming(struct store *store)
 {
     LOCK(&store->mutex);
 
-    return store->state.ragged &&
+    return store->ledger.ragged &&
            (store->size % BLOCK_BYTES == 0 ||
-            !runmap_get(&store->state.unreadable, store->size / BLOCK_BYTES));
+            !runmap_get(&store->ledger.unreadable, store->size / BLOCK_BYTES));
 }
 
 void tail_tidy(struct store *store)
@@ -157,9 +153,8 @@ int tail_prepare_growth(struct store *store, uint64_t offset, uint64_t end)
                                                                              : PURPOSE_GROWING);
 
     if (code == -EIO)
-        journal_write_once(
-            &store->journal, LOG_ERR,
-            "the file cannot grow while its last bytes are out of reach; bring absent "
-            "nodes back, or truncate those bytes away");
+        log_write_once(store->log, LOG_ERR,
+                       "the file cannot grow while its last bytes are out of reach; bring absent "
+                       "nodes back, or truncate those bytes away");
     return code;
 }

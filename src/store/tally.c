@@ -102,9 +102,9 @@ static struct silence listen(const struct ballot *ballot, unsigned index)
 
         if (ballot_has_seen(paper, index)) {
             silence.seated_heard |= holder_is_seated(holder);
-        } else if (node_error_is_hosts(paper->error)) {
+        } else if (error_is_hosts(paper->error)) {
             silence.hindrance = paper->error;
-        } else if (paper->node && !paper->gone) {
+        } else if (paper->heard && !paper->gone) {
             silence.erring = true;
         } else if (!holder->joining || holder->staged) {
             silence.away |= holder_is_seated(holder) || !(paper->standing[index] & STANDING_MISSED);

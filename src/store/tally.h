@@ -11,7 +11,7 @@
 #ifndef EVENFS_STORE_TALLY_H
 #define EVENFS_STORE_TALLY_H
 
-#include "store/ballot.h"
+#include "store/papers.h"
 
 /*
  * Fills in the winners, and replaces the verdicts on record with new ones. Returns whether every

@@ -1,53 +1,55 @@
 #include "store/trim.h"
 
-#include "store/naming.h"
-#include "store/put.h"
+#include "store/allocation.h"
+#include "store/in_flight.h"
+#include "store/io.h"
 #include "store/repair.h"
-#include "store/save.h"
+#include "store/replicate.h"
 
-struct deletion {
-    struct store *store;
-    struct runmap extents;
-};
-
-/* Each task deletes the copies of one rank, which spreads them over the nodes. */
-static void delete_task(void *context, unsigned rank)
+static void delete_copies(struct store *store, const struct runmap *extents)
 {
-    const struct deletion *deletion = context;
-    struct store *store = deletion->store;
+    struct runmap held[MEMBER_LIMIT] = {{0}};
+    struct request *requests[MEMBER_LIMIT];
     struct copies copies;
 
-    KEY_FOREACH (extent, &deletion->extents, 0, EXTENT_LIMIT) {
+    KEY_FOREACH (extent, extents, 0, EXTENT_LIMIT) {
         copies_locate(store, (uint32_t)extent, &copies);
-        for (unsigned i = rank; i < copies.count; i += store->state.layout.replicas) {
-            if (!holder_is(&copies.holders[i], ROLES_ABSENT))
-                naming_discard(store, &copies, &copies.holders[i]);
+        HOLDER_FOREACH (holder, &copies) {
+            if (!holder_is(holder, ROLES_ABSENT))
+                runmap_add(&held[holder->member], extent);
         }
+    }
+    for (unsigned member = 0; member < MEMBER_LIMIT; member++) {
+        requests[member] =
+            held[member].count ? io_start_removal(store, member, &held[member], 0) : NULL;
+        runmap_clear(&held[member]);
+    }
+    for (unsigned member = 0; member < MEMBER_LIMIT; member++) {
+        if (requests[member])
+            (void)io_end_removal(store, member, requests[member]);
     }
 }
 
 int trim_free(struct store *store, uint32_t start, uint32_t end)
 {
-    struct deletion deletion = {.store = store};
+    RUNMAP(freed);
 
     {
         LOCK(&store->mutex);
-        copies_forget_locked(store, start, end, &deletion.extents);
-        if (deletion.extents.count > 0)
-            save_request_locked(store);
+        allocation_forget_locked(store, start, end, &freed);
+        if (freed.count > 0)
+            members_want_save(store->members);
     }
-    int code = save_state(store);
+    const int code = members_save(store->members);
     if (code == 0)
-        crew_run(runmap_key_count(&deletion.extents) > 1 ? store->crew : NULL,
-                 store->state.layout.replicas, delete_task, &deletion);
+        delete_copies(store, &freed);
 
     LOCK(&store->mutex);
-    RUN_FOREACH (run, &deletion.extents)
-        save_touch_locked(store, (uint32_t)run->start, (uint32_t)run->end);
+    RUN_FOREACH (run, &freed)
+        in_flight_touch_locked(store, (uint32_t)run->start, (uint32_t)run->end);
     store->upheavals += code < 0;
-    MEMBER_FOREACH (member, &store->state)
-        store->state.members[member].untidy |= code < 0;
-    runmap_clear(&deletion.extents);
+    MEMBER_FOREACH (member, &store->roll.seating)
+        store->ledger.accounts[member].untidy |= code < 0;
     return code;
 }
 
@@ -61,7 +63,7 @@ int trim_free_if_empty(struct store *store, struct copies *copies)
     repair_extent(store, copies, 0, &result);
     if (result.written_blocks > 0 || result.failure < 0 || copies->torn)
         return 0;
-    int code = save_in_flight(store, copies->extent, copies->extent + 1);
+    int code = in_flight_set(store, copies->extent, copies->extent + 1);
     if (code == 0)
         code = trim_free(store, copies->extent, copies->extent + 1);
     copies_locate(store, copies->extent, copies);
@@ -72,7 +74,7 @@ int trim_zero(struct store *store, struct copies *copies, uint64_t offset, uint6
 {
     for (size_t length = 0; offset < end; offset += length) {
         length = store_piece_length(store, offset, end - offset);
-        int code = put_bytes(store, copies, offset, length, NULL);
+        int code = replicate_bytes(store, copies, offset, length, NULL);
         if (code < 0)
             return code;
     }

@@ -1,4 +1,4 @@
-/* Taking bytes out of the file. Locks and in-flight bits are as for put.h. */
+/* Taking bytes out of the file. Locks and in-flight bits are as for replicate.h. */
 #ifndef EVENFS_STORE_TRIM_H
 #define EVENFS_STORE_TRIM_H
 

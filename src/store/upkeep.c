@@ -1,8 +1,6 @@
 /* What a mounted store does by itself, once a tick. */
-#include "store/members.h"
-#include "store/reader.h"
+#include "store/membership.h"
 #include "store/recover.h"
-#include "store/rejoin.h"
 #include "store/standing.h"
 #include "store/sync.h"
 #include "store/tail.h"
@@ -10,16 +8,6 @@
 #define CHECKPOINT_TICKS 5
 /* How often a block is tried again whose errors have lasted. */
 #define FAILING_TICKS 600
-
-static void close_idle_files(struct store *store)
-{
-    LOCK_SHARED(&store->gate);
-
-    MEMBER_FOREACH (member, &store->state) {
-        if (store->members[member].node)
-            files_close_clean(store->members[member].node, 0, EXTENT_LIMIT);
-    }
-}
 
 void store_tick(struct store *store)
 {
@@ -29,8 +17,8 @@ void store_tick(struct store *store)
     bool eventful = false;
 
     store->requests_at_tick = requests;
-    members_check_all(store);
-    rejoin_probe_all(store);
+    members_tick(store->members, idle && (store->ticks + 1) % CHECKPOINT_TICKS == 0);
+    membership_admit(store);
     {
         LOCK(&store->mutex);
         checkpoint = ++store->ticks % CHECKPOINT_TICKS == 0;
@@ -41,8 +29,7 @@ void store_tick(struct store *store)
         store->events_at_tick = store->events;
     }
 
-    journal_tick(&store->journal);
-    reader_release_all(store);
+    log_tick(store->log);
     if (store_is_writable(store) && (eventful || checkpoint))
         (void)recover_all(store, 0);
     if (store_is_writable(store) && (eventful || checkpoint))
@@ -52,6 +39,4 @@ void store_tick(struct store *store)
         (void)sync_checkpoint(store, false);
     else if (store_is_writable(store) && (idle || eventful))
         (void)sync_flush(store);
-    if (idle && checkpoint)
-        close_idle_files(store);
 }

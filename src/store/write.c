@@ -1,8 +1,8 @@
 /* The calls that change the file: writing, punching, truncating and setting attributes. */
-#include "store/fullness.h"
-#include "store/put.h"
+#include "store/in_flight.h"
 #include "store/recover.h"
-#include "store/save.h"
+#include "store/replicate.h"
+#include "store/space.h"
 #include "store/tail.h"
 #include "store/trim.h"
 
@@ -18,7 +18,7 @@ static uint64_t current_size(struct store *store)
 
 static void note_modified_locked(struct store *store)
 {
-    struct store_attributes *attributes = &store->state.attributes;
+    struct store_attributes *attributes = &store->ledger.attributes;
 
     clock_gettime(CLOCK_REALTIME, &attributes->mtime);
     attributes->ctime = attributes->mtime;
@@ -33,7 +33,7 @@ static int acknowledge(struct store *store, int code)
         LOCK(&store->mutex);
         note_modified_locked(store);
     }
-    int saved = save_for_change(store);
+    int saved = members_save_for_change(store->members);
     return code < 0 ? code : saved;
 }
 
@@ -44,15 +44,15 @@ static int write_piece(struct store *store, const uint8_t *bytes, size_t length,
     LOCK_EXTENT(&store->extent_locks, extent, true);
     int code = recover_locate(store, extent, &copies);
 
-    return code < 0 ? code : put_bytes(store, &copies, offset, length, bytes);
+    return code < 0 ? code : replicate_bytes(store, &copies, offset, length, bytes);
 }
 
 static ssize_t write_pieces(struct store *store, const uint8_t *bytes, size_t length,
                             uint64_t offset)
 {
     LOCK_SHARED(&store->gate);
-    int code = save_in_flight(store, store_extent_at(store, offset),
-                              store_extent_at(store, offset + length - 1) + 1);
+    int code = in_flight_set(store, store_extent_at(store, offset),
+                             store_extent_at(store, offset + length - 1) + 1);
     size_t done = 0;
 
     if (code < 0)
@@ -64,8 +64,8 @@ static ssize_t write_pieces(struct store *store, const uint8_t *bytes, size_t le
         code = write_piece(store, bytes + done, piece, offset + done);
         done += code == 0 ? piece : 0;
     }
-    if (node_error_is_full(code))
-        fullness_note_refusal(store, code);
+    if (error_is_full(code))
+        space_note_refusal(store, code);
     code = acknowledge(store, done > 0 ? 0 : code);
 
     /* The file grows only over what is acknowledged. The rest may have landed all the same. */
@@ -74,7 +74,7 @@ static ssize_t write_pieces(struct store *store, const uint8_t *bytes, size_t le
         store->size = MAX(store->size, offset + done);
         store->changed = true;
     }
-    store->state.ragged |= offset + length > store->size;
+    store->ledger.ragged |= offset + length > store->size;
     return code < 0 ? code : (ssize_t)done;
 }
 
@@ -93,7 +93,7 @@ static uint64_t next_allocated(struct store *store, uint64_t extent)
 {
     LOCK(&store->mutex);
 
-    return runmap_next(&store->state.map, extent);
+    return runmap_next(&store->ledger.map, extent);
 }
 
 static int punch_within_extent(struct store *store, uint64_t offset, uint64_t end)
@@ -103,7 +103,7 @@ static int punch_within_extent(struct store *store, uint64_t offset, uint64_t en
 
     if (offset >= end || next_allocated(store, extent) != extent)
         return 0;
-    int code = save_in_flight(store, extent, extent + 1);
+    int code = in_flight_set(store, extent, extent + 1);
     if (code < 0)
         return code;
 
@@ -121,7 +121,7 @@ static int punch_extents(struct store *store, uint32_t start, uint32_t end)
         uint32_t first = (uint32_t)next;
         uint32_t count = MIN(end - first, FREE_BATCH);
 
-        code = save_in_flight(store, first, first + count);
+        code = in_flight_set(store, first, first + count);
         for (uint32_t i = 0; i < count; i++)
             extent_lock(&store->extent_locks, &holds[i], first + i, true);
         if (code == 0)
@@ -138,7 +138,7 @@ int store_punch(struct store *store, uint64_t offset, uint64_t length)
     const uint64_t extent_size = store->geometry.extent_size;
     LOCK_SHARED(&store->gate);
     uint64_t size = current_size(store);
-    int code = save_for_change(store);
+    int code = members_save_for_change(store->members);
 
     if (code < 0 || offset >= size || length == 0)
         return code;
@@ -159,7 +159,7 @@ int store_punch(struct store *store, uint64_t offset, uint64_t length)
 static int shrink(struct store *store, uint64_t size)
 {
     const uint32_t end = store_extent_at(store, current_size(store) - 1) + 1;
-    int code = save_in_flight(store, store_extent_at(store, size), end);
+    int code = in_flight_set(store, store_extent_at(store, size), end);
 
     if (code < 0)
         return code;
@@ -167,15 +167,16 @@ static int shrink(struct store *store, uint64_t size)
     {
         LOCK(&store->mutex);
         store->size = size;
-        store->state.size = MIN(store->state.size, size);
-        store->state.ragged = true;
+        store->shrinks++;
+        store->ledger.size = MIN(store->ledger.size, size);
+        store->ledger.ragged = true;
         note_modified_locked(store);
-        save_request_locked(store);
+        members_want_save(store->members);
     }
     code = trim_free(store, (uint32_t)howmany(size, store->geometry.extent_size), EXTENT_LIMIT);
     if (code == 0)
         (void)tail_trim(store);
-    return code < 0 ? code : save_for_change(store);
+    return code < 0 ? code : members_save_for_change(store->members);
 }
 
 int store_extend(struct store *store, uint64_t size)
@@ -186,7 +187,7 @@ int store_extend(struct store *store, uint64_t size)
     LOCK_SHARED(&store->gate);
 
     if (code == 0)
-        code = save_for_change(store);
+        code = members_save_for_change(store->members);
     if (code < 0)
         return code;
 
@@ -206,16 +207,16 @@ int store_truncate(struct store *store, uint64_t size)
             return shrink(store, size);
     }
     LOCK_SHARED(&store->gate);
-    int code = save_for_change(store);
+    int code = members_save_for_change(store->members);
     return code < 0 ? code : acknowledge(store, 0);
 }
 
 int store_set_attributes(struct store *store, const struct store_attributes *attributes,
                          unsigned which)
 {
-    struct store_attributes *own = &store->state.attributes;
+    struct store_attributes *own = &store->ledger.attributes;
     LOCK_SHARED(&store->gate);
-    int code = save_for_change(store);
+    int code = members_save_for_change(store->members);
 
     if (code < 0)
         return code;
@@ -228,6 +229,6 @@ int store_set_attributes(struct store *store, const struct store_attributes *att
     own->mtime = which & STORE_SET_MTIME ? attributes->mtime : own->mtime;
     clock_gettime(CLOCK_REALTIME, &own->ctime);
     store->changed = true;
-    save_request_locked(store);
+    members_want_save(store->members);
     return 0;
 }

@@ -1,5 +1,6 @@
 #include "util/error.h"
 
+#include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -54,4 +55,19 @@ const char *error_describe(int code)
     const char *text = strerrordesc_np(-code);
 
     return text ? text : "Unknown error";
+}
+
+bool error_is_full(int code)
+{
+    return code == -ENOSPC || code == -EDQUOT;
+}
+
+bool error_is_passing(int code)
+{
+    return code == -EMFILE || code == -ENFILE || code == -ENOMEM;
+}
+
+bool error_is_hosts(int code)
+{
+    return error_is_passing(code) || code == -EACCES || code == -EPERM;
 }

@@ -6,6 +6,8 @@
 #ifndef EVENFS_UTIL_ERROR_H
 #define EVENFS_UTIL_ERROR_H
 
+#include <stdbool.h>
+
 #define ERROR_TEXT_MAX 2048
 #define PRINTF_LIKE(format_at) __attribute__((format(printf, format_at, (format_at) + 1)))
 
@@ -22,5 +24,13 @@ int error_wrap(struct error *error, int code, const char *format, ...) PRINTF_LI
 
 /* Describes a negative errno; safe in any thread. */
 const char *error_describe(int code);
+
+/* Whether it says that there is no room. */
+bool error_is_full(int code);
+/* Whether it says that this host is short of descriptors or memory. */
+bool error_is_passing(int code);
+/* Whether it is passing, or a lack of permission: either way it says nothing about a disk's bytes.
+ */
+bool error_is_hosts(int code);
 
 #endif

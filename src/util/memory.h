@@ -16,4 +16,11 @@ char *memory_copy_text(const char *text);
 /* Makes room for `count` items, growing geometrically. */
 void *memory_grow(void *old, size_t *capacity, size_t count, size_t size);
 
+#define SWAP(a, b)                                                                                 \
+    do {                                                                                           \
+        const __typeof__(a) swapped = (a);                                                         \
+        (a) = (b);                                                                                 \
+        (b) = swapped;                                                                             \
+    } while (0)
+
 #endif

@@ -5,7 +5,7 @@ ctl_tests = \
 	tests/ctl/parse \
 	tests/ctl/path \
 	tests/ctl/phrase \
-	tests/ctl/request
+	tests/ctl/invocation
 
 if HAVE_CHECK
 ctl_libraries = libevenfsctl.a $(unit_libraries) $(JANSSON_LIBS)
@@ -16,5 +16,5 @@ tests_ctl_mounts_LDADD = $(ctl_libraries)
 tests_ctl_parse_LDADD = $(ctl_libraries)
 tests_ctl_path_LDADD = $(ctl_libraries)
 tests_ctl_phrase_LDADD = $(ctl_libraries)
-tests_ctl_request_LDADD = $(ctl_libraries)
+tests_ctl_invocation_LDADD = $(ctl_libraries)
 endif

@@ -1,0 +1,114 @@
+#include "format/state.h"
+
+#include <errno.h>
+
+#include "format/fields.h"
+#include "format/state_1.h"
+#include "format/trailer.h"
+#include "util/scope.h"
+
+/* Each feature is a bit that announces more fields, so that they need no new format. */
+#define FEATURES_KNOWN UINT64_C(0)
+
+static void code_blocks(struct codec *codec, const struct roster *roster, struct runmap *map,
+                        uint64_t maximum)
+{
+    fields_runs(codec, map, (uint64_t)EXTENT_LIMIT * roster->extent_size / BLOCK_BYTES, maximum);
+}
+
+static void code_seating(struct codec *codec, struct seating *seating)
+{
+    uint32_t phase = seating->phase;
+
+    fields_layout(codec, &seating->layout);
+    codec_u32(codec, &phase, PHASE_CLEANING);
+    if (codec->decoding)
+        seating->phase = (enum phase)phase;
+    if (phase == PHASE_NONE)
+        return;
+    fields_layout(codec, &seating->other);
+    codec_u32(codec, &seating->replaced, SEAT_MAX);
+}
+
+static void code_member(struct codec *codec, struct roster *roster, struct ledger *ledger,
+                        unsigned member)
+{
+    struct member_record *record = &roster->members[member];
+    struct account *account = &ledger->accounts[member];
+
+    fields_member(codec, record);
+    codec_u64(codec, &record->stored);
+    codec_u64(codec, &record->written);
+    codec_u64(codec, &record->stored_in_format_1);
+    codec_bool(codec, &account->untidy);
+    codec_u32(codec, &account->naming_count, NAMINGS_MAX);
+    for (unsigned i = 0; i < account->naming_count; i++)
+        fields_layout(codec, &account->namings[i]);
+    fields_errors(codec, account);
+    code_blocks(codec, roster, &account->standing, STANDING_ANY);
+    code_blocks(codec, roster, &account->digests, UINT64_MAX);
+    code_blocks(codec, roster, &account->damaged, 1);
+    fields_runs(codec, &account->staged, EXTENT_LIMIT, 1);
+}
+
+static void code_state(struct codec *codec, struct roster *roster, struct ledger *ledger)
+{
+    fields_identity(codec, roster, ledger);
+    code_seating(codec, &roster->seating);
+    fields_file(codec, roster, ledger);
+    code_blocks(codec, roster, &ledger->torn, TEAR_UNREADABLE);
+    code_blocks(codec, roster, &ledger->unreadable, VERDICT_TIED);
+    codec_bool(codec, &ledger->ragged);
+    codec_u64(codec, &ledger->unlisted_damage);
+    fields_jobs(codec, &ledger->jobs);
+    MEMBER_FOREACH (member, &roster->seating)
+        code_member(codec, roster, ledger, member);
+}
+
+struct buffer *state_encode(const struct roster *roster, const struct ledger *ledger)
+{
+    struct codec codec = {0};
+    uint64_t features = FEATURES_KNOWN;
+
+    codec_u64(&codec, &features);
+    code_state(&codec, (struct roster *)roster, (struct ledger *)ledger);
+    AUTO_FREE uint8_t *bytes = codec.output;
+    return buffer_copy(bytes, codec.position);
+}
+
+static bool job_is_consistent(const struct seating *seating, const struct evenfs_job *job)
+{
+    const seat_set changed = seating->layout.seats ^ seating->other.seats;
+
+    if (seating->phase == PHASE_NONE)
+        return job->kind == EVENFS_JOB_NONE;
+    if (seating->other.replicas != seating->layout.replicas ||
+        seating->other.founders != seating->layout.founders)
+        return false;
+    if (job->kind == EVENFS_JOB_REPLACE)
+        return changed == 0 && seating->replaced && job->seats == seat_bit(seating->replaced) &&
+               (job->seats & seating->layout.seats);
+    return (job->kind == EVENFS_JOB_ADD || job->kind == EVENFS_JOB_REMOVE) && !seating->replaced &&
+           changed == job->seats;
+}
+
+int state_decode(struct roster *roster, struct ledger *ledger, unsigned format,
+                 const uint8_t *bytes, size_t length)
+{
+    struct codec codec = codec_decoder(bytes, length);
+    uint64_t features = 0;
+
+    if (format > 1)
+        codec_u64(&codec, &features);
+    if (features & ~FEATURES_KNOWN)
+        return -EPROTONOSUPPORT;
+    (format > 1 ? code_state : state_1_decode)(&codec, roster, ledger);
+    MEMBER_FOREACH (member, &roster->seating)
+        codec_require(&codec, roster_find_member(roster, roster->members[member].id) == member);
+    if (codec_require(&codec, codec.position == length &&
+                                  job_is_consistent(&roster->seating, &ledger->jobs.open)))
+        return 0;
+    roster_clear(roster);
+    ledger_clear(ledger);
+    return -EBADMSG;
+}

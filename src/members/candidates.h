@@ -1,0 +1,41 @@
+/* Directories that are to become nodes: of a new store, or of one that is open. */
+#ifndef EVENFS_MEMBERS_CANDIDATES_H
+#define EVENFS_MEMBERS_CANDIDATES_H
+
+#include "members/members.h"
+
+struct candidates {
+    struct node_host host;
+    bool
+        inherits; /* the new node lies at the path of the one that it replaces, with copies in it */
+    unsigned member_count;
+    unsigned count;
+    /* The store's present nodes, and then the new ones. */
+    struct node *nodes[2 * SEAT_MAX + 1];
+    struct node_facts facts[2 * SEAT_MAX + 1];
+};
+
+/*
+ * Attaches and locks the directories, if every one of them can become a node. That leaves them as
+ * they were. `members` is NULL for a new store. The seat that is `replaced`, if any, may give up
+ * its own path. Call candidates_release() either way.
+ */
+int candidates_check(struct candidates *candidates, const struct node_host *host,
+                     struct members *members, unsigned replaced, const char *const *paths,
+                     unsigned count, struct error *error);
+void candidates_release(struct candidates *candidates);
+
+/* Clears what an unfinished job left in them, and lays out empty nodes. A failure wipes them. */
+int candidates_format(struct candidates *candidates, struct error *error);
+/* Leaves alone one that has inherited copies. */
+void candidates_wipe(struct candidates *candidates);
+/* Makes formatted ones the first members of a store. The roster gains their records. */
+int candidates_found_store(struct candidates *candidates, struct roster *roster,
+                           const struct ledger *ledger, struct error *error);
+
+/* Gives a line for each risk that the new nodes bring, such as a shared device. */
+typedef void candidates_risk_fn(void *context, const char *risk);
+void candidates_list_risks(const struct candidates *candidates, candidates_risk_fn *each,
+                           void *context);
+
+#endif

@@ -1,0 +1,282 @@
+/*
+ * Looking for absent members at their paths: to let them in, or to read one that has failed. A path
+ * may hang, so each probe has a thread of its own, and no member has two.
+ */
+#include "members/contact.h"
+#include "members/lineage.h"
+#include "members/rejoin.h"
+
+/* How long a tick waits for nodes, and then for its probes. */
+#define TICK_PATIENCE (400 * MILLISECOND)
+
+struct probe {
+    struct members *members;
+    struct node *node;
+    struct node *former;
+    uuid_t id;
+    struct node_facts facts;
+    struct records *records;
+};
+
+/* Succeeds if the member's node is at the path. */
+static int find(struct probe *probe)
+{
+    AUTO_REQUEST struct request *request = NULL;
+    struct error ignored;
+
+    if (probe->former && !node_await_end(probe->former))
+        return -EINPROGRESS;
+    request = node_send(probe->node, request_new(REQUEST_ATTACH, 0));
+    const struct answer *answer = node_wait(request);
+    int code = answer->code;
+    probe->facts = answer->facts;
+    if (code == 0)
+        code = contact_take_records(contact_ask_for_records(probe->node, false), &probe->records,
+                                    false, &ignored);
+    return code == 0 && uuid_compare(probe->records->node_id, probe->id) != 0 ? -ENOENT : code;
+}
+
+static void begin_locked(struct members *members, unsigned member, struct probe *probe)
+{
+    const struct member_record *record = &members->roster.members[member];
+    struct node *former = members->members[member].former;
+
+    *probe = (struct probe){
+        .members = members,
+        .node = node_new(&members->host, record->path),
+        .former = former ? node_hold(former) : NULL,
+    };
+    uuid_copy(probe->id, record->id);
+}
+
+/* A job may have moved it to another seat meanwhile, or have let it go. */
+static unsigned find_member_locked(const struct probe *probe)
+{
+    for (unsigned member = 0; member < MEMBER_LIMIT; member++) {
+        if (probe->members->members[member].probed == probe->node)
+            return member;
+    }
+    return MEMBER_LIMIT;
+}
+
+/* The records are read again, since whoever had the lock may have been writing. */
+static int lock(struct probe *probe, struct error *error)
+{
+    struct members *members = probe->members;
+    AUTO_REQUEST struct request *request =
+        contact_lock(probe->node, NODE_LOCK_EXCLUSIVE, probe->records->format);
+    int code = node_wait(request)->code;
+
+    if (code < 0)
+        return error_system(error, code == -EAGAIN ? -EBUSY : code, "cannot be locked");
+    records_free(probe->records);
+    code = contact_take_records(contact_ask_for_records(probe->node, false), &probe->records, false,
+                                error);
+    if (code < 0 || uuid_compare(probe->records->node_id, probe->id) != 0)
+        return code < 0 ? code : error_set(error, -ENOENT, "has changed again");
+
+    /* A node that was used elsewhere meanwhile is for the next mount to judge. */
+    LOCK(&members->mutex);
+    if (version_is_newer(probe->records->version, members->version) ||
+        lineage_is_ahead(&probe->records->roster, &members->roster))
+        return error_set(error, -ESTALE, "was mounted elsewhere meanwhile; remount to let it in");
+    return 0;
+}
+
+static void refuse_locked(struct members *members, unsigned member, int code,
+                          const struct error *error)
+{
+    struct member *self = &members->members[member];
+
+    if (members->roll.members[member].failure != -ENOENT)
+        return;
+    self->refusal = code;
+    text_format(self->refusal_text, sizeof self->refusal_text, "%s", error->text);
+    log_write_once(members->log, LOG_WARNING, "%s is back, but %s",
+                   members->roll.members[member].name, self->refusal_text);
+}
+
+static void end_locked(struct probe *probe, int found, int locked, const struct answer *prepared,
+                       const struct error *error)
+{
+    struct members *members = probe->members;
+    const unsigned member = find_member_locked(probe);
+
+    if (member == MEMBER_LIMIT)
+        return;
+    struct member *self = &members->members[member];
+    self->probed = NULL;
+    if (prepared) {
+        rejoin_receive_locked(members, member, probe->node, probe->records,
+                              lineage_trust(&members->roster.members[member], probe->records),
+                              prepared);
+        self->facts = self->arrival.waiting ? probe->facts : self->facts;
+        return;
+    }
+    if (locked < 0)
+        refuse_locked(members, member, locked, error);
+    node_close(probe->node);
+    node_release(found == -EINPROGRESS ? probe->node : self->former);
+    self->former = found == -EINPROGRESS ? self->former : probe->node;
+}
+
+static void probe_task(void *context, unsigned index)
+{
+    struct probe *probe = context;
+    struct members *members = probe->members;
+    AUTO_REQUEST struct request *request = NULL;
+    struct error error;
+    const int found = find(probe);
+    const int locked = found == 0 ? lock(probe, &error) : 0;
+
+    (void)index;
+    if (found == 0 && locked == 0)
+        request = node_send(probe->node, request_new(REQUEST_PREPARE, 0));
+    const struct answer *prepared = request ? node_wait(request) : NULL;
+
+    LOCK(&members->mutex);
+    end_locked(probe, found, locked, prepared, &error);
+    records_free(probe->records);
+    node_release(probe->former);
+    node_release(probe->node);
+    free(probe);
+    members->probes--;
+    pthread_cond_broadcast(&members->probe_ended);
+}
+
+static struct probe *begin_if_due(struct members *members, unsigned member, bool now)
+{
+    struct member *self = &members->members[member];
+    LOCK(&members->mutex);
+
+    if (!members->options.writable || members->roll.superseded ||
+        !members->roster.members[member].absent || self->released || self->probed ||
+        (!now && members->ticks < self->probe_tick))
+        return NULL;
+    struct probe *probe = memory_new(1, sizeof *probe);
+    begin_locked(members, member, probe);
+    self->probed = node_hold(probe->node);
+    self->refusal = 0;
+    members->probes++;
+    return probe;
+}
+
+static void probe_all(struct members *members, bool now, uint64_t time)
+{
+    bool any = now;
+
+    for (unsigned member = 0; member < MEMBER_LIMIT; member++) {
+        struct probe *probe = begin_if_due(members, member, now);
+
+        if (probe)
+            pool_start(members->host.pool, probe_task, probe);
+        any |= probe != NULL;
+    }
+    LOCK(&members->mutex);
+    while (any && members->probes > 0 && clock_wait(&members->probe_ended, &members->mutex, time))
+        continue;
+}
+
+int members_probe(struct members *members, struct error *error)
+{
+    const uint64_t time = clock_now() + 4 * node_timeout(&members->host);
+
+    /* One that is under way may have looked too early. */
+    probe_all(members, true, time);
+    probe_all(members, true, time);
+
+    LOCK(&members->mutex);
+    MEMBER_FOREACH (member, &members->roll.seating) {
+        const struct member *self = &members->members[member];
+
+        if (self->refusal < 0 && members->roll.members[member].absent && !self->released)
+            return error_set(error, self->refusal, "%s is back, but %s",
+                             members->roll.members[member].name, self->refusal_text);
+    }
+    return 0;
+}
+
+static void release_readers(struct members *members)
+{
+    LOCK(&members->mutex);
+
+    for (struct member *self = members->members; self < members->members + MEMBER_LIMIT; self++) {
+        if (!self->reader || self->reader_users > 0)
+            continue;
+        node_close(self->reader);
+        node_release(self->reader);
+        self->reader = NULL;
+    }
+}
+
+void members_tick(struct members *members, bool close_idle_files)
+{
+    presence_check_all(members, close_idle_files ? REQUEST_FORGET : 0, clock_now() + TICK_PATIENCE);
+    release_readers(members);
+    probe_all(members, false, clock_now() + TICK_PATIENCE);
+
+    LOCK(&members->mutex);
+    members->ticks++;
+}
+
+static bool begin_reading(struct members *members, unsigned member, struct probe *probe)
+{
+    const struct member *self = &members->members[member];
+    LOCK(&members->mutex);
+    const int failure = members->roll.members[member].failure;
+
+    if (failure == 0 || failure == -ENOENT || failure == -ETIMEDOUT || members->roll.superseded ||
+        self->released || self->reader || members->ticks < self->reader_tick)
+        return false;
+    begin_locked(members, member, probe);
+    return true;
+}
+
+static void end_reading(struct members *members, unsigned member, struct probe *probe, int code)
+{
+    struct member *self = &members->members[member];
+    LOCK(&members->mutex);
+
+    /* Each try at a path that hangs would leave a thread behind. */
+    self->reader_tick = code == 0 ? 0 : (code == -ETIMEDOUT ? UINT64_MAX : members->ticks + 1);
+    if (code == 0 && !self->reader) {
+        self->reader = probe->node;
+        self->reader_trust = lineage_is_ahead(&probe->records->roster, &members->roster)
+                                 ? TRUST_NONE
+                                 : lineage_trust(&members->roster.members[member], probe->records);
+    } else {
+        node_close(probe->node);
+        node_release(probe->node);
+    }
+    records_free(probe->records);
+    node_release(probe->former);
+    presence_publish_locked(members);
+}
+
+struct node *members_borrow(struct members *members, unsigned member,
+                            const struct node_config *config, enum trust *trust)
+{
+    struct member *self = &members->members[member];
+    struct probe probe;
+
+    if (begin_reading(members, member, &probe))
+        end_reading(members, member, &probe, find(&probe));
+
+    LOCK(&members->mutex);
+    if (!self->reader)
+        return NULL;
+    node_configure(self->reader, config);
+    self->reader_users++;
+    *trust = self->reader_trust;
+    return self->reader;
+}
+
+void members_give_back(struct members *members, unsigned member)
+{
+    struct member *self = &members->members[member];
+    LOCK(&members->mutex);
+
+    self->reader_users--;
+    if (node_is_late(self->reader))
+        self->reader_tick = UINT64_MAX;
+}

@@ -1,0 +1,128 @@
+#include "node/posix/volume.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <linux/btrfs.h>
+#include <linux/magic.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
+#include <sys/vfs.h>
+#include <unistd.h>
+#include <xxhash.h>
+
+#include "util/scope.h"
+#include "util/text.h"
+
+#define ZFS_SUPER_MAGIC 0x2fc12fc1
+#define TRIAL_HOLE_BYTES (1 << 20)
+
+/* The last three fields of a line of mountinfo, as in proc(5). */
+struct mount {
+    char type[64];
+    char source[256];
+    char options[1024];
+};
+
+static bool find_mount(dev_t device, struct mount *mount)
+{
+    FILE *table = fopen("/proc/self/mountinfo", "re");
+    AUTO_FREE char *line = NULL;
+    size_t capacity = 0;
+    char wanted[32];
+    char number[32];
+    bool found = false;
+
+    if (!table)
+        return false;
+    text_format(wanted, sizeof wanted, "%u:%u", major(device), minor(device));
+    while (!found && getline(&line, &capacity, table) > 0) {
+        const char *tail = strstr(line, " - ");
+
+        found =
+            tail && sscanf(line, "%*s %*s %31s", number) == 1 && strcmp(number, wanted) == 0 &&
+            sscanf(tail, " - %63s %255s %1023s", mount->type, mount->source, mount->options) == 3;
+    }
+    (void)fclose(table);
+    return found;
+}
+
+/* Each subvolume of btrfs and each dataset of ZFS has a device number of its own. */
+int volume_identify(struct volume *volume, int directory)
+{
+    struct btrfs_ioctl_fs_info_args btrfs = {0};
+    struct statfs filesystem;
+    struct stat status;
+    struct mount mount;
+
+    if (fstat(directory, &status) < 0 || fstatfs(directory, &filesystem) < 0)
+        return -errno;
+    const uint32_t type = (uint32_t)filesystem.f_type;
+
+    if (type == BTRFS_SUPER_MAGIC && ioctl(directory, BTRFS_IOC_FS_INFO, &btrfs) == 0)
+        *volume = (struct volume){XXH3_64bits(btrfs.fsid, sizeof btrfs.fsid),
+                                  device_of_btrfs(btrfs.fsid)};
+    else if (type == ZFS_SUPER_MAGIC && find_mount(status.st_dev, &mount))
+        *volume = (struct volume){.id = XXH3_64bits(mount.source, strcspn(mount.source, "/"))};
+    else
+        *volume = (struct volume){status.st_dev, device_by_number(status.st_dev)};
+    return 0;
+}
+
+/* `list` is a string of words that `separators` keep apart, and is cut up. */
+static bool names_any(char *list, const char *separators, const char *const *words)
+{
+    for (const char *item; (item = strsep(&list, separators));) {
+        for (const char *const *word = words; *word; word++) {
+            if (strcmp(item, *word) == 0)
+                return true;
+        }
+    }
+    return false;
+}
+
+/* No test from one mount can show it. FUSE on a block device is "fuseblk", and is mounted once. */
+static bool may_keep_locks_local(int directory)
+{
+    static const char *const types[] = {"fuse", "9p", "vboxsf", "virtiofs", NULL};
+    static const char *const options[] = {
+        "nolock", "local_lock=all", "local_lock=flock", "nobrl", "localflock", "localflocks", NULL,
+    };
+    struct stat status;
+    struct mount mount;
+
+    if (fstat(directory, &status) < 0 || !find_mount(status.st_dev, &mount))
+        return false;
+    return names_any(mount.type, ".", types) || names_any(mount.options, ",", options);
+}
+
+static bool lacks_holes(int scratch)
+{
+    struct stat status;
+
+    if (ftruncate(scratch, TRIAL_HOLE_BYTES) < 0)
+        return false;
+    bool filled = fstat(scratch, &status) == 0 && status.st_blocks * S_BLKSIZE >= TRIAL_HOLE_BYTES;
+    bool refused =
+        fallocate(scratch, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, 0, TRIAL_HOLE_BYTES) < 0 &&
+        errno == EOPNOTSUPP;
+
+    return ftruncate(scratch, 0) == 0 && (filled || refused);
+}
+
+static bool lacks_modes(int scratch)
+{
+    struct stat status;
+
+    (void)fchmod(scratch, 0600);
+    return fstat(scratch, &status) == 0 && (status.st_mode & ACCESSPERMS) != 0600;
+}
+
+unsigned volume_find_flaws(int directory, int scratch)
+{
+    return (scratch >= 0 && lacks_holes(scratch) ? NODE_FLAW_NO_HOLES : 0U) |
+           (scratch >= 0 && lacks_modes(scratch) ? NODE_FLAW_NO_MODES : 0U) |
+           (may_keep_locks_local(directory) ? NODE_FLAW_LOCAL_LOCKS : 0U);
+}

@@ -1,0 +1,15 @@
+/*
+ * Catching up: a pass over the extents in which a present holder lacks something, or of which some
+ * block may be in reach again. Each is repaired, so only the blocks that differ are sent.
+ */
+#ifndef EVENFS_REBALANCE_CATCH_UP_H
+#define EVENFS_REBALANCE_CATCH_UP_H
+
+#include "rebalance/internal.h"
+
+/* Opens the job if a present node may have something to catch up on. */
+void catch_up_notice_locked(struct rebalancer *rebalancer);
+/* Returns whether it did anything. */
+bool catch_up_step(struct rebalancer *rebalancer);
+
+#endif

@@ -1,0 +1,46 @@
+/* Reading off the store's books what a job has left to deliver, and whether it is safe. No I/O. */
+#ifndef EVENFS_REBALANCE_DEMANDS_H
+#define EVENFS_REBALANCE_DEMANDS_H
+
+#include "rebalance/internal.h"
+
+/* What the new holders lack of an extent, and can be given. False if that is nothing. */
+bool demands_find(const struct seating *seating, const struct copies *copies,
+                  struct demand *demand);
+
+struct demands {
+    struct roll *roll; /* by which they were found */
+
+    struct demand *list; /* to give to plan_make(), and then set to NULL */
+    size_t count;
+    size_t capacity;
+    uint64_t bytes;          /* of new copies */
+    bool unsynced;           /* some copy is delivered, but does not count yet */
+    uint64_t rescued_blocks; /* whose only copies in reach are staged ones */
+
+    /* Were the job to be finished: */
+    uint64_t weakened_extents; /* would have fewer good copies */
+    unsigned weak_member;      /* whose absence is the cause for one of them */
+    uint64_t awaited_blocks;   /* would be moved although they cannot be read now */
+    unsigned awaited_member;   /* who may have one of them; MEMBER_LIMIT if none is absent */
+    uint64_t abandoned_blocks; /* of those, the ones whose holders are all missing, and leave */
+    uint64_t lost_blocks;      /* would be moved with no copy left to read them from */
+    uint64_t dropped_bytes[MEMBER_LIMIT];
+};
+
+/* Of the open job if `proposal` is NULL. Otherwise that becomes the demands' own. */
+void demands_collect(struct store *store, struct roll *proposal, struct demands *demands);
+void demands_clear(struct demands *demands);
+
+/* Demands that are cleared at the end of the enclosing block. */
+#define DEMANDS(name) ON_EXIT(demands_clear) struct demands name = {0}
+
+/* These fail with the reason. `flags` are the job's. */
+
+/* If the job had better be undone, since it would leave fewer good copies. */
+int demands_check_safety(const struct demands *demands, uint32_t flags, struct error *error);
+/* If it should not begin, or not be committed yet, unless the user accepts the loss. */
+int demands_check_start(const struct demands *demands, uint32_t flags, struct error *error);
+int demands_check_reach(const struct demands *demands, uint32_t flags, struct error *error);
+
+#endif

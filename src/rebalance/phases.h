@@ -1,0 +1,32 @@
+/*
+ * The durable life of an addition, removal or replacement:
+ *
+ *   recorded -> staging -> committed -> cleaning -> ended
+ *                  '------ undone ---------^
+ *
+ * Each step can be repeated after a crash. The caller has the turn.
+ */
+#ifndef EVENFS_REBALANCE_PHASES_H
+#define EVENFS_REBALANCE_PHASES_H
+
+#include "rebalance/internal.h"
+
+/* Opens the job, with the candidates' new nodes, which are formatted, and makes that durable. */
+int phases_record(struct rebalancer *rebalancer, const struct evenfs_job *report,
+                  const struct seating *seating, struct candidates *candidates);
+
+/* -EAGAIN if a last look finds copies still to be staged, or that it would be unsafe. */
+int phases_commit(struct rebalancer *rebalancer);
+/*
+ * `outcome` is EVENFS_JOB_CANCELLED or EVENFS_JOB_ROLLED_BACK, and the error comes in holding the
+ * reason. If staged copies are the last in reach, it fails with -ENODATA and adds that.
+ */
+int phases_undo(struct rebalancer *rebalancer, uint32_t outcome, bool accept_loss,
+                struct error *error);
+/*
+ * Takes a job from its commit or its undoing to its end. Fails with -ENODATA and the reason while a
+ * node that leaves may have a last good copy, and with -EAGAIN if it must simply start over.
+ */
+int phases_finish(struct rebalancer *rebalancer, struct error *error);
+
+#endif

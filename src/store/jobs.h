@@ -1,0 +1,191 @@
+/*
+ * What a store offers to those who run its jobs. One caller at a time may change the seating, and
+ * member numbers mean the same from one such step to the next. Calls take their own locks unless
+ * they say otherwise.
+ */
+#ifndef EVENFS_STORE_JOBS_H
+#define EVENFS_STORE_JOBS_H
+
+#include "members/candidates.h"
+#include "store/holders.h"
+#include "store/store.h"
+#include "util/extent_lock.h"
+
+/* Looking. None of these waits. */
+
+struct store_view {
+    uint64_t events;    /* counts whatever may give a job new work */
+    uint64_t upheavals; /* of those, the changes of layout and of who is present */
+    uint64_t ticks;
+    uint64_t blocks; /* that are written */
+    bool writable;
+    bool quorum;
+    bool rechecks; /* some unreachable block may be in reach again */
+    struct seating seating;
+    bool present[MEMBER_LIMIT];
+    bool untidy[MEMBER_LIMIT]; /* it may hold surplus copies, or copies under former names */
+};
+
+struct member_name {
+    char text[sizeof((struct presence *)NULL)->name];
+};
+
+void store_look(struct store *store, struct store_view *view);
+/* For the caller to free. Its nodes are not for use. */
+struct roll *store_copy_roll(struct store *store);
+struct member_name store_name_member(struct store *store, unsigned member);
+/* Counts the users' reads and writes. */
+uint64_t store_count_requests(const struct store *store);
+
+struct log *store_log(const struct store *store);
+const struct geometry *store_geometry(const struct store *store);
+const struct node_host *store_node_host(const struct store *store);
+/* Its seats change only through the store. */
+struct members *store_members(const struct store *store);
+
+/* The jobs' records, which the store saves with the rest of its state. */
+void store_get_jobs(struct store *store, struct job_records *jobs);
+void store_put_jobs(struct store *store, const struct job_records *jobs);
+
+/* Syncs, and saves even what could have waited. `failure` is the last to cost a delivered block, or
+ * 0. */
+int store_settle(struct store *store, int *failure);
+/* Lets in the absent nodes that are back. Fails if a missing one is, but cannot be let in. */
+int store_probe(struct store *store, struct error *error);
+
+/* Repairs: for scrubs, and for catching up. */
+
+enum repair_flags {
+    REPAIR_LOOK_ONLY = 1,
+    REPAIR_FROM_DISK = 2,   /* believe nothing that is cached, and leave nothing cached */
+    REPAIR_SUSPECTS = 4,    /* look only at the spans that the books have doubts about */
+    REPAIR_SYNC_LATER = 8,  /* what is rewritten counts after the next sync */
+    REPAIR_SAVE_LATER = 16, /* nobody reads the file before the caller has saved the state */
+    REPAIR_SECOND_LOOK = 32 /* errors that are met again count towards giving a block up */
+};
+
+struct repair_result {
+    uint64_t checked_blocks; /* written blocks, once for each copy */
+    uint64_t damaged_blocks;
+    uint64_t repaired_blocks;
+    uint64_t sent_blocks;       /* of data, once for each copy that was given them */
+    uint64_t broadcast_blocks;  /* the same, but once however many were */
+    uint64_t unreadable_blocks; /* with no winner */
+    uint32_t written_blocks;    /* of the spans that were looked at */
+    int hindrance;              /* an error of this host's that kept some copy from being read */
+    int failure;                /* why some copy could not be checked or given its due, or 0 */
+    unsigned failed_member;     /* whose that was; MEMBER_LIMIT if it was no one's */
+};
+
+/* Does nothing to an extent that is not allocated. */
+void store_repair(struct store *store, uint32_t extent, unsigned flags,
+                  struct repair_result *result);
+
+/* The first allocated extent from `from` on, or EXTENT_LIMIT. */
+uint32_t store_next_extent(struct store *store, uint64_t from);
+/*
+ * The same for one in which a present holder lacks something, or some block may be in reach again.
+ * It adds the flags for its repair, which must follow.
+ */
+uint32_t store_take_suspect(struct store *store, uint64_t from, unsigned *flags);
+/* How many blocks the present members lack. It adds those that lack any to `seats`. */
+uint64_t store_count_stale(struct store *store, seat_set *seats);
+/* Forgets the damage that is in no list, and renews every manifest and both slots of each state. */
+void store_end_scrub(struct store *store, bool dry_run);
+
+/* Moving copies. */
+
+/* An extent that the open job moves. */
+struct move {
+    const struct copies *copies;
+    uint64_t unreachable_blocks;
+    uint64_t lost_blocks;
+    uint64_t rescued_blocks; /* whose only copies in reach are staged ones */
+};
+
+/* It must not call the store. */
+typedef void store_move_fn(void *context, const struct move *move);
+
+/* By the store's own roll if `roll` is NULL, and otherwise by that proposal. */
+void store_visit_moves(struct store *store, const struct roll *roll, store_move_fn *each,
+                       void *context);
+
+/*
+ * The calls from here to store_stage() are for an extent that is held. Take several in ascending
+ * order, between store_enter() and store_leave(). A shared hold keeps out only writers.
+ */
+void store_enter(struct store *store);
+void store_hold(struct store *store, struct extent_hold *hold, uint32_t extent, bool exclusive);
+void store_leave(struct store *store, struct extent_hold *holds, unsigned count);
+
+void store_locate(struct store *store, uint32_t extent, struct copies *copies);
+/* Logs an error of one copy's, and drops the member if the node as a whole fails. */
+void store_blame_copy(struct store *store, unsigned member, uint32_t extent, int code,
+                      const char *doing);
+void store_delete_copy(struct store *store, unsigned member, uint32_t extent);
+
+/* These two need the exclusive hold. */
+void store_repair_held(struct store *store, struct copies *copies, struct repair_result *result);
+
+/* Takes verified blocks, laid out block for block. MARK_NONE stands for one that nobody can read.
+ */
+typedef int store_span_fn(void *context, seat_set receivers, struct span span,
+                          const uint64_t *marks, const uint8_t *data);
+
+/*
+ * Reads the extent by ballot, for these new holders. Where copies differ with no majority, each is
+ * given the version of a holder that leaves, so that the tie stands.
+ */
+int store_read_for(struct store *store, const struct copies *copies, seat_set receivers,
+                   store_span_fn *each, void *context);
+
+/*
+ * Books that a new holder has been given its copy, but for the blocks that were `left_out`. They
+ * count after the next sync. Returns false if the member has gone.
+ */
+bool store_stage(struct store *store, unsigned member, uint32_t extent,
+                 const struct runmap *left_out);
+
+/* Asks a member; one that is absent answers -ECANCELED, and one that is late is dropped. */
+struct request *store_send(struct store *store, unsigned member, struct request *request);
+const struct answer *store_wait(struct store *store, unsigned member, struct request *request);
+
+/* Re-indexing. */
+
+enum retire_flags {
+    RETIRE_STRAY = 1,  /* not the member's copy, but the first stray that its node has listed */
+    RETIRE_UNREAD = 2, /* only if no data need be read for that */
+    RETIRE_ANYHOW = 4, /* even if it may be the last good copy of a block */
+};
+
+/*
+ * Deletes the member's file of an extent, unless it should hold that. -EAGAIN if the file is kept
+ * for now; the blocks for whose sake are added to `last_blocks`.
+ */
+int store_retire_copy(struct store *store, unsigned member, uint32_t extent, unsigned flags,
+                      uint64_t *last_blocks);
+/* How many blocks would be given up with all the surplus copies of a member, present or not. */
+uint64_t store_count_last_blocks(struct store *store, unsigned member);
+/* Books that the member has just its copies, rightly named, unless there was an upheaval since. */
+void store_note_tidy(struct store *store, unsigned member, uint64_t upheavals);
+
+/*
+ * The steps of a job. Between store_freeze() and store_thaw() nothing else changes or saves the
+ * store, so a step and the job's record reach the disks together, with store_save_step().
+ */
+
+void store_freeze(struct store *store);
+void store_thaw(struct store *store);
+int store_save_step(struct store *store);
+
+/* The candidates' new nodes, which are formatted, become the store's. */
+void store_begin_change(struct store *store, const struct seating *seating,
+                        struct candidates *candidates);
+void store_commit_change(struct store *store);
+/* After a commit that is saved; or instead of it, to undo the job. */
+void store_begin_cleaning(struct store *store);
+/* Forgets the copies of the members without a seat. The caller frees the nodes of those present. */
+void store_let_go(struct store *store, struct node *nodes[MEMBER_LIMIT]);
+void store_end_change(struct store *store);
+
+#endif

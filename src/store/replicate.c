@@ -1,0 +1,305 @@
+#include "store/replicate.h"
+
+#include "store/allocation.h"
+#include "store/digest.h"
+#include "store/io.h"
+#include "store/outcome.h"
+#include "store/recent.h"
+#include "store/repair.h"
+#include "store/standing.h"
+
+/* A write this long is likely part of a stream, and will not be written again. */
+#define STREAM_BLOCKS 32
+
+struct write {
+    struct store *store;
+    struct copies *copies;
+    struct span span;
+    struct buffer *data;
+    bool zeroing;
+    unsigned witness; /* the holder that is asked for the old marks */
+    uint64_t marks[SPAN_BLOCKS_MAX];
+    uint64_t old_marks[SPAN_BLOCKS_MAX];
+    struct outcome outcome;
+};
+
+/* The marks only steer the count of blocks and the undoing, so one copy's word is enough. */
+static void take_answer(struct write *write, unsigned index, struct request *request)
+{
+    struct store *store = write->store;
+    const unsigned member = write->copies->holders[index].member;
+    const struct answer *answer = io_wait(store, member, request);
+    struct attempt *attempt = &write->outcome.attempts[index];
+
+    attempt->result = answer->code;
+    attempt->begun |= (answer->flags & ANSWER_BEGUN) != 0;
+    if (answer->marks)
+        memcpy(write->old_marks, answer->marks, write->span.count * sizeof *answer->marks);
+    /* A new file lacks all the other blocks, which catching up will see. */
+    if (answer->flags & ANSWER_CREATED) {
+        LOCK(&store->mutex);
+        standing_fall_behind(store, member, store_whole_extent(store, request->extent),
+                             STANDING_UNCHECKED);
+    }
+    /* A lack of space is the store's news, and a missing file is the next repair's. */
+    if (answer->code == -ENOENT)
+        (void)members_check(store->members, member);
+    else if (!answer->loss && !error_is_full(answer->code))
+        io_blame_copy(store, member, request->extent, answer->code, "writing");
+}
+
+typedef bool attempt_fn(const struct attempt *attempt);
+
+/* Sends one request to each written holder whose last attempt is `chosen`, and waits for all. */
+static void send_to(struct write *write, attempt_fn *chosen, unsigned flags, struct span span)
+{
+    const struct copies *copies = write->copies;
+    struct request *requests[MEMBER_LIMIT + 1];
+
+    flags |= (span.count >= STREAM_BLOCKS ? REQUEST_STREAM : 0) |
+             (write->outcome.synced ? REQUEST_DURABLY : 0);
+    for (unsigned i = 0; i < copies->count; i++) {
+        requests[i] = NULL;
+        if (!holder_is(&copies->holders[i], ROLES_WRITTEN) || !chosen(&write->outcome.attempts[i]))
+            continue;
+        requests[i] =
+            request_for_copy(REQUEST_WRITE, flags | (i == write->witness ? REQUEST_OLD_MARKS : 0),
+                             copies->extent, span);
+        if (span.count > 0)
+            request_set_marks(requests[i], write->marks);
+        requests[i]->data = buffer_hold(write->data);
+        io_send(write->store, copies->holders[i].member, requests[i]);
+    }
+    write->witness = UINT_MAX;
+    /* The last is likely to end last, and one wait is cheaper than several. */
+    for (unsigned i = copies->count; i-- > 0;) {
+        if (requests[i])
+            take_answer(write, i, requests[i]);
+        request_release(requests[i]);
+    }
+}
+
+static bool has_succeeded(const struct attempt *attempt)
+{
+    return attempt->result == 0;
+}
+
+static bool has_begun(const struct attempt *attempt)
+{
+    return attempt->begun;
+}
+
+static bool lacks_a_file(const struct attempt *attempt)
+{
+    return attempt->result == -ENOENT;
+}
+
+/* The error of an eligible holder that lacked the room, or 0. */
+static int find_shortage(const struct write *write)
+{
+    for (unsigned i = 0; i < write->copies->count; i++) {
+        const struct attempt *attempt = &write->outcome.attempts[i];
+
+        if (attempt->eligible && error_is_full(attempt->result))
+            return attempt->result;
+    }
+    return 0;
+}
+
+/* What to tell the writer when no copy has taken the write. */
+static int find_cause(const struct write *write)
+{
+    for (unsigned i = 0; i < write->copies->count; i++) {
+        const int code = write->outcome.attempts[i].result;
+
+        if (error_is_full(code) || error_is_passing(code))
+            return code;
+    }
+    return -EIO;
+}
+
+static unsigned count_written(const uint64_t *marks, unsigned count)
+{
+    unsigned written = 0;
+
+    for (unsigned i = 0; i < count; i++)
+        written += marks[i] != MARK_HOLE;
+    return written;
+}
+
+static bool book_allocation(struct write *write)
+{
+    struct store *store = write->store;
+    struct copies *copies = write->copies;
+    LOCK(&store->mutex);
+
+    copies_refresh_locked(store, copies);
+    if (find_shortage(write) < 0 || !outcome_stands(&write->outcome, copies))
+        return false;
+
+    allocation_set_locked(store, copies, count_written(write->marks, write->span.count));
+    runmap_add(&store->fresh.waiting, copies->extent);
+    HOLDER_FOREACH (holder, copies) {
+        if (holder->joining)
+            runmap_add(&store->ledger.accounts[holder->member].staged, copies->extent);
+    }
+    write->outcome.blocks = store_whole_extent(store, copies->extent);
+    return outcome_book_locked(store, copies, &write->outcome);
+}
+
+static int allocate(struct write *write)
+{
+    struct store *store = write->store;
+    struct copies *copies = write->copies;
+    /* If the extent was freed, its old files must not be overwritten before that is durable. */
+    const int code = members_save(store->members);
+
+    if (code < 0)
+        return code;
+    for (unsigned i = 0; i < copies->count; i++)
+        write->outcome.attempts[i].eligible = holder_is_seated(&copies->holders[i]);
+    write->witness = UINT_MAX;
+    send_to(write, has_succeeded, REQUEST_AFRESH, write->span);
+    if (book_allocation(write))
+        return 0;
+    HOLDER_FOREACH (holder, copies) {
+        if (holder_is(holder, ROLES_WRITTEN))
+            (void)io_remove(store, holder->member, copies->extent, 0);
+    }
+    return find_cause(write);
+}
+
+/* Doubts about the blocks can be ended only by a write that is synced. */
+static void prepare(struct write *write)
+{
+    struct store *store = write->store;
+    const struct copies *copies = write->copies;
+    struct outcome *outcome = &write->outcome;
+
+    outcome->blocks = store_blocks_of(store, copies->extent, write->span);
+    for (unsigned i = 0; i < write->span.count; i++)
+        write->old_marks[i] = MARK_UNREADABLE;
+    HOLDER_FOREACH (holder, copies) {
+        if (holder_is(holder, ROLES_WRITTEN) && (holder->lacking || copies->unreadable))
+            outcome->attempts[holder - copies->holders].result =
+                digest_check(store, holder->member, copies->extent, NULL);
+    }
+
+    LOCK(&store->mutex);
+    outcome->synced = blocks_meet(outcome->blocks, &store->ledger.torn) ||
+                      blocks_meet(outcome->blocks, &store->ledger.unreadable) ||
+                      (write->zeroing && store->ledger.ragged);
+    write->witness = UINT_MAX;
+    for (unsigned i = copies->count; i-- > 0;) {
+        const struct holder *holder = &copies->holders[i];
+
+        outcome->attempts[i].eligible =
+            holder_is(holder, ROLES_WRITTEN) && holder_is_seated(holder) &&
+            !standing_is_outdated(store, holder->member, outcome->blocks);
+        if (outcome->attempts[i].eligible && copies->blocks < store->geometry.extent_blocks)
+            write->witness = i;
+    }
+}
+
+/*
+ * Makes the copies agree without more space: blocks that had none go back to being holes, and the
+ * others, which some copy has overwritten already, go forward in place.
+ */
+static void undo_growth(struct write *write)
+{
+    for (unsigned i = 0; i < write->span.count; i++) {
+        if (write->old_marks[i] == MARK_HOLE)
+            write->marks[i] = MARK_HOLE;
+    }
+    send_to(write, has_begun, 0, write->span);
+}
+
+static int book_overwrite(struct write *write, int shortage)
+{
+    struct store *store = write->store;
+    struct copies *copies = write->copies;
+    const int64_t blocks = (int64_t)copies->blocks +
+                           count_written(write->marks, write->span.count) -
+                           count_written(write->old_marks, write->span.count);
+    LOCK(&store->mutex);
+
+    if (!outcome_book_locked(store, copies, &write->outcome))
+        return shortage < 0 ? shortage : find_cause(write);
+    if (write->outcome.synced)
+        unsynced_remove(&store->recent, write->outcome.blocks.start, write->outcome.blocks.end);
+    else
+        recent_note_locked(store, write->outcome.blocks, write->marks);
+    allocation_set_locked(store, copies,
+                          (uint32_t)MIN(MAX(blocks, 1), store->geometry.extent_blocks));
+    return shortage;
+}
+
+static int overwrite(struct write *write)
+{
+    struct outcome *outcome = &write->outcome;
+
+    prepare(write);
+    send_to(write, has_succeeded, 0, write->span);
+    if (!outcome_stands(outcome, write->copies))
+        send_to(write, lacks_a_file, REQUEST_MAY_CREATE, write->span);
+    const int shortage = find_shortage(write);
+    if (shortage < 0)
+        undo_growth(write);
+    if (!outcome->synced && !outcome_stands(outcome, write->copies)) {
+        outcome->synced = true;
+        send_to(write, has_succeeded, 0, (struct span){0});
+    }
+    return book_overwrite(write, shortage);
+}
+
+/* Fills a block with what it holds outside the range from `start` to before `end`. */
+static int load_block(struct write *write, unsigned index, uint64_t start, uint64_t end,
+                      uint8_t *data)
+{
+    struct store *store = write->store;
+    unsigned block = write->span.first + index;
+    uint64_t offset = store_block_of(store, write->copies->extent, block) * BLOCK_BYTES;
+
+    data += index * BLOCK_BYTES;
+    memset(data, 0, BLOCK_BYTES);
+    int code = write->copies->blocks > 0
+                   ? repair_read(store, write->copies, (struct span){block, 1}, data)
+                   : 0;
+
+    LOCK(&store->mutex);
+    bool keeps_head = start > offset && store->size > offset;
+    bool keeps_tail = end < offset + BLOCK_BYTES && store->size > end;
+    return keeps_head || keeps_tail ? code : 0;
+}
+
+int replicate_bytes(struct store *store, struct copies *copies, uint64_t offset, size_t length,
+                    const uint8_t *bytes)
+{
+    struct write write = {.store = store, .copies = copies, .zeroing = !bytes};
+    const size_t head = offset % BLOCK_BYTES;
+    const size_t tail = (offset + length) % BLOCK_BYTES;
+    int code = 0;
+
+    write.span = store_span_of(store, offset, length);
+    const unsigned last = write.span.count - 1;
+    AUTO_BUFFER struct buffer *data = write.data =
+        bytes || head || tail ? buffer_new(write.span.count * BLOCK_BYTES) : NULL;
+    if (head)
+        code = load_block(&write, 0, offset, offset + length, data->bytes);
+    if (code == 0 && tail && (last > 0 || !head))
+        code = load_block(&write, last, offset, offset + length, data->bytes);
+    if (code < 0)
+        return code;
+    if (bytes)
+        memcpy(data->bytes + head, bytes, length);
+    else if (data)
+        memset(data->bytes + head, 0, length);
+
+    for (unsigned i = 0; i <= last; i++) {
+        bool has_data = bytes || (i == 0 && head) || (i == last && tail);
+        write.marks[i] = has_data ? trailer_checksum(data->bytes + i * BLOCK_BYTES) : MARK_HOLE;
+        if (!bytes && write.marks[i] == store->geometry.zeros_mark)
+            write.marks[i] = MARK_HOLE;
+    }
+    return copies->blocks > 0 ? overwrite(&write) : allocate(&write);
+}

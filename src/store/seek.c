@@ -1,0 +1,79 @@
+/* Finding the file's data and holes. */
+#include <unistd.h>
+
+#include "store/io.h"
+
+/* What no current copy can tell of counts as data. */
+static void read_marks(struct store *store, uint32_t extent, struct span span, uint64_t *marks)
+{
+    const struct holder *chosen = NULL;
+    struct copies copies;
+
+    copies_locate(store, extent, &copies);
+    HOLDER_FOREACH (holder, &copies) {
+        if (holder->role == ROLE_CURRENT && (!chosen || io_is_slow(store, chosen->member)))
+            chosen = holder;
+    }
+    for (unsigned i = 0; i < span.count; i++)
+        marks[i] = copies.blocks > 0 ? MARK_UNREADABLE : MARK_HOLE;
+    if (copies.blocks > 0 && chosen)
+        (void)io_read_marks(store, chosen->member, extent, span, marks);
+}
+
+/* The first block of the span that is a hole, or that is not; else the block after the span. */
+static unsigned seek_in_span(struct store *store, uint32_t extent, struct span span, bool hole)
+{
+    uint64_t marks[SPAN_BLOCKS_MAX];
+    LOCK_EXTENT(&store->extent_locks, extent, false);
+
+    read_marks(store, extent, span, marks);
+
+    LOCK(&store->mutex);
+    for (unsigned i = 0; i < span.count; i++) {
+        const uint64_t block = store_block_of(store, extent, span.first + i);
+
+        if (hole == (marks[i] == MARK_HOLE && !runmap_get(&store->ledger.torn, block) &&
+                     !runmap_get(&store->ledger.unreadable, block)))
+            return span.first + i;
+    }
+    return span.first + span.count;
+}
+
+/* Skips the extents that the map alone shows to be all holes, or to have none. */
+static uint64_t skip_by_map(struct store *store, uint64_t offset, bool hole)
+{
+    uint64_t extent = store_extent_at(store, offset);
+    LOCK(&store->mutex);
+    const struct run *run = runmap_find(&store->ledger.map, extent);
+
+    if (!run)
+        return hole ? offset : store_size_limit(store);
+    if (!hole)
+        return MAX(offset, run->start * store->geometry.extent_size);
+    bool dense = run->start <= extent && run->value == store->geometry.extent_blocks;
+    return dense ? run->end * store->geometry.extent_size : offset;
+}
+
+int64_t store_seek(struct store *store, uint64_t offset, int whence)
+{
+    const bool hole = whence == SEEK_HOLE;
+    struct store_stat stat;
+
+    store_stat(store, &stat);
+    if (offset >= stat.size)
+        return -ENXIO;
+    while ((offset = skip_by_map(store, offset, hole)) < stat.size) {
+        uint32_t extent = store_extent_at(store, offset);
+        struct span span =
+            trailer_span_from(&store->geometry, store_span_of(store, offset, 1).first);
+        LOCK_SHARED(&store->gate);
+        unsigned block = seek_in_span(store, extent, span, hole);
+
+        offset = MAX(offset, store_block_of(store, extent, block) * BLOCK_BYTES);
+        if (block < span.first + span.count)
+            break;
+    }
+    if (offset < stat.size)
+        return (int64_t)offset;
+    return hole ? (int64_t)stat.size : -ENXIO;
+}

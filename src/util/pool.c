@@ -1,0 +1,179 @@
+#include "util/pool.h"
+
+#include <signal.h>
+#include <stdbool.h>
+#include <sys/queue.h>
+
+#include "util/clock.h"
+#include "util/memory.h"
+#include "util/scope.h"
+
+#define IDLE_TIME (10 * SECOND)
+#define STACK_SIZE ((size_t)1 << 20)
+
+struct worker {
+    LIST_ENTRY(worker) link;
+    struct pool *pool;
+    pthread_cond_t wake;
+    pool_task_fn *task; /* NULL while it is idle */
+    void *context;
+};
+
+struct pool {
+    pthread_mutex_t mutex;
+    LIST_HEAD(, worker) idle; /* the last to finish comes first, since its stack is warm */
+    unsigned references;      /* the owner's, and each worker's */
+    bool closed;
+};
+
+struct pool *pool_new(void)
+{
+    struct pool *pool = memory_new(1, sizeof *pool);
+
+    pthread_mutex_init(&pool->mutex, NULL);
+    pool->references = 1;
+    return pool;
+}
+
+static void release(struct pool *pool)
+{
+    {
+        LOCK(&pool->mutex);
+        if (--pool->references > 0)
+            return;
+    }
+    pthread_mutex_destroy(&pool->mutex);
+    free(pool);
+}
+
+void pool_free(struct pool *pool)
+{
+    struct worker *worker = NULL;
+
+    if (!pool)
+        return;
+    {
+        LOCK(&pool->mutex);
+        pool->closed = true;
+        LIST_FOREACH (worker, &pool->idle, link)
+            pthread_cond_signal(&worker->wake);
+    }
+    release(pool);
+}
+
+static bool await_task(struct worker *worker)
+{
+    struct pool *pool = worker->pool;
+    const uint64_t deadline = clock_now() + IDLE_TIME;
+    LOCK(&pool->mutex);
+
+    worker->task = NULL;
+    LIST_INSERT_HEAD(&pool->idle, worker, link);
+    while (!worker->task && !pool->closed && clock_wait(&worker->wake, &pool->mutex, deadline))
+        continue;
+    if (!worker->task)
+        LIST_REMOVE(worker, link);
+    return worker->task != NULL;
+}
+
+static void *work(void *context)
+{
+    struct worker *worker = context;
+
+    do
+        worker->task(worker->context, 0);
+    while (await_task(worker));
+    release(worker->pool);
+    pthread_cond_destroy(&worker->wake);
+    free(worker);
+    return NULL;
+}
+
+/* Signals are for the threads that expect them. */
+static bool start_thread(struct worker *worker)
+{
+    pthread_attr_t attributes;
+    pthread_t thread;
+    sigset_t all;
+
+    sigfillset(&all);
+    pthread_attr_init(&attributes);
+    pthread_attr_setdetachstate(&attributes, PTHREAD_CREATE_DETACHED);
+    pthread_attr_setstacksize(&attributes, STACK_SIZE);
+    pthread_attr_setsigmask_np(&attributes, &all);
+    const bool started = pthread_create(&thread, &attributes, work, worker) == 0;
+    pthread_attr_destroy(&attributes);
+    return started;
+}
+
+static bool hand_over(struct pool *pool, pool_task_fn *task, void *context)
+{
+    LOCK(&pool->mutex);
+    struct worker *worker = LIST_FIRST(&pool->idle);
+
+    if (worker) {
+        LIST_REMOVE(worker, link);
+        worker->task = task;
+        worker->context = context;
+        pthread_cond_signal(&worker->wake);
+        return true;
+    }
+    worker = memory_new(1, sizeof *worker);
+    *worker = (struct worker){.pool = pool, .task = task, .context = context};
+    pthread_cond_init(&worker->wake, NULL);
+    if (start_thread(worker)) {
+        pool->references++;
+        return true;
+    }
+    free(worker);
+    return false;
+}
+
+void pool_start(struct pool *pool, pool_task_fn *task, void *context)
+{
+    if (!pool || !hand_over(pool, task, context))
+        task(context, 0);
+}
+
+struct batch {
+    pool_task_fn *task;
+    void *context;
+    pthread_mutex_t mutex; /* guards the rest */
+    pthread_cond_t done;
+    unsigned started;
+    unsigned finished;
+};
+
+static unsigned take_index(struct batch *batch)
+{
+    LOCK(&batch->mutex);
+
+    return batch->started++;
+}
+
+static void run_one(void *context, unsigned unused)
+{
+    struct batch *batch = context;
+
+    (void)unused;
+    batch->task(batch->context, take_index(batch));
+
+    LOCK(&batch->mutex);
+    batch->finished++;
+    pthread_cond_signal(&batch->done);
+}
+
+void pool_run(struct pool *pool, unsigned count, pool_task_fn *task, void *context)
+{
+    struct batch batch = {.task = task,
+                          .context = context,
+                          .mutex = PTHREAD_MUTEX_INITIALIZER,
+                          .done = PTHREAD_COND_INITIALIZER};
+
+    for (unsigned i = 1; i <= count; i++)
+        pool_start(i < count ? pool : NULL, run_one, &batch);
+
+    LOCK(&batch.mutex);
+    while (batch.finished < count)
+        pthread_cond_wait(&batch.done, &batch.mutex);
+}
