@@ -14,8 +14,9 @@ enum standing {
     STANDING_MISSED = 1,    /* it lacks a write, or may */
     STANDING_DOUBTED = 2,   /* it was out of sight around a crash; a digest may vouch for it */
     STANDING_UNCHECKED = 4, /* it has missed nothing, but is not known to be sound */
+    STANDING_UNDATED = 8,   /* its node has lost its records, so it may be from a backup */
     STANDING_OUTDATED = STANDING_MISSED | STANDING_DOUBTED, /* so its entry has no say */
-    STANDING_ANY = 7,
+    STANDING_ANY = 15,
 };
 
 /* What may settle a block that a write may have reached in part. */

@@ -10,7 +10,7 @@
 struct manifest {
     uuid_t node_id;
     unsigned format;
-    uint64_t base;        /* the base of the state's version, when members last came or went */
+    uint64_t base;        /* of the save that wrote it */
     struct roster roster; /* only the store's id and shape, and its members' ids and paths */
 };
 

@@ -40,18 +40,44 @@ static int choose_decider(struct discovery *discovery, struct error *error)
     return 0;
 }
 
+struct seat_list {
+    char text[16 * SEAT_MAX];
+};
+
+static struct seat_list list_seats(seat_set seats, const char *separator)
+{
+    struct seat_list list = {""};
+
+    SEAT_FOREACH (seat, seats)
+        text_append(list.text, sizeof list.text, "%s%u", list.text[0] ? separator : "", seat);
+    return list;
+}
+
+static int refuse_former_member(const struct sighting *sighting, const struct roster *roster,
+                                struct error *error)
+{
+    const seat_set others = sighting->records->roster.seating.layout.seats &
+                            roster->seating.layout.seats & ~seat_bit(MAX(own_seat(sighting), 1));
+
+    if (lineage_wrote_alone(sighting->records, roster))
+        return error_set(error, -EUCLEAN,
+                         "%s was removed from this store, but has been written to apart from it; "
+                         "leave it out to keep the store as it is, and save what it holds with "
+                         "'evenfsctl export --discard %s'",
+                         sighting->path, list_seats(others, " --discard ").text);
+    return error_set(error, -ESTALE,
+                     "%s was removed from this store, and its data is out of date; leave it "
+                     "out, or empty it and add it again",
+                     sighting->path);
+}
+
 static int seat_node(struct discovery *discovery, struct sighting *sighting, struct error *error)
 {
     const struct roster *roster = &discovery->decider->records->roster;
     unsigned member = roster_find_member(roster, sighting->records->node_id);
 
-    if (member == MEMBER_LIMIT && sighting->given)
-        return error_set(error, -ESTALE,
-                         "%s was removed from this store, and its data is out of date; leave it "
-                         "out, or empty it and add it again",
-                         sighting->path);
     if (member == MEMBER_LIMIT)
-        return 0;
+        return sighting->given ? refuse_former_member(sighting, roster, error) : 0;
 
     struct sighting *other = discovery->members[member];
     const char *recorded = roster->members[member].path;
@@ -65,19 +91,6 @@ static int seat_node(struct discovery *discovery, struct sighting *sighting, str
                          "node away to use the copy in its place",
                          copy->path, seating_seat_of(&roster->seating, member), original->path);
     return 0;
-}
-
-struct seat_list {
-    char text[4 * SEAT_MAX];
-};
-
-static struct seat_list list_seats(seat_set seats, const char *separator)
-{
-    struct seat_list list = {""};
-
-    SEAT_FOREACH (seat, seats)
-        text_append(list.text, sizeof list.text, "%s%u", list.text[0] ? separator : "", seat);
-    return list;
 }
 
 static int refuse_split(seat_set ours, seat_set theirs, unsigned replicas, struct error *error)

@@ -63,6 +63,7 @@ struct members {
     unsigned probes; /* under way */
 
     struct version version; /* its base is the last save that succeeded, and its serial the last */
+    uint64_t saved_once;    /* what was wanted when the last success began */
     uint64_t former_base;   /* the success before that one */
     unsigned successes;     /* since members last came or went */
     uint64_t changes;       /* counts the times that they did */

@@ -11,6 +11,23 @@ bool lineage_is_ahead(const struct roster *a, const struct roster *b)
     return false;
 }
 
+bool lineage_wrote_alone(const struct records *records, const struct roster *roster)
+{
+    const struct roster *own = &records->roster;
+    const unsigned self = roster_find_member(own, records->node_id);
+    bool alone = false;
+
+    MEMBER_FOREACH (member, &own->seating) {
+        if (self == MEMBER_LIMIT ||
+            roster_find_member(roster, own->members[member].id) == MEMBER_LIMIT)
+            continue;
+        if (own->members[member].stored >= own->members[self].written)
+            return false;
+        alone = true;
+    }
+    return alone;
+}
+
 bool lineage_outranks(const struct records *a, const struct records *b)
 {
     const bool ahead = lineage_is_ahead(&a->roster, &b->roster);
@@ -43,6 +60,8 @@ enum trust lineage_trust(const struct member_record *record, const struct record
     const uint64_t stored =
         record->stored_in_format_1 ? record->stored_in_format_1 : record->stored;
 
+    if (!records->has_state && records->format > 1 && records->version.base < record->written)
+        return TRUST_NONE;
     if (!records->has_state || self == MEMBER_LIMIT)
         return TRUST_UNKNOWN;
     if (records->version.serial >= stored && share_a_serial(&records->roster.members[self], record))

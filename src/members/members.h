@@ -94,11 +94,18 @@ enum trust {
     TRUST_NONE,    /* it has gone back in time, as a restored backup has */
 };
 
+/* What a discarded node knows of its own side of a split. */
+struct other_side {
+    const struct ledger *ledger; /* NULL unless the node is being discarded */
+    unsigned member;             /* the node itself; this and the next are by that side's numbers */
+    bool witnesses[MEMBER_LIMIT]; /* those that it has been without since the two parted */
+};
+
 /* An absent member that has been found, locked and readied. */
 struct arrival {
     bool waiting;
     enum trust trust;
-    const struct ledger *discarded; /* its own, if its side of a split is being given up */
+    struct other_side discarded;
 };
 
 /*

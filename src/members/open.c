@@ -167,20 +167,28 @@ static int check_majority_locked(struct members *members, struct error *error)
 static void discard_locked(struct members *members, unsigned member, struct records *theirs)
 {
     struct member *self = &members->members[member];
-    bool listed = theirs && !lineage_is_ahead(&theirs->roster, &members->roster);
+    struct other_side *side = &self->arrival.discarded;
 
     log_write(members->log, LOG_WARNING, "%s is discarded%s", members->roll.members[member].name,
               members->options.writable ? ", and is resynced whole" : "");
-    for (unsigned other = 0; theirs && other < MEMBER_LIMIT; other++) {
-        const struct member_record *record = &theirs->roster.members[other];
-        const unsigned ours =
-            record->path ? roster_find_member(&members->roster, record->id) : MEMBER_LIMIT;
-
-        listed |= ours < MEMBER_LIMIT && record->absent &&
-                  members->roster.members[ours].written > record->stored;
-    }
     self->discarded = theirs;
-    self->arrival.discarded = theirs ? theirs->ledger : NULL;
+    side->member = theirs ? roster_find_member(&theirs->roster, theirs->node_id) : MEMBER_LIMIT;
+    if (side->member == MEMBER_LIMIT) {
+        self->arrival.trust = TRUST_NONE;
+        return;
+    }
+    const bool apart = lineage_is_ahead(&theirs->roster, &members->roster);
+    bool listed = !apart;
+
+    side->ledger = theirs->ledger;
+    MEMBER_FOREACH (other, &theirs->roster.seating) {
+        const struct member_record *record = &theirs->roster.members[other];
+        const unsigned ours = roster_find_member(&members->roster, record->id);
+
+        side->witnesses[other] = apart && ours < MEMBER_LIMIT && record->absent &&
+                                 members->roster.members[ours].written > record->stored;
+        listed |= side->witnesses[other];
+    }
     self->arrival.trust = MAX(self->arrival.trust, listed ? TRUST_UNKNOWN : TRUST_NONE);
 }
 

@@ -48,6 +48,7 @@ static void begin_locked(struct members *members, struct save *save, bool for_ch
         if (save->writes && !roster->members[member].absent)
             roster->members[member].written = members->former_base;
     }
+    members->manifests_due |= save->writes;
 
     AUTO_BUFFER struct buffer *body = members->client.encode(members->client.context, roster);
     MEMBER_FOREACH (member, &roster->seating) {
@@ -119,7 +120,9 @@ static void succeed_locked(struct members *members, const struct save *save)
     }
     members->former_base = members->version.base;
     members->version.base = save->serial;
-    members->saves_done = save->ticket;
+    /* If the next mount may meet only one of these members, rot in one slot must not cost it. */
+    members->saves_done = roll_margin(&members->roll) > 1 ? save->ticket : members->saved_once;
+    members->saved_once = save->ticket;
     if (members->changes != save->changes)
         return;
     members->successes++;

@@ -131,18 +131,22 @@ static int settle(struct rebalancer *rebalancer)
     return store_save_step(store);
 }
 
-static int check_leavers(struct store *store, const struct seating *seating, struct error *error)
+static int check_leavers(struct store *store, const struct store_view *view, struct error *error)
 {
-    MEMBER_FOREACH (member, seating) {
+    const char *remedy = "mend the read errors and resume";
+
+    MEMBER_FOREACH (member, &view->seating)
+        remedy = view->present[member] ? remedy : "bring absent nodes back";
+    MEMBER_FOREACH (member, &view->seating) {
         const uint64_t blocks =
-            seating_is_seated(seating, member) ? 0 : store_count_last_blocks(store, member);
+            seating_is_seated(&view->seating, member) ? 0 : store_count_last_blocks(store, member);
 
         if (blocks > 0)
-            return error_set(
-                error, -ENODATA,
-                "%s is leaving, but may have the last good copies of %s; bring absent "
-                "nodes back, or give those bytes up with 'evenfsctl resume --accept-loss'",
-                store_name_member(store, member).text, text_size(blocks * BLOCK_BYTES).text);
+            return error_set(error, -ENODATA,
+                             "%s is leaving, but may have the last good copies of %s; %s, or give "
+                             "those bytes up with 'evenfsctl resume --accept-loss'",
+                             store_name_member(store, member).text,
+                             text_size(blocks * BLOCK_BYTES).text, remedy);
     }
     return 0;
 }
@@ -264,7 +268,7 @@ int phases_finish(struct rebalancer *rebalancer, struct error *error)
         (void)reindex_all(store, accept_loss ? REINDEX_ACCEPT_LOSS : REINDEX_FULLY);
     }
     store_look(store, &view);
-    code = accept_loss ? 0 : check_leavers(store, &view.seating, error);
+    code = accept_loss ? 0 : check_leavers(store, &view, error);
     if (code < 0)
         return view.upheavals == rebalancer_look(rebalancer).upheavals ? code : -EAGAIN;
     code = let_go(rebalancer, &view, nodes);

@@ -221,7 +221,7 @@ static void borrow(struct ballot *ballot, struct paper *paper)
     if (!paper->lent)
         return;
     if (trust != TRUST_MARKS)
-        paper->suspicion |= trust == TRUST_NONE ? STANDING_MISSED : STANDING_UNCHECKED;
+        paper->suspicion |= trust == TRUST_NONE ? STANDING_MISSED : STANDING_UNDATED;
     paper->gone = true;
     measure(ballot, paper);
 }

@@ -134,27 +134,41 @@ static void distrust_copies(struct store *store, const struct copies *copies, vo
 
         if (arrival->waiting && arrival->trust != TRUST_MARKS)
             (void)standing_lower(store, holder->member, store_whole_extent(store, copies->extent),
-                                 arrival->trust == TRUST_NONE ? STANDING_MISSED
-                                                              : STANDING_UNCHECKED);
+                                 arrival->trust == TRUST_NONE ? STANDING_MISSED : STANDING_UNDATED);
     }
 }
 
-/* What the other side of a split has changed is what it holds against any member, or had in flight.
- */
-static void discard_changes_locked(struct store *store, unsigned member,
-                                   const struct ledger *theirs)
+/* The other side of a split has changed at most what it holds against each witness. */
+static void find_changes(const struct store *store, const struct other_side *side,
+                         struct runmap *changed)
 {
+    bool first = true;
+
+    for (unsigned witness = 0; witness < MEMBER_LIMIT; witness++) {
+        RUNMAP(missed);
+
+        if (!side->witnesses[witness])
+            continue;
+        runmap_copy(&missed, &side->ledger->in_flight);
+        runmap_scale(&missed, store->geometry.extent_blocks);
+        runmap_unite(&missed, &side->ledger->torn);
+        RUN_FOREACH (run, &side->ledger->accounts[witness].standing) {
+            if (run->value & STANDING_OUTDATED)
+                runmap_set(&missed, run->start, run->end, 1);
+        }
+        (first ? runmap_unite : runmap_intersect)(changed, &missed);
+        first = false;
+    }
+}
+
+static void discard_locked(struct store *store, unsigned member, const struct other_side *side)
+{
+    const struct account *theirs = &side->ledger->accounts[side->member];
     RUNMAP(changed);
 
-    runmap_copy(&changed, &theirs->in_flight);
-    runmap_scale(&changed, store->geometry.extent_blocks);
-    runmap_unite(&changed, &theirs->torn);
-    for (unsigned other = 0; other < MEMBER_LIMIT; other++) {
-        RUN_FOREACH (run, &theirs->accounts[other].standing) {
-            if (run->value & STANDING_OUTDATED)
-                runmap_set(&changed, run->start, run->end, 1);
-        }
-    }
+    for (unsigned i = 0; i < theirs->naming_count; i++)
+        naming_note_locked(store, member, &theirs->namings[i]);
+    find_changes(store, side, &changed);
     standing_keep_allocated(store, &changed);
     RUN_FOREACH (run, &changed)
         (void)standing_lower(store, member, (struct blocks){run->start, run->end}, STANDING_MISSED);
@@ -170,8 +184,8 @@ static bool note_doubts(struct store *store, const struct arrival *arrivals)
         if (!arrivals[member].waiting || arrivals[member].trust == TRUST_MARKS)
             continue;
         any = store->ledger.accounts[member].untidy = true;
-        if (arrivals[member].discarded)
-            discard_changes_locked(store, member, arrivals[member].discarded);
+        if (arrivals[member].discarded.ledger)
+            discard_locked(store, member, &arrivals[member].discarded);
     }
     return any;
 }

@@ -28,8 +28,10 @@ void naming_describe_locked(const struct store *store, unsigned member, struct n
     memcpy(config->former, account->namings, config->former_count * sizeof *config->former);
 }
 
-static void note(struct account *account, const struct layout *layout)
+void naming_note_locked(struct store *store, unsigned member, const struct layout *layout)
 {
+    struct account *account = &store->ledger.accounts[member];
+
     for (unsigned i = 0; i < account->naming_count; i++) {
         if (layout_equals(&account->namings[i], layout))
             return;
@@ -44,13 +46,12 @@ static void note(struct account *account, const struct layout *layout)
 void naming_update_locked(struct store *store, unsigned member)
 {
     const struct seating *seating = &store->roll.seating;
-    struct account *account = &store->ledger.accounts[member];
     struct node_config config;
 
     if (seating->phase <= PHASE_STAGING || seating_is_seated(seating, member))
-        note(account, &seating->layout);
+        naming_note_locked(store, member, &seating->layout);
     if (seating->phase == PHASE_STAGING)
-        note(account, &seating->other);
+        naming_note_locked(store, member, &seating->other);
     naming_describe_locked(store, member, &config);
     node_configure(store->roll.members[member].node, &config);
 }

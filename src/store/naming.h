@@ -6,6 +6,8 @@
 
 void naming_describe_locked(const struct store *store, unsigned member, struct node_config *config);
 
+/* Notes that a member may hold copies named by this layout. */
+void naming_note_locked(struct store *store, unsigned member, const struct layout *layout);
 /* Notes that a present member may from now on hold copies named by the layouts in force. */
 void naming_update_locked(struct store *store, unsigned member);
 

@@ -78,8 +78,10 @@ static void book_success(struct store *store, const struct copies *copies,
             (void)standing_lower(store, member, store_whole_extent(store, copies->extent),
                                  STANDING_MISSED);
     }
-    if (!outcome->synced)
+    if (!outcome->synced) {
+        runmap_set(&store->written.waiting, blocks.start, blocks.end, 1);
         return;
+    }
     loss_note_durable(store, blocks);
     runmap_set(&store->ledger.torn, blocks.start, blocks.end, TEAR_NONE);
     standing_set_verdict(store, blocks, VERDICT_NONE);

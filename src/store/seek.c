@@ -2,6 +2,7 @@
 #include <unistd.h>
 
 #include "store/io.h"
+#include "store/recent.h"
 
 /* What no current copy can tell of counts as data. */
 static void read_marks(struct store *store, uint32_t extent, struct span span, uint64_t *marks)
@@ -20,19 +21,30 @@ static void read_marks(struct store *store, uint32_t extent, struct span span, u
         (void)io_read_marks(store, chosen->member, extent, span, marks);
 }
 
+static bool find_recent(struct store *store, struct blocks blocks, uint64_t *marks)
+{
+    LOCK(&store->mutex);
+
+    return recent_find_locked(store, blocks, marks);
+}
+
 /* The first block of the span that is a hole, or that is not; else the block after the span. */
 static unsigned seek_in_span(struct store *store, uint32_t extent, struct span span, bool hole)
 {
     uint64_t marks[SPAN_BLOCKS_MAX];
+    uint64_t recent[SPAN_BLOCKS_MAX];
     LOCK_EXTENT(&store->extent_locks, extent, false);
 
+    /* This comes first, since a sync may end meanwhile and put the holder out of date. */
+    const bool has_recent = find_recent(store, store_blocks_of(store, extent, span), recent);
     read_marks(store, extent, span, marks);
 
     LOCK(&store->mutex);
     for (unsigned i = 0; i < span.count; i++) {
         const uint64_t block = store_block_of(store, extent, span.first + i);
+        const uint64_t mark = has_recent && recent[i] != MARK_NONE ? recent[i] : marks[i];
 
-        if (hole == (marks[i] == MARK_HOLE && !runmap_get(&store->ledger.torn, block) &&
+        if (hole == (mark == MARK_HOLE && !runmap_get(&store->ledger.torn, block) &&
                      !runmap_get(&store->ledger.unreadable, block)))
             return span.first + i;
     }

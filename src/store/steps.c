@@ -59,7 +59,8 @@ static void stage_existing(struct store *store, const struct copies *copies, voi
             continue;
         runmap_add(&store->ledger.accounts[holder->member].staged, copies->extent);
         (void)standing_lower(store, holder->member, store_whole_extent(store, copies->extent),
-                             STANDING_UNCHECKED);
+                             holder->member == MEMBER_SPARE ? STANDING_UNDATED
+                                                            : STANDING_UNCHECKED);
     }
 }
 

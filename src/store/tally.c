@@ -56,6 +56,21 @@ static uint64_t elect(const struct ballot *ballot, unsigned index, enum electora
     return winner;
 }
 
+/* Whether only copies that may be from a backup speak for the mark, and another entry against. */
+static bool is_contested(const struct ballot *ballot, unsigned index, uint64_t mark)
+{
+    bool contested = false;
+
+    PAPER_FOREACH (paper, ballot) {
+        if (paper->standing[index] & (STANDING_OUTDATED | STANDING_UNDATED))
+            continue;
+        if (paper->marks[index] == mark || (!paper->spared && paper->checksums[index] == mark))
+            return false;
+        contested |= paper->marks[index] == MARK_HOLE || mark_has_data(paper->marks[index]);
+    }
+    return contested;
+}
+
 /* An up-to-date copy that has lost its entry is right if its bytes match any other copy's. */
 static uint64_t find_by_bytes(const struct ballot *ballot, unsigned index)
 {
@@ -158,6 +173,7 @@ static bool decide_block(struct ballot *ballot, unsigned index)
         winner = elect(ballot, index, seated_only ? ELECTORATE_UNCHECKED : ELECTORATE_REST, &tied);
     if (winner == MARK_NONE)
         winner = find_by_bytes(ballot, index);
+    tied |= !plain && winner != MARK_NONE && is_contested(ballot, index, winner);
     /* One side of a tie does not win by the other's absence. */
     tied |= old == VERDICT_TIED && (silence.voter_away || silence.erring || silence.hindrance);
     if (tied && !ballot->torn[index])
