@@ -38,6 +38,18 @@ void catch_up_notice_locked(struct rebalancer *rebalancer)
     };
 }
 
+void catch_up_insist_locked(struct rebalancer *rebalancer)
+{
+    const struct evenfs_job *report = &rebalancer->catch_up_report;
+
+    if (report->state != EVENFS_JOB_PAUSED || report->reason[0] ||
+        !rebalancer_look(rebalancer).rechecks)
+        return;
+    job_resume_locked(&rebalancer->catch_up);
+    log_write(rebalancer->log, LOG_NOTICE, "%s resumed, since the %s waits for it",
+              job_name(report).text, job_name(&rebalancer->records.open).text);
+}
+
 static bool take_extent(struct rebalancer *rebalancer, uint32_t *extent, unsigned *flags)
 {
     struct job *job = &rebalancer->catch_up;

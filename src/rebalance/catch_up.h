@@ -9,6 +9,9 @@
 
 /* Opens the job if a present node may have something to catch up on. */
 void catch_up_notice_locked(struct rebalancer *rebalancer);
+/* For a job that waits for blocks which only this would look at again: ends a pause of the user's.
+ */
+void catch_up_insist_locked(struct rebalancer *rebalancer);
 /* Returns whether it did anything. */
 bool catch_up_step(struct rebalancer *rebalancer);
 

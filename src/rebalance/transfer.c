@@ -1,5 +1,6 @@
 #include "rebalance/transfer.h"
 
+#include "rebalance/catch_up.h"
 #include "rebalance/demands.h"
 #include "rebalance/exchange.h"
 #include "rebalance/job.h"
@@ -126,6 +127,7 @@ static void decide(struct rebalancer *rebalancer)
     if (code == -ENODATA) {
         job_pause_locked(rebalancer, job, error.text);
         job->awaits_event = true;
+        catch_up_insist_locked(rebalancer);
     } else if (code < 0 && code != -EAGAIN && !rebalancer->decided) {
         error_system(&error, code, "cannot save the state");
         job_fail_locked(job, code, &error);
@@ -157,6 +159,7 @@ static bool finish(struct rebalancer *rebalancer)
     if (code == -ENODATA) {
         job_fail_locked(job, code, &error);
         job->events = rebalancer_look(rebalancer).events;
+        catch_up_insist_locked(rebalancer);
         log_write_once(rebalancer->log, LOG_WARNING, "%s paused: %s", job_name(job->report).text,
                        error.text);
     }

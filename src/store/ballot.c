@@ -383,3 +383,25 @@ int ballot_fetch(struct ballot *ballot, const uint64_t *marks)
     }
     return 0;
 }
+
+void ballot_find_unseen(struct store *store, struct copies *copies, struct span span,
+                        struct runmap *blocks)
+{
+    struct ballot ballot;
+
+    ballot_open(&ballot, store, copies);
+    ballot_count(&ballot, span);
+    for (unsigned i = 0; i < span.count; i++) {
+        bool unseen = ballot.verdicts[i] != VERDICT_NONE && ballot.verdicts[i] <= VERDICT_FAILING &&
+                      ballot.torn[i] != TEAR_UNREADABLE;
+
+        PAPER_FOREACH (paper, &ballot)
+            unseen &= !tally_has_vote(paper, i) || !ballot_has_seen(paper, i);
+        if (unseen)
+            runmap_add(blocks, ballot.blocks.start + i);
+    }
+    ballot_close(&ballot);
+
+    LOCK(&store->mutex);
+    copies_refresh_locked(store, copies);
+}

@@ -41,6 +41,10 @@ static void book_failure(struct store *store, const struct copies *copies,
         store->events += unsynced_meets(&store->shares[holder->member].delivered, blocks);
         unsynced_remove(&store->shares[holder->member].delivered, blocks.start, blocks.end);
     }
+    KEY_FOREACH (block, &outcome->unseen, blocks.start, blocks.end) {
+        if (runmap_get(&torn, block))
+            standing_set_verdict(store, blocks_one(block), VERDICT_NONE);
+    }
     RUN_FOREACH (run, &torn)
         standing_tear(store, (struct blocks){run->start, run->end});
 }

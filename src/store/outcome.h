@@ -6,7 +6,8 @@
 
 struct outcome {
     struct blocks blocks;
-    bool synced; /* wherever it succeeded */
+    bool synced;          /* wherever it succeeded */
+    struct runmap unseen; /* blocks that could not be read, but were not seen to be wrong */
     struct attempt {
         bool eligible; /* a seated holder that has missed none of the blocks */
         bool begun;    /* its copy may have changed */

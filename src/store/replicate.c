@@ -1,6 +1,7 @@
 #include "store/replicate.h"
 
 #include "store/allocation.h"
+#include "store/ballot.h"
 #include "store/digest.h"
 #include "store/io.h"
 #include "store/outcome.h"
@@ -234,10 +235,24 @@ static int book_overwrite(struct write *write, int shortage)
     return shortage;
 }
 
+static bool meets_unreadable(const struct write *write)
+{
+    struct store *store = write->store;
+
+    if (!write->copies->unreadable)
+        return false;
+    LOCK(&store->mutex);
+    return blocks_meet(store_blocks_of(store, write->copies->extent, write->span),
+                       &store->ledger.unreadable);
+}
+
 static int overwrite(struct write *write)
 {
     struct outcome *outcome = &write->outcome;
 
+    /* If this write tears such a block, that must not be taken for rot. */
+    if (meets_unreadable(write))
+        ballot_find_unseen(write->store, write->copies, write->span, &outcome->unseen);
     prepare(write);
     send_to(write, has_succeeded, 0, write->span);
     if (!outcome_stands(outcome, write->copies))
@@ -249,7 +264,9 @@ static int overwrite(struct write *write)
         outcome->synced = true;
         send_to(write, has_succeeded, 0, (struct span){0});
     }
-    return book_overwrite(write, shortage);
+    const int code = book_overwrite(write, shortage);
+    runmap_clear(&outcome->unseen);
+    return code;
 }
 
 /* Fills a block with what it holds outside the range from `start` to before `end`. */
