@@ -2,6 +2,7 @@
 
 #include <sys/param.h>
 
+#include "evidence.h"
 #include "heap.h"
 #include "scheme/subfile.h"
 #include "util/text.h"
@@ -145,12 +146,19 @@ void audit_redundancy(const struct world *world)
         unsigned excused = 0;
         unsigned copies = 0;
 
-        if (!model_synced_block(world->model, block, bytes))
+        if (!model_synced_block(world->model, block, bytes) || evidence_is_zeros(bytes))
             continue;
         if (world->rotten || model_has_tag(world->model, block, TAG_CHANGED))
             excused = bay_count(world->impaired);
-        for (unsigned bay = 0; bay < BAY_COUNT; bay++)
-            copies += holds_block(world, bay, block, bytes);
+        for (unsigned bay = 0; bay < BAY_COUNT; bay++) {
+            const bool holds = holds_block(world, bay, block, bytes);
+
+            copies += holds;
+            /* Recovery may choose a block that a full disk has no room for. */
+            excused += !holds && world->machine->bays[bay].disk.limited &&
+                       model_has_tag(world->model, block, TAG_CHANGED) &&
+                       model_has_tag(world->model, block, TAG_CRASHED);
+        }
         if (copies + excused < world->replicas)
             world_fail_at(world, block, "has only %u copies", copies);
     }

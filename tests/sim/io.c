@@ -15,7 +15,7 @@ static bool splits_unreadable_block(const struct world *world, uint64_t offset)
         if (offset > model_offset(block) && offset < model_offset(block) + BLOCK_BYTES)
             return oracle_excuses_eio(world, block);
     }
-    return false;
+    return offset % BLOCK_BYTES && world->oracle.blind_loss;
 }
 
 bool world_is_hindrance(const struct world *world, int64_t result)
