@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #include "ctl/path.h"
-#include "ctl/phrase.h"
+#include "ctl/terminal/wording.h"
 #include "util/text.h"
 
 /* Asking for no field is answered by the kernel, even for a dead daemon or another user's. */
@@ -50,7 +50,7 @@ static int refuse_unmounted(const char *path, struct error *error)
         return error_set(error, -ENODEV,
                          "%s is not an evenfs mount, but looks like a node; give the store's mount "
                          "point, or mount it first with 'evenfs %s MOUNTPOINT'",
-                         path, phrase_quote(path).text);
+                         path, wording_quote(path).text);
     return error_set(error, -ENODEV,
                      "%s is not an evenfs mount; 'findmnt -t fuse.evenfs' lists those that are",
                      path);

@@ -2,62 +2,66 @@
 noinst_LIBRARIES += libevenfsctl.a
 libevenfsctl_a_CFLAGS = $(AM_CFLAGS) $(JANSSON_CFLAGS)
 libevenfsctl_a_SOURCES = \
-	src/ctl/change.c \
-	src/ctl/command.c \
-	src/ctl/command.h \
-	src/ctl/control.c \
-	src/ctl/create.c \
+	src/ctl/commands/add_remove_replace.c \
+	src/ctl/commands/command.h \
+	src/ctl/commands/command_line.c \
+	src/ctl/commands/command_line.h \
+	src/ctl/commands/command_table.c \
+	src/ctl/commands/command_table.h \
+	src/ctl/commands/create.c \
+	src/ctl/commands/dry_run.c \
+	src/ctl/commands/dry_run.h \
+	src/ctl/commands/export.c \
+	src/ctl/commands/help.c \
+	src/ctl/commands/help.h \
+	src/ctl/commands/job_control.c \
+	src/ctl/commands/job_report.c \
+	src/ctl/commands/job_report.h \
+	src/ctl/commands/job_wait.c \
+	src/ctl/commands/job_wait.h \
+	src/ctl/commands/locate.c \
+	src/ctl/commands/outfile.c \
+	src/ctl/commands/outfile.h \
+	src/ctl/commands/scrub.c \
+	src/ctl/commands/status.c \
+	src/ctl/commands/status_advice.c \
+	src/ctl/commands/status_advice.h \
+	src/ctl/commands/status_text.c \
+	src/ctl/commands/status_text.h \
+	src/ctl/commands/subfiles.c \
 	src/ctl/daemon.c \
 	src/ctl/daemon.h \
-	src/ctl/export.c \
-	src/ctl/follow.c \
-	src/ctl/follow.h \
-	src/ctl/forecast.c \
-	src/ctl/forecast.h \
-	src/ctl/help.c \
 	src/ctl/interrupt.c \
 	src/ctl/interrupt.h \
-	src/ctl/job.c \
-	src/ctl/job.h \
-	src/ctl/locate.c \
 	src/ctl/mounts.c \
 	src/ctl/mounts.h \
-	src/ctl/output.c \
-	src/ctl/output.h \
 	src/ctl/parse.c \
 	src/ctl/parse.h \
 	src/ctl/path.c \
 	src/ctl/path.h \
-	src/ctl/phrase.c \
-	src/ctl/phrase.h \
-	src/ctl/progress.c \
-	src/ctl/progress.h \
 	src/ctl/ranges.c \
 	src/ctl/ranges.h \
-	src/ctl/record.c \
-	src/ctl/record.h \
-	src/ctl/invocation.c \
-	src/ctl/scrub.c \
 	src/ctl/seat.c \
 	src/ctl/seat.h \
-	src/ctl/sink.c \
-	src/ctl/sink.h \
-	src/ctl/status.c \
-	src/ctl/status.h \
-	src/ctl/status_advice.c \
-	src/ctl/status_text.c \
-	src/ctl/subfiles.c \
-	src/ctl/table.c \
-	src/ctl/table.h \
-	src/ctl/view.c \
-	src/ctl/view.h
+	src/ctl/store_info.c \
+	src/ctl/store_info.h \
+	src/ctl/terminal/json_report.c \
+	src/ctl/terminal/json_report.h \
+	src/ctl/terminal/output.c \
+	src/ctl/terminal/output.h \
+	src/ctl/terminal/progress.c \
+	src/ctl/terminal/progress.h \
+	src/ctl/terminal/table.c \
+	src/ctl/terminal/table.h \
+	src/ctl/terminal/wording.c \
+	src/ctl/terminal/wording.h
 
 bin_PROGRAMS += evenfsctl
 evenfsctl_SOURCES = src/ctl/main.c
 evenfsctl_LDADD = libevenfsctl.a libevenfs.a $(JANSSON_LIBS) $(CORE_LIBS)
 
 umounthelper_PROGRAMS = umount.fuse.evenfs
-umount_fuse_evenfs_SOURCES = src/ctl/umount.c
+umount_fuse_evenfs_SOURCES = src/ctl/umount_helper.c
 umount_fuse_evenfs_LDADD = $(evenfsctl_LDADD)
 
 bashcompletiondir = $(datadir)/bash-completion/completions

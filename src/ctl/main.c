@@ -1,11 +1,13 @@
+/* evenfsctl: reads the command line, runs the command, and reports its failure. */
 #include <errno.h>
 
-#include "ctl/command.h"
-#include "ctl/output.h"
+#include "ctl/commands/command_line.h"
+#include "ctl/commands/help.h"
+#include "ctl/terminal/output.h"
 
 static int run(struct invocation *invocation, int argc, char **argv, struct error *error)
 {
-    if (invocation_parse(invocation, (const char **)argv + 1, (unsigned)argc - 1, error) < 0)
+    if (command_line_parse(invocation, (const char **)argv + 1, (unsigned)argc - 1, error) < 0)
         return STATUS_USAGE;
     if (invocation_has(invocation, OPTION_VERSION))
         output_line(stdout, "evenfsctl %s", PACKAGE_VERSION);

@@ -3,9 +3,9 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "ctl/output.h"
-#include "ctl/phrase.h"
-#include "ctl/record.h"
+#include "ctl/terminal/json_report.h"
+#include "ctl/terminal/output.h"
+#include "ctl/terminal/wording.h"
 #include "util/memory.h"
 #include "util/text.h"
 
@@ -40,20 +40,20 @@ void ranges_print_lost(FILE *stream, const struct range_list *list, size_t most,
     }
     if (list->count > most)
         output_line(stream, "%*sand %s, which --json lists", (int)indent, "",
-                    phrase_count(list->count - most, "more range").text);
+                    wording_count(list->count - most, "more range").text);
 }
 
-void ranges_record_lost(json_t *report, const struct range_list *list)
+void ranges_set_lost(json_t *report, const struct range_list *list)
 {
     json_t *ranges = json_array();
 
     for (size_t i = 0; i < list->count; i++) {
         json_t *range = json_object();
 
-        record_count(range, "offset", list->ranges[i].start);
-        record_count(range, "length", list->ranges[i].end - list->ranges[i].start);
-        record_append(ranges, range);
+        json_report_count(range, "offset", list->ranges[i].start);
+        json_report_count(range, "length", list->ranges[i].end - list->ranges[i].start);
+        json_report_append(ranges, range);
     }
-    record_count(report, "lost_bytes", list->total);
-    record_set(report, "lost_ranges", ranges);
+    json_report_count(report, "lost_bytes", list->total);
+    json_report_set(report, "lost_ranges", ranges);
 }

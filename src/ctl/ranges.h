@@ -22,6 +22,6 @@ void ranges_free(struct range_list *list);
 /* One line for each of the first `most` byte ranges, and one that counts the rest. */
 void ranges_print_lost(FILE *stream, const struct range_list *list, size_t most, unsigned indent);
 /* Sets "lost_bytes" and "lost_ranges". */
-void ranges_record_lost(json_t *report, const struct range_list *list);
+void ranges_set_lost(json_t *report, const struct range_list *list);
 
 #endif

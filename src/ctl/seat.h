@@ -2,13 +2,13 @@
 #ifndef EVENFS_CTL_SEAT_H
 #define EVENFS_CTL_SEAT_H
 
-#include "ctl/view.h"
+#include "ctl/store_info.h"
 
 /*
  * Returns the seat that the word names, or a negative errno. Digits alone are a seat, and anything
  * else is any path to a node's directory, which need not exist any more. A word that could mean
  * two nodes is refused.
  */
-int seat_resolve(const struct view *view, const char *word, struct error *error);
+int seat_resolve(const struct store_info *info, const char *word, struct error *error);
 
 #endif

@@ -1,0 +1,190 @@
+#include "ctl/commands/command_table.h"
+
+#include <stddef.h>
+
+#define OPTIONS_JOB (OPTION_DRY_RUN | OPTION_RATE | OPTION_NO_WAIT)
+
+#define SEAT_HELP                                                                                  \
+    "A bare number is a seat, as 'status' shows it; write ./3 for a directory named 3."
+
+const struct command_option command_options[] = {
+    {OPTION_REPLICAS, 'r', "replicas", "N", "copies of each byte (3, or 2 on two directories)"},
+    {OPTION_SIZE, 0, "size", "SIZE", "the file's size to begin with, all hole (0)"},
+    {OPTION_EXTENT_SIZE, 0, "extent-size", "SIZE",
+     "a power of two, 64K to 64M (1M; more past 256G)"},
+    {OPTION_NAME, 0, "name", "NAME", "the file's name (data)"},
+    {OPTION_DRY_RUN, 0, "dry-run", NULL, "report, and change nothing"},
+    {OPTION_RATE, 0, "rate", "SIZE", "put at most SIZE bytes a second on the bus"},
+    {OPTION_NO_WAIT, 0, "no-wait", NULL, "return once the job is recorded"},
+    {OPTION_UNCODED, 0, "uncoded", NULL, "copy plainly: more bus bytes, fewer disk reads"},
+    {OPTION_ACCEPT_LOSS, 0, "accept-loss", NULL, "go on although absent nodes hold last copies"},
+    {OPTION_FORCE, 0, "force", NULL, "overwrite OUTFILE, or write to a terminal"},
+    {OPTION_DISCARD, 0, "discard", "SEAT", "disbelieve this node; may be repeated"},
+    {OPTION_JSON, 0, "json", NULL, "report in JSON"},
+    {OPTION_HELP, 'h', "help", NULL, "show this help"},
+    {OPTION_VERSION, 'V', "version", NULL, "show the version"},
+    {0},
+};
+
+const struct command command_table[] = {
+    {
+        .name = "create",
+        .run = command_create,
+        .operands = "DIR...",
+        .operands_min = 1,
+        .repeats = true,
+        .options = OPTION_REPLICAS | OPTION_SIZE | OPTION_EXTENT_SIZE | OPTION_NAME,
+        .summary = "Make a store on empty directories",
+        .details = "Give 2 to 64 directories, best one on each disk. They take seats 1, 2, 3 and "
+                   "so on in that order. Then mount the store with 'evenfs DIR MOUNTPOINT'.",
+        .example = "--size 100G /srv/d1 /srv/d2 /srv/d3 /srv/d4",
+        .guesses = {"init", "mkfs", "new", "format"},
+    },
+    {
+        .name = "status",
+        .run = command_status,
+        .operands = "MOUNTPOINT|DIR...",
+        .operands_min = 1,
+        .repeats = true,
+        .summary = "Show the health, the nodes and the job",
+        .details = "For a store that is not mounted, give any of its directories. When something "
+                   "is wrong, the report names the command that mends it. The exit status is 0 if "
+                   "the store is healthy, 3 if it is degraded, and 4 if data is lost.",
+        .example = "/mnt/store",
+        .guesses = {"info", "show", "list", "health"},
+    },
+    {
+        .name = "add",
+        .run = command_add,
+        .operands = "MOUNTPOINT DIR...",
+        .operands_min = 2,
+        .repeats = true,
+        .options = OPTIONS_JOB,
+        .summary = "Add nodes, and give them their share",
+        .details = "The directories must be empty, and join in one job. The file stays in use. "
+                   "Ctrl-C leaves the job running.",
+        .example = "/mnt/store /srv/d5",
+        .guesses = {"grow", "attach", "join"},
+    },
+    {
+        .name = "remove",
+        .run = command_remove,
+        .operands = "MOUNTPOINT DIR|SEAT...",
+        .operands_min = 2,
+        .repeats = true,
+        .options = OPTIONS_JOB | OPTION_UNCODED | OPTION_ACCEPT_LOSS,
+        .summary = "Remove nodes, alive or dead",
+        .details = "The nodes that stay make up the copies among themselves, in one job. The file "
+                   "stays in use. Ctrl-C leaves the job running. " SEAT_HELP,
+        .example = "--rate 50M /mnt/store /srv/d2",
+        .guesses = {"rm", "delete", "detach", "shrink"},
+    },
+    {
+        .name = "replace",
+        .run = command_replace,
+        .operands = "MOUNTPOINT DIR|SEAT NEWDIR",
+        .operands_min = 3,
+        .options = OPTIONS_JOB | OPTION_ACCEPT_LOSS,
+        .summary = "Put a new directory in a node's seat",
+        .details = "NEWDIR must be empty, and receives the share of the old node, alive or dead. "
+                   "No other data moves. After swapping a disk, NEWDIR may be the old node's path. "
+                   "Ctrl-C leaves the job running. " SEAT_HELP,
+        .example = "/mnt/store 2 /srv/new",
+        .guesses = {"swap", "move"},
+    },
+    {
+        .name = "wait",
+        .run = command_wait,
+        .operands = "MOUNTPOINT",
+        .operands_min = 1,
+        .summary = "Wait until no job is open",
+        .details = "A scrub and a node's catching up count as jobs. With none open, it reports the "
+                   "last addition, removal or replacement. The exit status is 1 if the job that it "
+                   "waits for is cancelled, rolls back or pauses by itself.",
+        .example = "/mnt/store",
+        .guesses = {"watch", "progress"},
+    },
+    {
+        .name = "pause",
+        .run = command_pause,
+        .operands = "MOUNTPOINT",
+        .operands_min = 1,
+        .summary = "Pause the open job",
+        .details = "The file stays in use, and the job keeps what it has done.",
+        .example = "/mnt/store",
+        .guesses = {"suspend"},
+    },
+    {
+        .name = "resume",
+        .run = command_resume,
+        .options = OPTION_ACCEPT_LOSS,
+        .operands = "MOUNTPOINT",
+        .operands_min = 1,
+        .summary = "Let a paused job go on",
+        .details = "It returns at once; 'evenfsctl wait' follows the job to its end.",
+        .example = "/mnt/store",
+        .guesses = {"continue", "unpause"},
+    },
+    {
+        .name = "cancel",
+        .run = command_cancel,
+        .options = OPTION_ACCEPT_LOSS,
+        .operands = "MOUNTPOINT",
+        .operands_min = 1,
+        .summary = "Undo the open job",
+        .details = "It returns when the store is as it was before the job, plus the writes made "
+                   "meanwhile. A job that has committed can no longer be cancelled.",
+        .example = "/mnt/store",
+        .guesses = {"abort", "stop", "undo"},
+    },
+    {
+        .name = "scrub",
+        .run = command_scrub,
+        .operands = "MOUNTPOINT",
+        .operands_min = 1,
+        .options = OPTION_DRY_RUN,
+        .summary = "Check every copy, and repair bad ones",
+        .details = "The file stays in use. Byte ranges with no good copy are listed. The exit "
+                   "status is 3 if damage was found or the store is degraded, and 4 if data is "
+                   "lost. Ctrl-C leaves the scrub running.",
+        .example = "/mnt/store",
+        .guesses = {"check", "fsck", "verify", "repair"},
+    },
+    {
+        .name = "subfiles",
+        .run = command_subfiles,
+        .operands = "MOUNTPOINT|DIR",
+        .operands_min = 1,
+        .summary = "List the subfiles that hold data",
+        .details = "A subfile is all the extents with one index: the seats that do not hold them, "
+                   "in the order in which they would take over.",
+        .example = "/mnt/store",
+    },
+    {
+        .name = "locate",
+        .run = command_locate,
+        .operands = "MOUNTPOINT|DIR OFFSET",
+        .operands_min = 2,
+        .summary = "Show where one byte is kept",
+        .details = "It names the byte's extent, its subfile and its backing files. OFFSET counts "
+                   "from 0, and is written like a SIZE.",
+        .example = "/mnt/store 42M",
+        .guesses = {"find", "where", "map"},
+    },
+    {
+        .name = "export",
+        .run = command_export,
+        .operands = "DIR... OUTFILE",
+        .operands_min = 2,
+        .repeats = true,
+        .options = OPTION_FORCE | OPTION_DISCARD,
+        .summary = "Copy the file out, without mounting",
+        .details = "It only reads the directories, and needs no more of them than cover the file. "
+                   "Holes stay holes. Lost ranges are listed, and come out as zeros. An OUTFILE of "
+                   "- is standard output. The exit status is 3 if the store is degraded or damage "
+                   "was found, and 4 if data is lost.",
+        .example = "/srv/d1 /srv/d3 rescued.img",
+        .guesses = {"recover", "restore", "dump", "cat"},
+    },
+    {0},
+};

@@ -1,0 +1,66 @@
+/* The command create. */
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "ctl/commands/command.h"
+#include "ctl/store_info.h"
+#include "ctl/terminal/output.h"
+#include "ctl/terminal/wording.h"
+#include "util/text.h"
+
+static void print_store(const struct store_info *info)
+{
+    const struct evenfs_status *status = &info->status;
+
+    output_say(stdout, "Created a store for the file '%s' of %s, with room for %s.", status->name,
+               text_size(status->size).text, text_size(status->free_bytes).text);
+    output_say(stdout, "It keeps %u copies over %u nodes, in %s extents.", status->replicas,
+               status->node_count, text_size(status->extent_size).text);
+    output_line(stdout, "To mount it:  evenfs %s MOUNTPOINT",
+                wording_quote(info->nodes[0].path).text);
+}
+
+static int report(const struct invocation *invocation, struct error *error)
+{
+    struct store_info *info = NULL;
+    int code = store_info_open(&info, invocation->operands, 1, error);
+
+    if (code < 0)
+        return code;
+    if (info->status.size > info->status.free_bytes)
+        output_complain("warning: the file is %s, but the disks have room for only %s; a "
+                        "filesystem in it would take a full store for a failing disk, so add "
+                        "nodes before it fills, or truncate the file first",
+                        text_size(info->status.size).text, text_size(info->status.free_bytes).text);
+    if (invocation_has(invocation, OPTION_JSON))
+        code = command_status(invocation, error);
+    else
+        print_store(info);
+    store_info_close(info);
+    return code;
+}
+
+int command_create(const struct invocation *invocation, struct error *error)
+{
+    const struct store_host host = {.nodes.ops = &node_directory_ops, .log = output_log};
+    /* The umask is for the file, as in creat(2). What lies in a node has modes of its own. */
+    const mode_t mask = umask(0);
+    const struct store_recipe recipe = {
+        .replicas = invocation->replicas,
+        .extent_size = invocation->extent_size,
+        .size = invocation->size,
+        .name = invocation->name,
+        .mode = DEFFILEMODE & ~mask,
+        .uid = geteuid(),
+        .gid = getegid(),
+    };
+
+    if (invocation->operand_count < 2)
+        return error_set(error, STATUS_USAGE, "a store needs at least two directories");
+    int code = store_create(&host, &recipe, invocation->operands, invocation->operand_count, error);
+
+    if (code < 0)
+        return code;
+    code = report(invocation, error);
+    return code < 0 ? error_wrap(error, code, "the store was created, but cannot be read") : code;
+}

@@ -1,0 +1,218 @@
+#include "ctl/commands/job_report.h"
+
+#include <inttypes.h>
+
+#include "ctl/path.h"
+#include "ctl/terminal/json_report.h"
+#include "ctl/terminal/output.h"
+#include "util/text.h"
+
+static const struct kind {
+    const char *key;
+    const char *verb;
+    const char *noun;
+    const char *done;
+} kinds[] = {
+    [EVENFS_JOB_NONE] = {NULL, "working", "job", "Finished"},
+    [EVENFS_JOB_ADD] = {"add", "adding", "addition", "Added"},
+    [EVENFS_JOB_REMOVE] = {"remove", "removing", "removal", "Removed"},
+    [EVENFS_JOB_REPLACE] = {"replace", "replacing", "replacement", "Replaced"},
+    [EVENFS_JOB_CATCH_UP] = {"catch_up", "catching up", "catching up", "Caught up"},
+    [EVENFS_JOB_SCRUB] = {"scrub", "scrubbing", "scrub", "Scrubbed"},
+};
+
+static const struct state {
+    const char *key;
+    const char *outcome;
+} states[] = {
+    [EVENFS_JOB_RUNNING] = {"running", NULL},
+    [EVENFS_JOB_PAUSED] = {"paused", NULL},
+    [EVENFS_JOB_FINISHING] = {"finishing", NULL},
+    [EVENFS_JOB_DONE] = {"ended", "done"},
+    [EVENFS_JOB_CANCELLED] = {"ended", "cancelled"},
+    [EVENFS_JOB_ROLLED_BACK] = {"ended", "rolled_back"},
+};
+
+static const struct kind *kind_of(const struct evenfs_job *job)
+{
+    return &kinds[job->kind <= EVENFS_JOB_SCRUB ? job->kind : EVENFS_JOB_NONE];
+}
+
+const char *job_verb(const struct evenfs_job *job)
+{
+    return kind_of(job)->verb;
+}
+
+struct phrase job_title(const struct evenfs_job *job)
+{
+    struct phrase result;
+
+    text_format(result.text, sizeof result.text, "%s", kind_of(job)->noun);
+    if (job->seats && job->kind != EVENFS_JOB_SCRUB)
+        text_append(result.text, sizeof result.text, " of %s", wording_nodes(job->seats).text);
+    return result;
+}
+
+struct phrase job_load(const struct evenfs_job *job)
+{
+    struct phrase result;
+
+    text_format(result.text, sizeof result.text, "load %.3f",
+                (double)job->bus_bytes / (double)job->done_bytes);
+    if (job->optimal_divisor)
+        text_append(result.text, sizeof result.text, " (optimum %.3f)", 1.0 / job->optimal_divisor);
+    return result;
+}
+
+struct phrase job_findings(const struct evenfs_job *job)
+{
+    struct phrase result;
+    char *text = result.text;
+
+    text_format(text, sizeof result.text, "checked %s in %s", text_size(job->done_bytes).text,
+                wording_duration(job->milliseconds).text);
+    if (!job->damaged_blocks && !job->lost_blocks)
+        text_append(text, sizeof result.text, ", no damage");
+    if (job->damaged_blocks)
+        text_append(text, sizeof result.text, ", %s, %" PRIu64 " repaired",
+                    wording_count(job->damaged_blocks, "damaged block").text, job->repaired_blocks);
+    if (job->lost_blocks)
+        text_append(text, sizeof result.text, ", %s lost",
+                    wording_count(job->lost_blocks, "block").text);
+    return result;
+}
+
+json_t *job_json(const struct evenfs_job *job)
+{
+    const struct state *state = &states[job->state <= EVENFS_JOB_ROLLED_BACK ? job->state : 0];
+    bool scrub = job->kind == EVENFS_JOB_SCRUB;
+    uint64_t moved = scrub ? 0 : job->done_bytes;
+    json_t *record = json_object();
+
+    json_report_text(record, "kind", kind_of(job)->key);
+    json_report_text(record, "state", job->kind == EVENFS_JOB_NONE ? NULL : state->key);
+    json_report_text(record, "outcome", state->outcome);
+    json_report_text(record, "reason", job->reason);
+    json_report_set(record, "dry_run", json_boolean(job->flags & EVENFS_DRY_RUN));
+    json_report_seats(record, "seats", job->seats);
+    json_report_seats(record, "uncleared_seats", job->uncleared_seats);
+    json_report_count(record, "nodes_before", job->nodes_before);
+    json_report_count(record, "nodes_after", job->nodes_after);
+    json_report_count(record, "done_bytes", job->done_bytes);
+    json_report_count(record, "total_bytes", job->total_bytes);
+    if (scrub)
+        json_report_count(record, "checked_bytes", job->done_bytes);
+    json_report_count(record, "moved_bytes", moved);
+    json_report_count(record, "bus_bytes", job->bus_bytes);
+    json_report_count(record, "checksum_bytes", job->checksum_bytes);
+    json_report_ratio(record, "load", job->bus_bytes, moved);
+    json_report_ratio(record, "optimal_load", 1, job->optimal_divisor);
+    json_report_count(record, "rate", job->rate);
+    json_report_count(record, "plain_extents", job->plain_extents);
+    json_report_count(record, "damaged_blocks", job->damaged_blocks);
+    json_report_count(record, "repaired_blocks", job->repaired_blocks);
+    json_report_count(record, "lost_blocks", job->lost_blocks);
+    json_report_ratio(record, "seconds", job->milliseconds, 1000);
+    json_report_ratio(record, "reindex_seconds", job->reindex_milliseconds, 1000);
+    json_report_set(record, "ended_at", job->ended_at ? json_integer(job->ended_at) : json_null());
+    return record;
+}
+
+static void print_traffic(const struct evenfs_job *job)
+{
+    if (job->done_bytes == 0)
+        output_say(stdout, "No data had to move.");
+    else if (job->kind == EVENFS_JOB_CATCH_UP)
+        output_say(stdout, "Copied %s.", text_size(job->done_bytes).text);
+    else
+        output_say(stdout, "Moved %s with %s on the bus: %s.", text_size(job->done_bytes).text,
+                   text_size(job->bus_bytes).text, job_load(job).text);
+    if (job->plain_extents)
+        output_say(stdout, "%s went uncoded, for a copy or a packet that was damaged or absent.",
+                   wording_count(job->plain_extents, "extent").text);
+    if (job->damaged_blocks)
+        output_say(stdout, "Found %s on the way, and repaired %" PRIu64 ".",
+                   wording_count(job->damaged_blocks, "damaged block").text, job->repaired_blocks);
+    if (job->lost_blocks)
+        output_say(stdout, "%s had no good copy, and %s lost; 'evenfsctl status' lists the bytes.",
+                   wording_count(job->lost_blocks, "block").text,
+                   job->lost_blocks == 1 ? "is" : "are");
+}
+
+/* The nodes that stay and that `related` finds to have to do with one that has left. */
+static seat_set neighbours(const struct evenfs_job *job, const struct store_info *info,
+                           const struct evenfs_node *old,
+                           bool (*related)(const char *, const char *))
+{
+    seat_set seats = 0;
+
+    for (unsigned i = 0; i < info->status.node_count; i++) {
+        const struct evenfs_node *node = &info->nodes[i];
+        bool left =
+            job->seats & seat_bit(node->seat) && node == store_info_seated(info, node->seat);
+
+        if (!left && node->state != EVENFS_NODE_MISSING && related(node->path, old->path))
+            seats |= seat_bit(node->seat);
+    }
+    return seats;
+}
+
+static void print_departure(const struct evenfs_job *job, const struct store_info *before,
+                            unsigned seat)
+{
+    bool committed = !before || before->status.job.state == EVENFS_JOB_FINISHING;
+    const struct evenfs_node *old = committed ? NULL : store_info_seated(before, seat);
+    bool replaced = job->kind == EVENFS_JOB_REPLACE;
+
+    if (!old || !*old->path) {
+        output_say(stdout, "If %snode %u had a disk of its own, that can now be unplugged.",
+                   replaced ? "the old " : "", seat);
+    } else if (neighbours(job, before, old, path_same)) {
+        return;
+    } else {
+        seat_set sharing = old->state == EVENFS_NODE_MISSING
+                               ? 0
+                               : neighbours(job, before, old, path_same_filesystem);
+        output_say(stdout, "%s has left the store, and can now be unplugged.", old->path);
+        if (sharing)
+            output_say(stdout, "Mind that its filesystem still holds %s.",
+                       wording_nodes(sharing).text);
+    }
+    if (job->uncleared_seats & seat_bit(seat))
+        output_say(stdout, "It could not be emptied: delete its files before using it again.");
+}
+
+static void print_done(const struct evenfs_job *job, const struct store_info *before)
+{
+    if (job->kind == EVENFS_JOB_SCRUB) {
+        output_say(stdout, "Scrub done: %s.", job_findings(job).text);
+        return;
+    }
+    struct phrase count = {""};
+    if (job_changes_nodes(job) && job->nodes_after != job->nodes_before)
+        text_format(count.text, sizeof count.text, ", going from %u nodes to %u", job->nodes_before,
+                    job->nodes_after);
+    output_say(stdout, "%s %s in %s%s.", kind_of(job)->done, wording_nodes(job->seats).text,
+               wording_duration(job->milliseconds).text, count.text);
+    print_traffic(job);
+    if (job->kind == EVENFS_JOB_REMOVE || job->kind == EVENFS_JOB_REPLACE)
+        SEAT_FOREACH (seat, job->seats)
+            print_departure(job, before, seat);
+}
+
+void job_print(const struct evenfs_job *job, const struct store_info *before)
+{
+    struct phrase title = job_title(job);
+    const char *undone = job_changes_nodes(job) ? " The store has the nodes that it had." : "";
+
+    if (job->state == EVENFS_JOB_DONE)
+        print_done(job, before);
+    else if (job->state == EVENFS_JOB_CANCELLED)
+        output_say(stdout, "The %s was cancelled.%s", title.text, undone);
+    else if (job->state == EVENFS_JOB_ROLLED_BACK)
+        output_say(stdout, "The %s was rolled back: %s.%s", title.text, job->reason, undone);
+    else
+        output_say(stdout, "The %s is %s, with %s of %s done.", title.text,
+                   job->state == EVENFS_JOB_PAUSED ? "paused" : "running",
+                   text_size(job->done_bytes).text, text_size(job->total_bytes).text);
+}

@@ -1,0 +1,45 @@
+/* Jobs, in words and in JSON. */
+#ifndef EVENFS_CTL_COMMANDS_JOB_REPORT_H
+#define EVENFS_CTL_COMMANDS_JOB_REPORT_H
+
+#include <jansson.h>
+
+#include "ctl/store_info.h"
+#include "ctl/terminal/wording.h"
+
+static inline bool job_is_open(const struct evenfs_job *job)
+{
+    return job->kind != EVENFS_JOB_NONE && job->state < EVENFS_JOB_DONE;
+}
+
+/* Whether it paused by itself, and waits for someone to clear the cause. */
+static inline bool job_is_stuck(const struct evenfs_job *job)
+{
+    return job->state == EVENFS_JOB_PAUSED && *job->reason;
+}
+
+static inline bool job_changes_nodes(const struct evenfs_job *job)
+{
+    return job->kind == EVENFS_JOB_ADD || job->kind == EVENFS_JOB_REMOVE ||
+           job->kind == EVENFS_JOB_REPLACE;
+}
+
+/* "removing". */
+const char *job_verb(const struct evenfs_job *job);
+/* "removal of node 5", "scrub". */
+struct phrase job_title(const struct evenfs_job *job);
+/* "load 0.5 (optimum 0.5)". Something must have moved. */
+struct phrase job_load(const struct evenfs_job *job);
+/* "checked 3 GiB in 4 s, and found no damage". */
+struct phrase job_findings(const struct evenfs_job *job);
+
+/* A new object, with the keys of every job and those of its kind. */
+json_t *job_json(const struct evenfs_job *job);
+
+/*
+ * Says how a job ended, or where it stands. `before` shows the nodes from before its end, which
+ * tells where those that left were; it may be NULL.
+ */
+void job_print(const struct evenfs_job *job, const struct store_info *before);
+
+#endif

@@ -1,0 +1,178 @@
+#include "ctl/commands/status_advice.h"
+
+#include "ctl/commands/job_report.h"
+#include "ctl/terminal/output.h"
+
+struct advice {
+    const struct store_info *info;
+    struct quoted mount;
+    seat_set absent;
+    bool begun;
+};
+
+static const char *next_label(struct advice *advice)
+{
+    const char *label = advice->begun ? "" : "action";
+
+    advice->begun = true;
+    return label;
+}
+
+static const char *present_path(const struct store_info *info)
+{
+    for (unsigned i = 0; i < info->status.node_count; i++) {
+        const struct evenfs_node *node = &info->nodes[i];
+
+        if (node->state != EVENFS_NODE_MISSING && node->state != EVENFS_NODE_FAILED && *node->path)
+            return node->path;
+    }
+    return "DIR";
+}
+
+/* Every repair is the daemon's work, so it needs a mount that may write. */
+static void advise_mount(struct advice *advice)
+{
+    const struct store_info *info = advice->info;
+    const struct evenfs_status *status = &info->status;
+    bool unclean = (status->flags & EVENFS_STORE_UNCLEAN) != 0;
+    bool too_few = status->flags & (EVENFS_STORE_MINORITY | EVENFS_STORE_NO_QUORUM) ||
+                   seat_count(advice->absent) >= status->replicas;
+    bool idle = status->flags & EVENFS_STORE_READ_ONLY && !info->in_use;
+
+    if (status->flags & EVENFS_STORE_MINORITY)
+        output_field(next_label(advice),
+                     "The store was opened without most of its nodes, so its bytes may be old.");
+    if (!idle && status->flags & EVENFS_STORE_NO_QUORUM)
+        output_field(next_label(advice),
+                     "Too few nodes are left, so writes fail. Bring the others back, or unmount "
+                     "and mount with -o degraded.");
+    if (!idle || (status->health == EVENFS_HEALTH_OK && !unclean && !job_is_open(&status->job)))
+        return;
+    output_field(next_label(advice), "%s%s the store read-write, so that it can %s:",
+                 unclean ? "Writes were in flight at a crash. " : "",
+                 info->store ? "Mount" : "Unmount, and mount",
+                 unclean                              ? "recover"
+                 : status->health == EVENFS_HEALTH_OK ? "finish its job"
+                                                      : "be mended");
+    output_command("evenfs %s%s %s", too_few ? "-o degraded " : "",
+                   wording_quote(present_path(info)).text, advice->mount.text);
+}
+
+static void advise_absent(struct advice *advice)
+{
+    const struct evenfs_status *status = &advice->info->status;
+    bool open = job_is_open(&status->job) && job_changes_nodes(&status->job);
+    seat_set seats = advice->absent & ~(open ? status->job.seats : 0);
+    const char *loss = status->unreachable_bytes ? "--accept-loss " : "";
+    bool one = seat_count(seats) == 1;
+
+    if (!seats)
+        return;
+    output_field(next_label(advice),
+                 "Bring %s back, and %s up unaided. Or%s%s replace %s:", wording_nodes(seats).text,
+                 one ? "it catches" : "they catch", open ? ", after the job," : "",
+                 *loss ? " give up the bytes kept only there, and" : "", one ? "it" : "them");
+    SEAT_FOREACH (seat, seats)
+        output_command("evenfsctl replace %s%s %u NEWDIR", loss, advice->mount.text, seat);
+    if (!open && seat_count(status->seats & ~seats) >= status->replicas) {
+        output_field("", "Or spread %s share over the other nodes:", one ? "its" : "their");
+        output_command("evenfsctl remove %s%s %s", loss, advice->mount.text,
+                       wording_seats(seats).text);
+    }
+}
+
+static void advise_job(struct advice *advice)
+{
+    const struct evenfs_job *job = &advice->info->status.job;
+    seat_set stale = store_info_seats_in(advice->info, EVENFS_NODE_STALE);
+
+    if (job->kind == EVENFS_JOB_CATCH_UP && job->state == EVENFS_JOB_PAUSED) {
+        output_field(next_label(advice), "%s:",
+                     job_is_stuck(job) ? "Mend what paused the catching up and resume it"
+                                       : "Resume the catching up");
+        output_command("evenfsctl resume %s", advice->mount.text);
+    } else if (job_is_open(job) && job->state == EVENFS_JOB_PAUSED) {
+        output_field(next_label(advice), "%s, or cancel it:",
+                     job_is_stuck(job) ? "Mend what paused the job and resume it"
+                                       : "Resume the paused job");
+        output_command("evenfsctl resume %s", advice->mount.text);
+        output_command("evenfsctl cancel %s", advice->mount.text);
+    } else if (stale) {
+        output_field(next_label(advice), "Wait for %s to catch up:", wording_nodes(stale).text);
+        output_command("evenfsctl wait %s", advice->mount.text);
+    }
+}
+
+static void advise_damage(struct advice *advice)
+{
+    const struct evenfs_status *status = &advice->info->status;
+
+    if (status->unreachable_bytes && !advice->absent)
+        output_field(
+            next_label(advice),
+            "Some bytes are not given up yet. A mounted store tries them again in seconds.");
+    if (status->lost_bytes)
+        output_field(next_label(advice),
+                     "Scrub, in case read errors have passed. Then write the lost ranges again "
+                     "from a backup, or punch them out. A whole block "
+                     "that is overwritten is healed.");
+    if (status->damaged_blocks && status->job.kind != EVENFS_JOB_SCRUB) {
+        output_field(next_label(advice), "Repair the damaged copies from the good ones:");
+        output_command("evenfsctl scrub %s", advice->mount.text);
+    }
+}
+
+static void advise_room(struct advice *advice)
+{
+    const struct store_info *info = advice->info;
+    const struct evenfs_node *fullest = NULL;
+
+    for (unsigned i = 0; i < info->status.node_count; i++) {
+        const struct evenfs_node *node = &info->nodes[i];
+
+        if (!(advice->absent & seat_bit(node->seat)) &&
+            (!fullest || node->free_bytes < fullest->free_bytes))
+            fullest = node;
+    }
+    if (!(info->status.flags & EVENFS_STORE_FULL) || !fullest)
+        return;
+    output_field(next_label(advice),
+                 "The store is full, so writes that need more space fail. Make room on the disk of "
+                 "node %u, punch holes in the file, or add a disk:",
+                 fullest->seat);
+    output_command("evenfsctl add %s NEWDIR", advice->mount.text);
+}
+
+/* The counts last for good, so they call for no action. But this is how a dying disk begins. */
+static void note_errors(const struct store_info *info)
+{
+    seat_set seats = 0;
+
+    for (unsigned i = 0; i < info->status.node_count; i++) {
+        const struct evenfs_node *node = &info->nodes[i];
+
+        if (node->state == EVENFS_NODE_OK &&
+            (node->read_errors || node->write_errors || node->checksum_errors))
+            seats |= seat_bit(node->seat);
+    }
+    if (seats && info->status.health == EVENFS_HEALTH_OK)
+        output_field("note", "the errors of %s are past; they matter only if they keep rising",
+                     wording_nodes(seats).text);
+}
+
+void status_advice_print(const struct store_info *info)
+{
+    struct advice advice = {
+        .info = info,
+        .mount = wording_quote(info->store ? "MOUNTPOINT" : info->target),
+        .absent = store_info_seats_in(info, EVENFS_NODE_MISSING) |
+                  store_info_seats_in(info, EVENFS_NODE_FAILED),
+    };
+
+    advise_mount(&advice);
+    advise_absent(&advice);
+    advise_job(&advice);
+    advise_damage(&advice);
+    advise_room(&advice);
+    note_errors(info);
+}

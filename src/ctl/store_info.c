@@ -1,0 +1,248 @@
+#include "ctl/store_info.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/param.h>
+
+#include "ctl/daemon.h"
+#include "util/memory.h"
+#include "util/text.h"
+
+#define REFRESH_TRIES 5
+
+static int fetch_status(struct store_info *info, struct evenfs_status *status, struct error *error)
+{
+    *status = (struct evenfs_status){0};
+    if (!info->store)
+        return daemon_ask(info->target, EVENFS_IOC_STATUS, &status->header, error);
+    store_report_status(info->store, status);
+    return 0;
+}
+
+static int fetch_nodes(struct store_info *info, struct error *error)
+{
+    int code = 0;
+
+    info->status.node_count = MIN(info->status.node_count, EVENFS_NODES_MAX);
+    for (unsigned i = 0; i < info->status.node_count && code == 0; i++) {
+        struct evenfs_node *node = &info->nodes[i];
+
+        *node = (struct evenfs_node){.index = i};
+        if (!info->store)
+            code = daemon_ask(info->target, EVENFS_IOC_NODE, &node->header, error);
+        else if (store_report_node(info->store, node) < 0)
+            code = error_set(error, -EIO, "the store does not report all of its nodes");
+    }
+    return code;
+}
+
+static bool same_members(const struct evenfs_status *a, const struct evenfs_status *b)
+{
+    return a->node_count == b->node_count && a->seats == b->seats && a->job.id == b->job.id &&
+           a->job.state == b->job.state && a->last.id == b->last.id;
+}
+
+/* The nodes come one at a time, so a job that starts or ends between them means a new try. */
+int store_info_refresh(struct store_info *info, struct error *error)
+{
+    int code = fetch_status(info, &info->status, error);
+
+    for (unsigned tries = 1; code == 0; tries++) {
+        struct evenfs_status after;
+        int nodes_code = fetch_nodes(info, error);
+
+        code = fetch_status(info, &after, error);
+        if (code < 0)
+            break;
+        if (same_members(&info->status, &after) || tries == REFRESH_TRIES)
+            return nodes_code;
+        info->status = after;
+    }
+    return code;
+}
+
+/* Takes over `store`, which may be NULL. */
+static int start(struct store_info **result, struct store *store, const char *target,
+                 struct error *error)
+{
+    struct store_info *info = memory_new(1, sizeof *info);
+
+    info->store = store;
+    text_format(info->target, sizeof info->target, "%s", target);
+    if (!store)
+        daemon_mount_point(target, info->mount_point);
+    int code = store_info_refresh(info, error);
+    if (code < 0)
+        store_info_close(info);
+    else
+        *result = info;
+    return code;
+}
+
+int store_info_open_mount(struct store_info **result, const char *path, struct error *error)
+{
+    return start(result, NULL, path, error);
+}
+
+int store_info_open_store(struct store_info **result, const struct store_host *host,
+                          const struct store_options *options, const char *const *paths,
+                          unsigned count, struct error *error)
+{
+    struct store *store = NULL;
+    int code = store_open(&store, host, options, paths, count, error);
+
+    return code < 0 ? code : start(result, store, "", error);
+}
+
+static int open_directories(struct store_info **result, const char *const *paths, unsigned count,
+                            struct error *error)
+{
+    /* With no log, since its lines are among the events. */
+    const struct store_host host = {.nodes.ops = &node_directory_ops};
+    struct store_options options = {.access = STORE_READ_ONLY};
+    struct mount_entry mount;
+    int code = store_info_open_store(result, &host, &options, paths, count, error);
+    bool busy = code == -EBUSY;
+
+    /* The records are public, though the lock and the copies are not. */
+    if (busy || code == -EACCES) {
+        options.access = STORE_INSPECT;
+        code = store_info_open_store(result, &host, &options, paths, count, error);
+    }
+    if (code < 0)
+        return code;
+    (*result)->in_use = busy;
+    /* A read-only mount lets other readers in, so there may be one although nothing was busy. */
+    if (!daemon_find_store((*result)->status.store_id, !busy, &mount))
+        return 0;
+    store_info_close(*result);
+    return store_info_open_mount(result, mount.path, error);
+}
+
+int store_info_open(struct store_info **result, const char *const *paths, unsigned count,
+                    struct error *error)
+{
+    struct mount_entry mount;
+    int code = daemon_find(paths[0], &mount, error);
+
+    if (code == 0 && count > 1)
+        return error_set(error, -EINVAL, "%s is a mounted store, so give it alone", paths[0]);
+    if (code == 0)
+        return store_info_open_mount(result, paths[0], error);
+    if (code == -ENOTCONN || code == -EACCES)
+        return code;
+    return open_directories(result, paths, count, error);
+}
+
+void store_info_close(struct store_info *info)
+{
+    /* Nothing was written, so closing has nothing to lose. */
+    if (info && info->store)
+        (void)store_close(info->store);
+    free(info);
+}
+
+int store_info_events(struct store_info *info, struct evenfs_events *events, struct error *error)
+{
+    *events = (struct evenfs_events){0};
+    if (!info->store)
+        return daemon_ask(info->target, EVENFS_IOC_EVENTS, &events->header, error);
+    store_report_events(info->store, events);
+    return 0;
+}
+
+int store_info_ranges(struct store_info *info, struct evenfs_ranges *page, struct error *error)
+{
+    if (!info->store)
+        return daemon_ask(info->target, EVENFS_IOC_RANGES, &page->header, error);
+    int code = store_report_ranges(info->store, page);
+    return code < 0 ? error_system(error, code, "cannot list the store's ranges") : 0;
+}
+
+int store_info_list(struct store_info *info, enum evenfs_range_kind kind, struct range_list *list,
+                    struct error *error)
+{
+    for (uint64_t from = 0;;) {
+        struct evenfs_ranges page = {.kind = kind, .from = from};
+        int code = store_info_ranges(info, &page, error);
+
+        if (code < 0 || page.count == 0)
+            return code;
+        for (unsigned i = 0; i < page.count; i++)
+            ranges_add(list, page.ranges[i]);
+        from = page.ranges[page.count - 1].end;
+    }
+}
+
+const struct evenfs_node *store_info_seated(const struct store_info *info, unsigned seat)
+{
+    const struct evenfs_node *seated = NULL;
+
+    if (!(info->status.seats & seat_bit(seat)))
+        return NULL;
+    /* During a replacement two nodes show one seat, and the old one has it until the commit. */
+    for (unsigned i = 0; i < info->status.node_count; i++) {
+        const struct evenfs_node *node = &info->nodes[i];
+
+        if (node->seat == seat &&
+            (!seated || seated->state == EVENFS_NODE_JOINING || node->state == EVENFS_NODE_OK))
+            seated = node;
+    }
+    return seated;
+}
+
+seat_set store_info_seats_in(const struct store_info *info, enum evenfs_node_state state)
+{
+    seat_set seats = 0;
+
+    for (unsigned i = 0; i < info->status.node_count; i++)
+        if (info->nodes[i].state == state)
+            seats |= seat_bit(info->nodes[i].seat);
+    return seats;
+}
+
+struct layout store_info_layout(const struct store_info *info)
+{
+    return (struct layout){
+        .founders = info->status.founders,
+        .replicas = info->status.replicas,
+        .seats = info->status.seats,
+    };
+}
+
+double store_info_imbalance(const struct store_info *info)
+{
+    uint64_t count = seat_count(info->status.seats);
+    uint64_t total = 0;
+    uint64_t least = UINT64_MAX;
+    uint64_t most = 0;
+
+    SEAT_FOREACH (seat, info->status.seats) {
+        const struct evenfs_node *node = store_info_seated(info, seat);
+        uint64_t extents = node ? node->extents : 0;
+
+        total += extents;
+        least = MIN(least, extents);
+        most = MAX(most, extents);
+    }
+    return total ? (double)MAX(most * count - total, total - least * count) / (double)total : 0;
+}
+
+const char *store_info_health_name(const struct evenfs_status *status)
+{
+    if (status->health == EVENFS_HEALTH_OK)
+        return "ok";
+    return status->health == EVENFS_HEALTH_DEGRADED ? "degraded" : "lost";
+}
+
+const char *store_info_state_name(const struct evenfs_node *node)
+{
+    static const char *const names[] = {
+        [EVENFS_NODE_OK] = "ok",           [EVENFS_NODE_STALE] = "stale",
+        [EVENFS_NODE_MISSING] = "missing", [EVENFS_NODE_FAILED] = "failed",
+        [EVENFS_NODE_JOINING] = "joining", [EVENFS_NODE_LEAVING] = "leaving",
+    };
+
+    return node->state <= EVENFS_NODE_LEAVING ? names[node->state] : "unknown";
+}

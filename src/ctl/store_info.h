@@ -1,0 +1,52 @@
+/* What a store says of itself, be it through its daemon or read from its directories. */
+#ifndef EVENFS_CTL_STORE_INFO_H
+#define EVENFS_CTL_STORE_INFO_H
+
+#include "ctl/ranges.h"
+#include "store/store.h"
+
+struct store_info {
+    struct store *store;        /* NULL if the daemon is asked */
+    char target[PATH_MAX];      /* where it is asked, as typed; both are empty if it is not */
+    char mount_point[PATH_MAX]; /* that made absolute, and without the file's name */
+    bool in_use;                /* by a program that cannot be asked, so the report may be behind */
+    struct evenfs_status status;
+    struct evenfs_node nodes[EVENFS_NODES_MAX];
+};
+
+/* Each fills in the status and the nodes. It is to be closed only if that succeeds. */
+
+/* Takes a mount point or a mounted file. */
+int store_info_open_mount(struct store_info **result, const char *path, struct error *error);
+/* Takes the directories of a store. */
+int store_info_open_store(struct store_info **result, const struct store_host *host,
+                          const struct store_options *options, const char *const *paths,
+                          unsigned count, struct error *error);
+/* Takes either, and goes to the daemon of a store that is mounted. */
+int store_info_open(struct store_info **result, const char *const *paths, unsigned count,
+                    struct error *error);
+
+/* Takes NULL too. */
+void store_info_close(struct store_info *info);
+
+/* Fetches the status and the nodes anew. */
+int store_info_refresh(struct store_info *info, struct error *error);
+int store_info_events(struct store_info *info, struct evenfs_events *events, struct error *error);
+/* Fetches one page. */
+int store_info_ranges(struct store_info *info, struct evenfs_ranges *page, struct error *error);
+/* Adds all the ranges of one kind to the list. */
+int store_info_list(struct store_info *info, enum evenfs_range_kind kind, struct range_list *list,
+                    struct error *error);
+
+/* The node by which extents are placed at `seat`, or NULL. */
+const struct evenfs_node *store_info_seated(const struct store_info *info, unsigned seat);
+/* The seats whose node is in this state. */
+seat_set store_info_seats_in(const struct store_info *info, enum evenfs_node_state state);
+struct layout store_info_layout(const struct store_info *info);
+/* The largest distance of a seated node's extents from their mean, over that mean. */
+double store_info_imbalance(const struct store_info *info);
+/* "ok", "degraded" or "lost". */
+const char *store_info_health_name(const struct evenfs_status *status);
+const char *store_info_state_name(const struct evenfs_node *node);
+
+#endif

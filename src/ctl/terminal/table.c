@@ -1,0 +1,85 @@
+#include "ctl/terminal/table.h"
+
+#include <assert.h>
+#include <stdarg.h>
+#include <sys/param.h>
+
+#define GUTTER 2
+
+struct shape {
+    bool right[TABLE_COLUMNS_MAX];
+    unsigned widths[TABLE_COLUMNS_MAX];
+    bool folded; /* the last column goes under the others */
+};
+
+void table_add(struct table_row *row, enum colour colour, const char *format, ...)
+{
+    va_list arguments;
+
+    assert(row->count < TABLE_COLUMNS_MAX);
+    struct table_cell *cell = &row->cells[row->count++];
+    cell->colour = colour;
+    va_start(arguments, format);
+    (void)vsnprintf(cell->text, sizeof cell->text, format, arguments);
+    va_end(arguments);
+}
+
+static void widen(struct shape *shape, const struct table_row *row)
+{
+    for (unsigned i = 0; i < row->count; i++) {
+        unsigned columns = output_columns(row->cells[i].text);
+        shape->widths[i] = MAX(shape->widths[i], columns);
+    }
+}
+
+static void print_row(const struct shape *shape, const struct table_row *row, unsigned count)
+{
+    unsigned owed = 0;
+
+    for (unsigned i = 0; i < count; i++) {
+        const struct table_cell *cell = &row->cells[i];
+        unsigned slack = shape->widths[i] - output_columns(cell->text);
+        bool right = shape->right[i];
+
+        if (shape->folded && i + 1 == row->count) {
+            output_gap(stdout);
+            output_spaces(stdout, shape->widths[0] + GUTTER);
+        } else {
+            output_spaces(stdout, owed + (right ? slack : 0));
+        }
+        output_text(stdout, cell->colour, cell->text);
+        owed = GUTTER + (right ? 0 : slack);
+    }
+    output_gap(stdout);
+}
+
+void table_print(const char *const *headings, size_t rows, table_fill_fn *fill, const void *context)
+{
+    struct shape shape = {0};
+    struct table_row top = {0};
+    struct table_row row;
+
+    for (unsigned i = 0; headings[i]; i++) {
+        shape.right[i] = headings[i][0] == '>';
+        table_add(&top, COLOUR_NONE, "%s", headings[i] + shape.right[i]);
+    }
+    widen(&shape, &top);
+    for (size_t i = 0; i < rows; i++) {
+        row.count = 0;
+        fill(context, i, &row);
+        assert(row.count == top.count);
+        widen(&shape, &row);
+    }
+
+    unsigned total = 0;
+    for (unsigned i = 0; i < top.count; i++)
+        total += shape.widths[i] + (i > 0 ? GUTTER : 0);
+    shape.folded = output_width(stdout) > 0 && total > output_width(stdout);
+
+    print_row(&shape, &top, top.count - shape.folded);
+    for (size_t i = 0; i < rows; i++) {
+        row.count = 0;
+        fill(context, i, &row);
+        print_row(&shape, &row, row.count);
+    }
+}

@@ -1,0 +1,126 @@
+#include "ctl/terminal/wording.h"
+
+#include <inttypes.h>
+#include <string.h>
+#include <sys/param.h>
+#include <time.h>
+
+#include "util/text.h"
+
+struct phrase wording_count(uint64_t count, const char *noun)
+{
+    struct phrase result;
+
+    text_format(result.text, sizeof result.text, "%" PRIu64 " %s%s", count, noun,
+                count == 1 ? "" : "s");
+    return result;
+}
+
+static void append_seats(struct phrase *phrase, seat_set seats, const char *between,
+                         const char *before_last)
+{
+    SEAT_FOREACH (seat, seats) {
+        const char *separator = seat_next(seats, seat) ? between : before_last;
+        text_append(phrase->text, sizeof phrase->text, "%s%u",
+                    seat == seat_first(seats) ? "" : separator, seat);
+    }
+}
+
+struct phrase wording_seats(seat_set seats)
+{
+    struct phrase result = {""};
+
+    append_seats(&result, seats, " ", " ");
+    return result;
+}
+
+struct phrase wording_nodes(seat_set seats)
+{
+    struct phrase result;
+
+    text_format(result.text, sizeof result.text, "node%s%s", seat_count(seats) == 1 ? "" : "s",
+                seats ? " " : "");
+    append_seats(&result, seats, ", ", " and ");
+    return result;
+}
+
+struct phrase wording_duration(uint64_t milliseconds)
+{
+    struct phrase result;
+    uint64_t seconds = milliseconds / 1000;
+    uint64_t minutes = seconds / 60;
+
+    if (seconds < 10 && milliseconds % 1000 != 0)
+        text_format(result.text, sizeof result.text, "%.2f s", (double)milliseconds / 1000);
+    else if (minutes == 0)
+        text_format(result.text, sizeof result.text, "%" PRIu64 " s", seconds);
+    else if (minutes < 60)
+        text_format(result.text, sizeof result.text, "%" PRIu64 " min %" PRIu64 " s", minutes,
+                    seconds % 60);
+    else
+        text_format(result.text, sizeof result.text, "%" PRIu64 " h %" PRIu64 " min", minutes / 60,
+                    minutes % 60);
+    return result;
+}
+
+struct phrase wording_time(int64_t seconds)
+{
+    struct phrase result;
+    time_t time = (time_t)seconds;
+    struct tm parts;
+
+    if (!localtime_r(&time, &parts) || !strftime(result.text, sizeof result.text, "%F %T", &parts))
+        return (struct phrase){"an unknown time"};
+    return result;
+}
+
+static unsigned scale(uint64_t part, uint64_t whole, unsigned steps)
+{
+    if (part >= whole)
+        return whole ? steps : 0;
+    unsigned step = (unsigned)((double)part * steps / (double)whole);
+    return MIN(step, steps - 1);
+}
+
+struct phrase wording_bar(uint64_t part, uint64_t whole, unsigned width)
+{
+    struct phrase result = {""};
+
+    width = MIN(width, (unsigned)sizeof result.text - 1);
+    unsigned filled = scale(part, whole, width);
+    memset(result.text, '.', width);
+    memset(result.text, '#', part > 0 && width > 0 ? MAX(filled, 1) : filled);
+    return result;
+}
+
+unsigned wording_percent(uint64_t part, uint64_t whole)
+{
+    return scale(part, whole, 100);
+}
+
+struct quoted wording_quote(const char *word)
+{
+    static const char plain[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
+                                "0123456789/._-+,:@%";
+    struct quoted result;
+    struct quoted marked = {""};
+
+    if (*word && !word[strspn(word, plain)]) {
+        text_format(result.text, sizeof result.text, "%s", word);
+        return result;
+    }
+    /* Within $'...' a shell reads the \xNN of text_escape() back as the byte. */
+    bool printable = strcmp(text_escape(result.text, sizeof result.text, word), word) == 0;
+    text_format(marked.text, sizeof marked.text, "%s'", printable ? "" : "$");
+    for (const char *at = word; *at; at++) {
+        if (*at == '\'' && printable)
+            text_append(marked.text, sizeof marked.text, "'\\''");
+        else if (!printable && (*at == '\'' || *at == '\\'))
+            text_append(marked.text, sizeof marked.text, "\\%c", *at);
+        else
+            text_append(marked.text, sizeof marked.text, "%c", *at);
+    }
+    text_append(marked.text, sizeof marked.text, "'");
+    text_escape(result.text, sizeof result.text, marked.text);
+    return result;
+}

@@ -1,0 +1,171 @@
+/*
+ * umount.fuse.evenfs, which umount(8) runs in its own place. The kernel does not wait for a FUSE
+ * daemon at an unmount, so this does: until the daemon has synced and let go of its nodes.
+ */
+#include <errno.h>
+#include <spawn.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/inotify.h>
+#include <sys/mman.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "ctl/store_info.h"
+#include "ctl/terminal/output.h"
+#include "util/clock.h"
+
+/* Not looked up: umount(8) may have been started with no PATH. */
+#define UMOUNT "/bin/umount"
+/* What umount(8) exits with when it fails. */
+#define EXIT_NOT_DONE 32
+
+/* How long a daemon may take to answer, or to notice that it was unmounted. */
+#define PATIENCE_SECONDS 5
+
+/* What is learnt before the unmount. A child fills it in, so that a stuck daemon can be left. */
+struct inquiry {
+    int code;
+    struct error error;
+    struct store_info info;
+};
+
+static int wait_for(pid_t child)
+{
+    int status = 0;
+
+    if (TEMP_FAILURE_RETRY(waitpid(child, &status, 0)) < 0 || !WIFEXITED(status))
+        return EXIT_NOT_DONE;
+    return WEXITSTATUS(status);
+}
+
+static int ask(struct inquiry *inquiry, const char *target, int watcher)
+{
+    struct store_info *info = NULL;
+    int code = store_info_open_mount(&info, target, &inquiry->error);
+
+    if (code < 0)
+        return code;
+    inquiry->info = *info;
+    store_info_close(info);
+    if (inotify_add_watch(watcher, target, IN_UNMOUNT) < 0)
+        return error_system(&inquiry->error, -errno, "cannot watch %s", target);
+    return 0;
+}
+
+static void inquire(struct inquiry *inquiry, const char *target, int watcher)
+{
+    inquiry->code = error_set(&inquiry->error, -ETIMEDOUT, "it does not answer");
+
+    pid_t child = fork();
+    if (child == 0) {
+        alarm(PATIENCE_SECONDS);
+        inquiry->code = ask(inquiry, target, watcher);
+        _exit(EXIT_SUCCESS);
+    }
+    if (child < 0)
+        inquiry->code = error_system(&inquiry->error, -errno, "cannot ask it");
+    else
+        (void)wait_for(child);
+}
+
+/* Hands the work back to umount(8), which also decides what an ordinary user may unmount. */
+static int unmount(int argc, char **argv)
+{
+    char name[] = "umount";
+    char without_helper[] = "--internal-only";
+    char as_spelled[] = "--no-canonicalize";
+    char *arguments[16] = {name, without_helper};
+    size_t count = 2;
+    pid_t child = 0;
+
+    /* The path is canonical already, and looking at it would wait for a stuck daemon. */
+    if (getuid() == 0)
+        arguments[count++] = as_spelled;
+    int failure = E2BIG;
+    if (count + (size_t)argc <= sizeof arguments / sizeof *arguments) {
+        memcpy(arguments + count, argv + 1, (size_t)argc * sizeof *argv);
+        failure = posix_spawn(&child, UMOUNT, NULL, NULL, arguments, environ);
+    }
+    if (failure == 0)
+        return wait_for(child);
+    output_complain("cannot run " UMOUNT ": %s", error_describe(-failure));
+    return EXIT_NOT_DONE;
+}
+
+/* Taking the lock waits for a holder that is finishing, and is tried again until `deadline`. */
+static bool is_released(const struct evenfs_node *node, uint64_t deadline)
+{
+    const struct node_ops *ops = &node_directory_ops;
+    void *directory = NULL;
+    int code = 0;
+
+    if (node->state == EVENFS_NODE_MISSING || ops->attach(NULL, node->path, &directory) < 0)
+        return true;
+    do
+        code = ops->lock(directory, NODE_LOCK_EXCLUSIVE, 0);
+    while (code == -EAGAIN || (code == -EBUSY && clock_now() < deadline));
+    ops->detach(directory);
+    return code != -EBUSY;
+}
+
+static int await_release(const struct store_info *info)
+{
+    /* Readers share their nodes, and have nothing to sync. */
+    bool shared = (info->status.flags & EVENFS_STORE_READ_ONLY) != 0;
+    uint64_t deadline = shared ? 0 : clock_now() + PATIENCE_SECONDS * SECOND;
+
+    for (unsigned i = 0; i < info->status.node_count; i++) {
+        if (is_released(&info->nodes[i], deadline))
+            continue;
+        output_complain("%s is unmounted, but %s is still in use; do not unplug it yet",
+                        info->target, info->nodes[i].path);
+        return shared ? EXIT_SUCCESS : EXIT_NOT_DONE;
+    }
+    return EXIT_SUCCESS;
+}
+
+/* The watcher hears nothing until the last mount of the filesystem, in any namespace, has gone. */
+static int conclude(const struct inquiry *inquiry, const char *target, int watcher)
+{
+    struct inotify_event event;
+
+    if (inquiry->code == 0 && read(watcher, &event, sizeof event) > 0)
+        return await_release(&inquiry->info);
+    if (inquiry->code == 0)
+        output_complain("%s is unmounted, but the store is still mounted elsewhere", target);
+    else if (inquiry->code != -ENOTCONN)
+        output_complain("%s is unmounted, but its daemon was not waited for: %s", target,
+                        inquiry->error.text);
+    return EXIT_SUCCESS;
+}
+
+/* A lazy or forced unmount is not to wait, and one in another namespace cannot be seen. */
+static bool should_wait(int argc, char **argv)
+{
+    for (int i = 2; i < argc; i++)
+        if (strcmp(argv[i], "-l") == 0 || strcmp(argv[i], "-f") == 0 || strcmp(argv[i], "-N") == 0)
+            return false;
+    return true;
+}
+
+int main(int argc, char **argv)
+{
+    if (argc < 2 || argv[1][0] == '-') {
+        output_complain("umount(8) runs this; type 'umount MOUNTPOINT'");
+        return EXIT_FAILURE;
+    }
+    if (!should_wait(argc, argv))
+        return unmount(argc, argv);
+
+    struct inquiry *inquiry =
+        mmap(NULL, sizeof *inquiry, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    if (inquiry == MAP_FAILED) {
+        output_complain("cannot unmount %s: %s", argv[1], error_describe(-errno));
+        return EXIT_NOT_DONE;
+    }
+    int watcher = inotify_init1(IN_NONBLOCK | IN_CLOEXEC);
+    inquire(inquiry, argv[1], watcher);
+    int status = unmount(argc, argv);
+    return status == EXIT_SUCCESS ? conclude(inquiry, argv[1], watcher) : status;
+}
