@@ -2,7 +2,6 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <mntent.h>
 #include <spawn.h>
 #include <stdbool.h>
 #include <stdio.h>
@@ -13,22 +12,22 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "util/mount_table.h"
 #include "util/text.h"
 
 #define READ_AHEAD_KIB 4096
 
 static bool has_store(const char *path)
 {
-    FILE *table = setmntent("/proc/self/mounts", "re");
-    char line[8 * PATH_MAX];
-    struct mntent entry;
+    FILE *table = mount_table_open();
+    struct mount_entry entry;
     bool found = false;
 
     if (!table)
         return false;
-    while (!found && getmntent_r(table, &entry, line, sizeof line))
-        found = strcmp(entry.mnt_type, "fuse.evenfs") == 0 && strcmp(entry.mnt_dir, path) == 0;
-    endmntent(table);
+    while (!found && mount_table_next(table, MOUNT_TYPE_EVENFS, &entry))
+        found = strcmp(entry.path, path) == 0;
+    (void)fclose(table);
     return found;
 }
 

@@ -188,6 +188,8 @@ libevenfs_a_SOURCES = \
 	src/util/log.h \
 	src/util/memory.c \
 	src/util/memory.h \
+	src/util/mount_table.c \
+	src/util/mount_table.h \
 	src/util/pool.c \
 	src/util/pool.h \
 	src/util/runmap.c \

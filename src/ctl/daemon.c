@@ -59,18 +59,16 @@ static int refuse_unmounted(const char *path, struct error *error)
 int daemon_find(const char *path, struct mount_entry *mount, struct error *error)
 {
     dev_t device = 0;
-    bool found = false;
     int code = find_device(AT_FDCWD, path, &device);
 
     if (code < 0)
         return explain(path, code, error);
-    FILE *table = fopen(MOUNTS_TABLE, "re");
-    if (!table)
-        return error_system(error, -errno, "cannot look for %s in " MOUNTS_TABLE, path);
-    while (!found && mounts_next(table, mount))
-        found = mount->device == device;
-    (void)fclose(table);
-    return found ? 0 : refuse_unmounted(path, error);
+    code = mount_table_find(device, mount);
+    if (code < 0 && code != -ENODEV)
+        return error_system(error, code, "cannot look for %s in the table of mounts", path);
+    if (code < 0 || strcmp(mount->type, MOUNT_TYPE_EVENFS) != 0)
+        return refuse_unmounted(path, error);
+    return 0;
 }
 
 /* The mount table cannot say which of several bind mounts a path leads to. */
@@ -126,12 +124,12 @@ int daemon_ask(const char *path, unsigned long request, struct evenfs_header *he
 
 bool daemon_find_store(const uint8_t store_id[16], bool read_only, struct mount_entry *mount)
 {
-    FILE *table = fopen(MOUNTS_TABLE, "re");
+    FILE *table = mount_table_open();
     bool found = false;
 
     if (!table)
         return false;
-    while (!found && mounts_next(table, mount)) {
+    while (!found && mount_table_next(table, MOUNT_TYPE_EVENFS, mount)) {
         struct evenfs_status status = {0};
         struct error ignored;
 

@@ -5,9 +5,9 @@
 #ifndef EVENFS_CTL_DAEMON_H
 #define EVENFS_CTL_DAEMON_H
 
-#include "ctl/mounts.h"
 #include "evenfs_ioctl.h"
 #include "util/error.h"
+#include "util/mount_table.h"
 
 /* Finds the mount whose mount point or file is `path`, without its daemon; -ENODEV if none is. */
 int daemon_find(const char *path, struct mount_entry *mount, struct error *error);

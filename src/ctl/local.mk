@@ -33,8 +33,6 @@ libevenfsctl_a_SOURCES = \
 	src/ctl/daemon.h \
 	src/ctl/interrupt.c \
 	src/ctl/interrupt.h \
-	src/ctl/mounts.c \
-	src/ctl/mounts.h \
 	src/ctl/parse.c \
 	src/ctl/parse.h \
 	src/ctl/path.c \

@@ -4,50 +4,17 @@
 #include <fcntl.h>
 #include <linux/btrfs.h>
 #include <linux/magic.h>
-#include <stdio.h>
 #include <string.h>
 #include <sys/ioctl.h>
 #include <sys/stat.h>
-#include <sys/sysmacros.h>
 #include <sys/vfs.h>
 #include <unistd.h>
 #include <xxhash.h>
 
-#include "util/scope.h"
-#include "util/text.h"
+#include "util/mount_table.h"
 
 #define ZFS_SUPER_MAGIC 0x2fc12fc1
 #define TRIAL_HOLE_BYTES (1 << 20)
-
-/* The last three fields of a line of mountinfo, as in proc(5). */
-struct mount {
-    char type[64];
-    char source[256];
-    char options[1024];
-};
-
-static bool find_mount(dev_t device, struct mount *mount)
-{
-    FILE *table = fopen("/proc/self/mountinfo", "re");
-    AUTO_FREE char *line = NULL;
-    size_t capacity = 0;
-    char wanted[32];
-    char number[32];
-    bool found = false;
-
-    if (!table)
-        return false;
-    text_format(wanted, sizeof wanted, "%u:%u", major(device), minor(device));
-    while (!found && getline(&line, &capacity, table) > 0) {
-        const char *tail = strstr(line, " - ");
-
-        found =
-            tail && sscanf(line, "%*s %*s %31s", number) == 1 && strcmp(number, wanted) == 0 &&
-            sscanf(tail, " - %63s %255s %1023s", mount->type, mount->source, mount->options) == 3;
-    }
-    (void)fclose(table);
-    return found;
-}
 
 /* Each subvolume of btrfs and each dataset of ZFS has a device number of its own. */
 int volume_identify(struct volume *volume, int directory)
@@ -55,7 +22,7 @@ int volume_identify(struct volume *volume, int directory)
     struct btrfs_ioctl_fs_info_args btrfs = {0};
     struct statfs filesystem;
     struct stat status;
-    struct mount mount;
+    struct mount_entry mount;
 
     if (fstat(directory, &status) < 0 || fstatfs(directory, &filesystem) < 0)
         return -errno;
@@ -64,7 +31,7 @@ int volume_identify(struct volume *volume, int directory)
     if (type == BTRFS_SUPER_MAGIC && ioctl(directory, BTRFS_IOC_FS_INFO, &btrfs) == 0)
         *volume = (struct volume){XXH3_64bits(btrfs.fsid, sizeof btrfs.fsid),
                                   device_of_btrfs(btrfs.fsid)};
-    else if (type == ZFS_SUPER_MAGIC && find_mount(status.st_dev, &mount))
+    else if (type == ZFS_SUPER_MAGIC && mount_table_find(status.st_dev, &mount) == 0)
         *volume = (struct volume){.id = XXH3_64bits(mount.source, strcspn(mount.source, "/"))};
     else
         *volume = (struct volume){status.st_dev, device_by_number(status.st_dev)};
@@ -91,9 +58,9 @@ static bool may_keep_locks_local(int directory)
         "nolock", "local_lock=all", "local_lock=flock", "nobrl", "localflock", "localflocks", NULL,
     };
     struct stat status;
-    struct mount mount;
+    struct mount_entry mount;
 
-    if (fstat(directory, &status) < 0 || !find_mount(status.st_dev, &mount))
+    if (fstat(directory, &status) < 0 || mount_table_find(status.st_dev, &mount) < 0)
         return false;
     return names_any(mount.type, ".", types) || names_any(mount.options, ",", options);
 }
