@@ -1,35 +1,179 @@
 #include "log.h"
 
+#include <errno.h>
 #include <fuse_log.h>
+#include <inttypes.h>
+#include <poll.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/param.h>
+#include <sys/queue.h>
+#include <unistd.h>
 
+#include "util/clock.h"
+#include "util/memory.h"
+#include "util/pool.h"
+#include "util/scope.h"
 #include "util/text.h"
 
 #define ESCAPED_MAX (4 * ERROR_TEXT_MAX)
+#define QUEUE_BYTES_MAX ((size_t)256 << 10)
+#define FLUSH_TIME SECOND
 
-void log_to_stderr(void *context, int priority, const char *line)
+struct line {
+    TAILQ_ENTRY(line) link;
+    size_t size;
+    uint64_t dropped; /* how many came after it, and found no room */
+    int priority;
+    char text[];
+};
+
+/* Each place that lines go to has its own queue, so that one which is stuck stops no other. */
+struct output {
+    void (*write)(int priority, const char *text);
+    int threshold; /* the last priority that it takes, or -1 */
+    struct pool *pool;
+
+    pthread_mutex_t mutex;         /* guards the rest */
+    TAILQ_HEAD(lines, line) lines; /* a thread is writing the first */
+    size_t size;
+    uint64_t moved_at; /* when it began on that */
+    pthread_cond_t emptied;
+};
+
+enum {
+    TO_STDERR,
+    TO_SYSLOG,
+    OUTPUTS
+};
+
+/* libfuse gives its log function no context. */
+static struct output outputs[OUTPUTS];
+
+/* Not through stdio, whose lock exit() may want. */
+static void write_to_stderr(int priority, const char *text)
+{
+    char line[sizeof "evenfs: \n" + ESCAPED_MAX];
+
+    (void)priority;
+    text_format(line, sizeof line, "evenfs: %s\n", text);
+    for (const char *rest = line; *rest;) {
+        const ssize_t written = write(STDERR_FILENO, rest, strlen(rest));
+
+        if (written > 0)
+            rest += written;
+        else if (written < 0 && errno == EAGAIN)
+            (void)poll(&(struct pollfd){.fd = STDERR_FILENO, .events = POLLOUT}, 1, -1);
+        else
+            return;
+    }
+}
+
+static void write_to_syslog(int priority, const char *text)
+{
+    syslog(priority, "%s", text);
+}
+
+static struct line *new_line(int priority, const char *text)
+{
+    const size_t size = sizeof(struct line) + strlen(text) + 1;
+    struct line *line = memory_new(1, size);
+
+    line->size = size;
+    line->priority = priority;
+    memcpy(line->text, text, strlen(text) + 1);
+    return line;
+}
+
+static struct line *first_line(struct output *output)
+{
+    LOCK(&output->mutex);
+
+    return TAILQ_FIRST(&output->lines);
+}
+
+/* Frees the line that has been written, and returns the next. */
+static struct line *advance(struct output *output, struct line *written)
+{
+    LOCK(&output->mutex);
+
+    if (written->dropped > 0) {
+        char text[128];
+
+        text_format(text, sizeof text,
+                    "dropped %" PRIu64 " line%s here, since the log was not read", written->dropped,
+                    text_plural(written->dropped));
+        struct line *notice = new_line(LOG_WARNING, text);
+        TAILQ_INSERT_AFTER(&output->lines, written, notice, link);
+        output->size += notice->size;
+    }
+    struct line *next = TAILQ_NEXT(written, link);
+    TAILQ_REMOVE(&output->lines, written, link);
+    output->size -= written->size;
+    output->moved_at = clock_now();
+    free(written);
+    if (!next)
+        pthread_cond_broadcast(&output->emptied);
+    return next;
+}
+
+static void write_lines(void *context, unsigned index)
+{
+    struct output *output = context;
+
+    (void)index;
+    for (struct line *line = first_line(output); line; line = advance(output, line))
+        output->write(line->priority, line->text);
+}
+
+/* Returns whether the queue was empty, and so has no thread to write it. */
+static bool enqueue(struct output *output, int priority, const char *text)
+{
+    LOCK(&output->mutex);
+    struct line *last = TAILQ_LAST(&output->lines, lines);
+
+    if (last && output->size >= QUEUE_BYTES_MAX) {
+        last->dropped++;
+        return false;
+    }
+    struct line *line = new_line(priority, text);
+    TAILQ_INSERT_TAIL(&output->lines, line, link);
+    output->size += line->size;
+    if (!last)
+        output->moved_at = clock_now();
+    return !last;
+}
+
+void log_line(void *context, int priority, const char *line)
 {
     char escaped[ESCAPED_MAX];
 
-    (void)context, (void)priority;
-    (void)fprintf(stderr, "evenfs: %s\n", text_escape(escaped, sizeof escaped, line));
+    (void)context;
+    text_escape(escaped, sizeof escaped, line);
+    for (struct output *output = outputs; output < outputs + OUTPUTS; output++) {
+        if (priority <= output->threshold && enqueue(output, priority, escaped))
+            pool_start(output->pool, write_lines, output);
+    }
 }
 
-static void log_to_syslog(void *context, int priority, const char *line)
+void log_flush(void)
 {
-    char escaped[ESCAPED_MAX];
+    const uint64_t start = clock_now();
 
-    syslog(priority, "%s", text_escape(escaped, sizeof escaped, line));
-    if (priority <= LOG_WARNING)
-        log_to_stderr(context, priority, line);
+    for (struct output *output = outputs; output < outputs + OUTPUTS; output++) {
+        LOCK(&output->mutex);
+
+        /* One that has been stuck for that long already is not waited for again. */
+        while (
+            !TAILQ_EMPTY(&output->lines) &&
+            clock_wait(&output->emptied, &output->mutex, MIN(start, output->moved_at) + FLUSH_TIME))
+            continue;
+    }
 }
-
-#define VPRINTF_LIKE(format_at) __attribute__((format(printf, format_at, 0)))
 
 /* libfuse's levels are syslog's priorities. */
-VPRINTF_LIKE(3)
-static void relay(log_fn *log, enum fuse_log_level level, const char *format, va_list arguments)
+__attribute__((format(printf, 2, 0))) static void relay(enum fuse_log_level level,
+                                                        const char *format, va_list arguments)
 {
     char line[ERROR_TEXT_MAX];
 
@@ -37,28 +181,21 @@ static void relay(log_fn *log, enum fuse_log_level level, const char *format, va
     size_t length = strlen(line);
     if (length > 0 && line[length - 1] == '\n')
         line[length - 1] = '\0';
-    log(NULL, (int)level, line);
+    log_line(NULL, (int)level, line);
 }
 
-VPRINTF_LIKE(2)
-static void relay_to_stderr(enum fuse_log_level level, const char *format, va_list arguments)
+void log_open(bool foreground)
 {
-    relay(log_to_stderr, level, format, arguments);
-}
-
-VPRINTF_LIKE(2)
-static void relay_to_syslog(enum fuse_log_level level, const char *format, va_list arguments)
-{
-    relay(log_to_syslog, level, format, arguments);
-}
-
-log_fn *log_open(bool foreground)
-{
-    if (foreground) {
-        fuse_set_log_func(relay_to_stderr);
-        return log_to_stderr;
+    outputs[TO_STDERR] = (struct output){.write = write_to_stderr,
+                                         .threshold = foreground ? LOG_DEBUG : LOG_WARNING};
+    outputs[TO_SYSLOG] =
+        (struct output){.write = write_to_syslog, .threshold = foreground ? -1 : LOG_DEBUG};
+    for (struct output *output = outputs; output < outputs + OUTPUTS; output++) {
+        output->pool = pool_new();
+        pthread_mutex_init(&output->mutex, NULL);
+        pthread_cond_init(&output->emptied, NULL);
+        TAILQ_INIT(&output->lines);
     }
     openlog("evenfs", LOG_PID, LOG_DAEMON);
-    fuse_set_log_func(relay_to_syslog);
-    return log_to_syslog;
+    fuse_set_log_func(relay);
 }

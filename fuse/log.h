@@ -1,19 +1,23 @@
-/* The daemon's messages. Text is escaped here, so callers pass it raw. Safe in any thread. */
+/*
+ * The daemon's messages. They are queued and written by other threads, so that a log which nobody
+ * reads holds up nothing. Text is escaped here, so callers pass it raw. Safe in any thread.
+ */
 #ifndef EVENFS_FUSE_LOG_H
 #define EVENFS_FUSE_LOG_H
 
 #include <stdbool.h>
 #include <syslog.h>
 
-/* The type of a store_host's log. None of ours uses the context. */
-typedef void log_fn(void *context, int priority, const char *line);
-
-void log_to_stderr(void *context, int priority, const char *line);
-
 /*
- * Returns the log to use, and sends libfuse's messages there too. In the background that is
- * syslog, with a copy of warnings and errors on standard error until the daemon has detached.
+ * Sends libfuse's messages here too. In the background the log is syslog, with a copy of warnings
+ * and errors on standard error. Threads start with the first line, so fork before that.
  */
-log_fn *log_open(bool foreground);
+void log_open(bool foreground);
+
+/* A log_sink_fn, which uses no context. When the queue is full, lines are dropped and counted. */
+void log_line(void *context, int priority, const char *line);
+
+/* Waits until all lines are out, but for no more than a second. */
+void log_flush(void);
 
 #endif

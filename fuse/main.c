@@ -8,6 +8,7 @@
 #include "mount_point.h"
 #include "process.h"
 #include "session.h"
+#include "util/text.h"
 
 #define EXIT_USAGE 2
 
@@ -77,6 +78,9 @@ static int serve_filesystem(struct daemon *daemon, struct filesystem *filesystem
                             struct error *error)
 {
     struct fuse_session *session;
+
+    /* Whoever sees the mount finds the warnings in the log. */
+    log_flush();
     int result = session_open(&session, filesystem, &daemon->options, daemon->mount_point, error);
 
     if (result < 0)
@@ -115,9 +119,9 @@ static int serve_store(struct daemon *daemon, struct store *store, struct error 
     return result;
 }
 
-static int report_failure(const struct daemon *daemon, const struct error *error)
+static int report_failure(const struct error *error)
 {
-    daemon->host.log(NULL, LOG_ERR, error->text);
+    log_line(NULL, LOG_ERR, error->text);
     return EXIT_FAILURE;
 }
 
@@ -128,23 +132,24 @@ static int run(struct daemon *daemon)
     struct store *store;
     struct error error;
 
-    daemon->host.nodes =
-        (struct node_host){.ops = &node_directory_ops, .timeout = options->timeout};
-    daemon->host.log = log_open(options->foreground);
-    if (mount_point_check(options->mount_point, daemon->mount_point, &error) < 0 ||
-        process_start(&daemon->process, options->foreground, &error) < 0 ||
+    daemon->host = (struct store_host){
+        .nodes = {.ops = &node_directory_ops, .timeout = options->timeout},
+        .log = log_line,
+    };
+    if (process_start(&daemon->process, options->foreground, &error) < 0 ||
+        mount_point_check(options->mount_point, node_timeout(&daemon->host.nodes),
+                          daemon->mount_point, &error) < 0 ||
         check_descriptors(daemon, 2, 2, &error) < 0 || open_store(&store, daemon, &error) < 0)
-        return report_failure(daemon, &error);
+        return report_failure(&error);
 
-    int status =
-        serve_store(daemon, store, &error) < 0 ? report_failure(daemon, &error) : EXIT_SUCCESS;
+    int status = serve_store(daemon, store, &error) < 0 ? report_failure(&error) : EXIT_SUCCESS;
     int result = store_close(store);
     if (result < 0) {
         error_system(&error, result,
                      "the store on %s did not close cleanly, and writes since the last fsync may "
                      "be lost",
                      daemon->mount_point);
-        return report_failure(daemon, &error);
+        return report_failure(&error);
     }
     return status;
 }
@@ -163,13 +168,19 @@ int main(int argc, char **argv)
     struct error error;
 
     if (options_parse(&daemon.options, argc, argv, &error) < 0) {
-        log_to_stderr(NULL, LOG_ERR, error.text);
-        (void)fputs("Try 'evenfs --help'.\n", stderr);
+        char escaped[4 * ERROR_TEXT_MAX];
+
+        (void)fprintf(stderr, "evenfs: %s\nTry 'evenfs --help'.\n",
+                      text_escape(escaped, sizeof escaped, error.text));
         return EXIT_USAGE;
     }
     if (daemon.options.action == OPTIONS_HELP)
         return print(options_help);
     if (daemon.options.action == OPTIONS_VERSION)
         return print("evenfs " PACKAGE_VERSION "\n");
-    return run(&daemon);
+
+    log_open(daemon.options.foreground);
+    const int status = run(&daemon);
+    process_finish(&daemon.process, status);
+    return status;
 }

@@ -14,6 +14,7 @@
 
 #include "util/mount_table.h"
 #include "util/text.h"
+#include "util/timed_call.h"
 
 #define READ_AHEAD_KIB 4096
 
@@ -31,8 +32,10 @@ static bool has_store(const char *path)
     return found;
 }
 
-static int inspect(const char *path, char canonical[PATH_MAX])
+/* Makes the path canonical, in place. */
+static int inspect(void *path)
 {
+    char canonical[PATH_MAX];
     struct statfs totals;
     struct stat status;
 
@@ -43,12 +46,16 @@ static int inspect(const char *path, char canonical[PATH_MAX])
         return -EBUSY;
     if (stat(canonical, &status) != 0)
         return -errno;
+    text_format(path, PATH_MAX, "%s", canonical);
     return S_ISDIR(status.st_mode) ? 0 : -ENOTDIR;
 }
 
-int mount_point_check(const char *path, char canonical[PATH_MAX], struct error *error)
+int mount_point_check(const char *path, uint64_t patience, char canonical[PATH_MAX],
+                      struct error *error)
 {
-    int result = inspect(path, canonical);
+    text_format(canonical, PATH_MAX, "%s", path);
+    const int result = strlen(path) < PATH_MAX ? timed_call(inspect, canonical, PATH_MAX, patience)
+                                               : -ENAMETOOLONG;
 
     switch (result) {
     case 0:
@@ -61,6 +68,9 @@ int mount_point_check(const char *path, char canonical[PATH_MAX], struct error *
         break;
     case -EBUSY:
         error_set(error, result, "a store is already mounted there; unmount it first");
+        break;
+    case -ETIMEDOUT:
+        error_set(error, result, "the filesystem there does not answer");
         break;
     case -ENOTCONN:
     case -ECONNABORTED:

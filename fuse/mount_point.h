@@ -3,11 +3,13 @@
 #define EVENFS_FUSE_MOUNT_POINT_H
 
 #include <limits.h>
+#include <stdint.h>
 
 #include "util/error.h"
 
 /* Checks that a store can be mounted at `path`, and gives its canonical form. */
-int mount_point_check(const char *path, char canonical[PATH_MAX], struct error *error);
+int mount_point_check(const char *path, uint64_t patience, char canonical[PATH_MAX],
+                      struct error *error);
 
 /*
  * Has umount(8) find our helper, if that is installed. Given an absolute path, root's umount takes

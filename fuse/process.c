@@ -38,16 +38,17 @@ static unsigned raise_descriptor_limit(void)
 /* Returns the parent's exit status. A child that fails has given its own reason. */
 static int await_child(pid_t child, int pipe)
 {
-    char ready;
+    unsigned char verdict = 0;
     int status = 0;
 
-    if (TEMP_FAILURE_RETRY(read(pipe, &ready, 1)) == 1)
-        return EXIT_SUCCESS;
+    if (TEMP_FAILURE_RETRY(read(pipe, &verdict, 1)) == 1)
+        return verdict;
     if (waitpid(child, &status, 0) == child && WIFSIGNALED(status)) {
         struct error error;
         error_set(&error, -EINTR, "the daemon was killed by signal %d before the mount was ready",
                   WTERMSIG(status));
-        log_to_stderr(NULL, LOG_ERR, error.text);
+        log_line(NULL, LOG_ERR, error.text);
+        log_flush();
     }
     return EXIT_FAILURE;
 }
@@ -95,22 +96,40 @@ int process_start(struct process *process, bool foreground, struct error *error)
     return 0;
 }
 
-int process_detach(struct process *process, struct error *error)
+/* Has the parent exit with that status. Fails with -EPIPE if it is gone. */
+static int release_parent(struct process *process, unsigned char status)
 {
-    if (process->parent < 0)
-        return 0;
+    const int null = open("/dev/null", O_RDWR);
 
-    int null = chdir("/") == 0 ? open("/dev/null", O_RDWR) : -1;
     if (null < 0)
-        return error_system(error, -errno, "cannot go into the background");
+        return -errno;
     for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++)
         dup2(null, stream);
     close(null);
 
-    bool heard = write(process->parent, "", 1) == 1;
+    const bool heard = write(process->parent, &status, 1) == 1;
     close(process->parent);
     process->parent = -1;
-    return heard ? 0 : error_set(error, -EINTR, "interrupted before the mount was ready");
+    return heard ? 0 : -EPIPE;
+}
+
+int process_detach(struct process *process, struct error *error)
+{
+    if (process->parent < 0)
+        return 0;
+    log_flush();
+
+    const int result = chdir("/") == 0 ? release_parent(process, EXIT_SUCCESS) : -errno;
+    if (result == -EPIPE)
+        return error_set(error, -EINTR, "interrupted before the mount was ready");
+    return result < 0 ? error_system(error, result, "cannot go into the background") : 0;
+}
+
+void process_finish(struct process *process, int status)
+{
+    log_flush();
+    if (process->parent >= 0)
+        (void)release_parent(process, (unsigned char)status);
 }
 
 void process_accept_stop_signals(bool accept)

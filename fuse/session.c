@@ -8,9 +8,28 @@
 #include "process.h"
 #include "util/text.h"
 
+/* The store is open by now, so a disk that takes longer is not just spinning up. */
+#define RESOLVE_TIME SECOND
+
+static bool resolve(const char *path, char canonical[PATH_MAX])
+{
+    const struct node_host host = {.ops = &node_directory_ops, .pool = pool_new()};
+    struct node *node = node_new(&host, path);
+    AUTO_REQUEST struct request *request = node_send(node, request_new(REQUEST_RESOLVE, 0));
+    const struct answer *answer = node_wait_until(request, clock_now() + RESOLVE_TIME);
+    const bool resolved = answer && answer->code == 0;
+
+    if (resolved)
+        text_format(canonical, PATH_MAX, "%s", (const char *)answer->data->bytes);
+    node_close(node);
+    node_release(node);
+    pool_free(host.pool);
+    return resolved;
+}
+
 /*
  * The mount's source is the first directory, spelled as mount(8) spells it, so that `mount -a`
- * recognises its own work. That directory may be gone, if other nodes were named too.
+ * recognises its own work. That directory may be gone or hang, if other nodes were named too.
  */
 static void name_source(char source[PATH_MAX], const char *node)
 {
@@ -18,7 +37,7 @@ static void name_source(char source[PATH_MAX], const char *node)
 
     if (!node)
         text_format(source, PATH_MAX, "none");
-    else if (realpath(node, path))
+    else if (resolve(node, path))
         text_format(source, PATH_MAX, "%s", path);
     else if (node[0] != '/' && getcwd(path, sizeof path))
         text_format(source, PATH_MAX, "%s/%s", path, node);

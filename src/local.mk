@@ -196,4 +196,6 @@ libevenfs_a_SOURCES = \
 	src/util/runmap.h \
 	src/util/scope.h \
 	src/util/text.c \
-	src/util/text.h
+	src/util/text.h \
+	src/util/timed_call.c \
+	src/util/timed_call.h
