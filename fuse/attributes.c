@@ -95,17 +95,26 @@ static int change_file(struct store *store, const struct fuse_attr *wanted, int 
     return changes ? store_set_attributes(store, &attributes, changes) : 0;
 }
 
+static void answer_set(const struct call *call)
+{
+    struct store *store = filesystem_store(call->request);
+    int result = call->inode == FILE_INODE ? change_file(store, call->data, call->mode) : -EPERM;
+
+    if (result < 0)
+        fuse_reply_err(call->request, -result);
+    else
+        attributes_get(call->request, call->inode, NULL);
+}
+
 void attributes_set(fuse_req_t request, fuse_ino_t inode, struct stat *stat, int which,
                     struct fuse_file_info *file)
 {
     const struct fuse_attr wanted = wire_read_attributes(stat);
-    int result =
-        inode == FILE_INODE ? change_file(filesystem_store(request), &wanted, which) : -EPERM;
+    const struct call call = {answer_set,    request,         inode,
+                              .mode = which, .data = &wanted, .size = sizeof wanted};
 
-    if (result < 0)
-        fuse_reply_err(request, -result);
-    else
-        attributes_get(request, inode, file);
+    (void)file;
+    queue_submit(&filesystem_of(request)->writes, &call);
 }
 
 void attributes_statfs(fuse_req_t request, fuse_ino_t inode)

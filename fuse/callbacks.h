@@ -1,4 +1,7 @@
-/* The answers to the kernel's requests. Each may run on any thread, and replies exactly once. */
+/*
+ * The answers to the kernel's requests. Each may run on any thread, and replies exactly once. What
+ * may have to wait for a node goes through one of the filesystem's queues.
+ */
 #ifndef EVENFS_FUSE_CALLBACKS_H
 #define EVENFS_FUSE_CALLBACKS_H
 

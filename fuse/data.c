@@ -75,38 +75,64 @@ static void reply_synced(fuse_req_t request, int result)
     fuse_reply_err(request, result == -ENOSYS ? EIO : -result);
 }
 
-static int flush(struct store *store, const struct handle *handle)
+static void answer_flush(const struct call *call)
 {
-    return handle->writable ? store_flush(store, &handle->cursor) : 0;
+    reply_synced(call->request,
+                 store_flush(filesystem_store(call->request), &handle_of(&call->file)->cursor));
 }
 
 void data_flush(fuse_req_t request, fuse_ino_t inode, struct fuse_file_info *file)
 {
-    (void)inode;
-    reply_synced(request, flush(filesystem_store(request), handle_of(file)));
+    const struct call call = {answer_flush, request, inode, .file = *file};
+
+    if (handle_of(file)->writable)
+        queue_submit(&filesystem_of(request)->writes, &call);
+    else
+        fuse_reply_err(request, 0);
+}
+
+static void answer_release(const struct call *call)
+{
+    struct handle *handle = handle_of(&call->file);
+
+    /* A mapping can be written after the last close. */
+    if (handle->writable)
+        (void)store_flush(filesystem_store(call->request), &handle->cursor);
+    free_handle(filesystem_of(call->request), handle);
+    fuse_reply_err(call->request, 0);
 }
 
 void data_release(fuse_req_t request, fuse_ino_t inode, struct fuse_file_info *file)
 {
-    (void)inode;
-    /* A mapping can be written after the last close. */
-    (void)flush(filesystem_store(request), handle_of(file));
-    free_handle(filesystem_of(request), handle_of(file));
-    fuse_reply_err(request, 0);
+    const struct call call = {answer_release, request, inode, .file = *file};
+
+    if (handle_of(file)->writable)
+        queue_submit(&filesystem_of(request)->writes, &call);
+    else
+        answer_release(&call);
+}
+
+static void answer_read(const struct call *call)
+{
+    const size_t size = (size_t)call->length;
+    void *buffer = size <= REQUEST_MAX ? filesystem_buffer(call->request) : NULL;
+    ssize_t length =
+        buffer ? store_read(filesystem_store(call->request), buffer, size, (uint64_t)call->offset)
+               : -ENOMEM;
+
+    if (length < 0)
+        fuse_reply_err(call->request, (int)-length);
+    else
+        fuse_reply_buf(call->request, buffer, (size_t)length);
 }
 
 void data_read(fuse_req_t request, fuse_ino_t inode, size_t size, off_t offset,
                struct fuse_file_info *file)
 {
-    void *buffer = size <= REQUEST_MAX ? filesystem_buffer(request) : NULL;
-    ssize_t length =
-        buffer ? store_read(filesystem_store(request), buffer, size, (uint64_t)offset) : -ENOMEM;
+    const struct call call = {answer_read, request, inode, .offset = offset, .length = (off_t)size};
 
-    (void)inode, (void)file;
-    if (length < 0)
-        fuse_reply_err(request, (int)-length);
-    else
-        fuse_reply_buf(request, buffer, (size_t)length);
+    (void)file;
+    queue_submit(&filesystem_of(request)->reads, &call);
 }
 
 static int sync_handle(struct store *store, struct handle *handle)
@@ -128,15 +154,14 @@ static ssize_t write_all(struct store *store, const char *bytes, size_t size, ui
     return result;
 }
 
-void data_write(fuse_req_t request, fuse_ino_t inode, const char *bytes, size_t size, off_t offset,
-                struct fuse_file_info *file)
+static void answer_write(const struct call *call)
 {
-    struct store *store = filesystem_store(request);
+    const struct fuse_file_info *file = &call->file;
+    struct store *store = filesystem_store(call->request);
     struct handle *handle = handle_of(file);
     size_t done = 0;
-    ssize_t result = write_all(store, bytes, size, (uint64_t)offset, &done);
+    ssize_t result = write_all(store, call->data, call->size, (uint64_t)call->offset, &done);
 
-    (void)inode;
     /* The loop driver takes a short write for a whole one, so the next fsync has to tell it. */
     if (result < 0)
         handle->refusal = (int)result;
@@ -153,25 +178,50 @@ void data_write(fuse_req_t request, fuse_ino_t inode, const char *bytes, size_t 
 
     /* The kernel ignores a short count for a mapping, and makes EIO of one for a direct write. */
     if (result < 0 && (done == 0 || file->writepage || (file->flags & O_DIRECT)))
-        fuse_reply_err(request, (int)-result);
+        fuse_reply_err(call->request, (int)-result);
     else
-        fuse_reply_write(request, done);
+        fuse_reply_write(call->request, done);
+}
+
+void data_write(fuse_req_t request, fuse_ino_t inode, const char *bytes, size_t size, off_t offset,
+                struct fuse_file_info *file)
+{
+    const struct call call = {answer_write,     request,       inode,       *file,
+                              .offset = offset, .data = bytes, .size = size};
+
+    queue_submit(&filesystem_of(request)->writes, &call);
+}
+
+static void answer_sync(const struct call *call)
+{
+    reply_synced(call->request,
+                 sync_handle(filesystem_store(call->request), handle_of(&call->file)));
 }
 
 void data_sync(fuse_req_t request, fuse_ino_t inode, int data_only, struct fuse_file_info *file)
 {
-    (void)inode, (void)data_only;
-    reply_synced(request, sync_handle(filesystem_store(request), handle_of(file)));
+    const struct call call = {answer_sync, request, inode, .file = *file};
+
+    (void)data_only;
+    queue_submit(&filesystem_of(request)->writes, &call);
+}
+
+static void answer_sync_directory(const struct call *call)
+{
+    struct store *store = filesystem_store(call->request);
+    struct store_cursor cursor;
+
+    store_cursor_init(store, &cursor);
+    reply_synced(call->request, store_flush(store, &cursor));
 }
 
 void data_sync_directory(fuse_req_t request, fuse_ino_t inode, int data_only,
                          struct fuse_file_info *file)
 {
-    struct store_cursor cursor;
+    const struct call call = {answer_sync_directory, request, .inode = inode};
 
-    (void)inode, (void)data_only, (void)file;
-    store_cursor_init(filesystem_store(request), &cursor);
-    reply_synced(request, store_flush(filesystem_store(request), &cursor));
+    (void)data_only, (void)file;
+    queue_submit(&filesystem_of(request)->writes, &call);
 }
 
 /* Whether the disks have room to fill the holes between `offset` and `end`. */
@@ -206,28 +256,45 @@ static int allocate(struct store *store, int mode, uint64_t offset, uint64_t len
     return result == 0 && zeroes ? store_punch(store, offset, length) : result;
 }
 
+static void answer_allocate(const struct call *call)
+{
+    const int mode = call->mode;
+    int result = allocate(filesystem_store(call->request), mode, (uint64_t)call->offset,
+                          (uint64_t)call->length);
+
+    /* Zeroing is a write, and is how a loop device passes on some. */
+    if (result < 0 && result != -EOPNOTSUPP && (mode & ~FALLOC_FL_KEEP_SIZE))
+        handle_of(&call->file)->refusal = result;
+    /* ENOSYS would turn off every mode for good. */
+    fuse_reply_err(call->request, result == -ENOSYS ? EOPNOTSUPP : -result);
+}
+
 void data_allocate(fuse_req_t request, fuse_ino_t inode, int mode, off_t offset, off_t length,
                    struct fuse_file_info *file)
 {
-    int result = allocate(filesystem_store(request), mode, (uint64_t)offset, (uint64_t)length);
+    const struct call call = {answer_allocate, request,          inode,           *file,
+                              .mode = mode,    .offset = offset, .length = length};
 
-    (void)inode;
-    /* Zeroing is a write, and is how a loop device passes on some. */
-    if (result < 0 && result != -EOPNOTSUPP && (mode & ~FALLOC_FL_KEEP_SIZE))
-        handle_of(file)->refusal = result;
-    /* ENOSYS would turn off every mode for good. */
-    fuse_reply_err(request, result == -ENOSYS ? EOPNOTSUPP : -result);
+    queue_submit(&filesystem_of(request)->writes, &call);
+}
+
+static void answer_seek(const struct call *call)
+{
+    struct store *store = filesystem_store(call->request);
+    int64_t found =
+        call->offset < 0 ? -ENXIO : store_seek(store, (uint64_t)call->offset, call->mode);
+
+    if (found < 0)
+        fuse_reply_err(call->request, (int)-found);
+    else
+        fuse_reply_lseek(call->request, found);
 }
 
 void data_seek(fuse_req_t request, fuse_ino_t inode, off_t offset, int whence,
                struct fuse_file_info *file)
 {
-    int64_t found =
-        offset < 0 ? -ENXIO : store_seek(filesystem_store(request), (uint64_t)offset, whence);
+    const struct call call = {answer_seek, request, inode, .mode = whence, .offset = offset};
 
-    (void)inode, (void)file;
-    if (found < 0)
-        fuse_reply_err(request, (int)-found);
-    else
-        fuse_reply_lseek(request, found);
+    (void)file;
+    queue_submit(&filesystem_of(request)->reads, &call);
 }

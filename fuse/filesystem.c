@@ -3,7 +3,10 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-/* Read-ahead and asynchronous direct I/O that the kernel may have outstanding. */
+/*
+ * Read-ahead, write-back and direct I/O that the kernel may have outstanding. It sends other writes
+ * one at a time, so this also bounds the data that waits in the queue.
+ */
 #define BACKGROUND_REQUESTS 64
 
 int filesystem_init(struct filesystem *filesystem, struct store *store,
@@ -16,6 +19,9 @@ int filesystem_init(struct filesystem *filesystem, struct store *store,
         .group = getgid(),
         .mutex = PTHREAD_MUTEX_INITIALIZER,
     };
+    queue_init(&filesystem->reads, FILESYSTEM_READERS);
+    queue_init(&filesystem->writes, FILESYSTEM_WRITERS);
+    queue_init(&filesystem->commands, FILESYSTEM_COMMANDS);
     clock_gettime(CLOCK_REALTIME, &filesystem->mounted_at);
     return -pthread_key_create(&filesystem->buffer_key, free);
 }
@@ -23,6 +29,9 @@ int filesystem_init(struct filesystem *filesystem, struct store *store,
 void filesystem_destroy(struct filesystem *filesystem)
 {
     data_release_all(filesystem);
+    queue_destroy(&filesystem->reads);
+    queue_destroy(&filesystem->writes);
+    queue_destroy(&filesystem->commands);
     pthread_key_delete(filesystem->buffer_key);
 }
 

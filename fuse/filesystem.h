@@ -6,9 +6,15 @@
 #include <pthread.h>
 #include <sys/queue.h>
 
+#include "queue.h"
 #include "rebalance/rebalancer.h"
 
-/* The session's user data. Only the handles change while requests are served. */
+/* How many requests may be waiting for nodes at once, of each kind. */
+#define FILESYSTEM_READERS 16
+#define FILESYSTEM_WRITERS 16
+#define FILESYSTEM_COMMANDS 8
+
+/* The session's user data. Only the queues and the handles change while requests are served. */
 struct filesystem {
     struct store *store;
     struct rebalancer *rebalancer;
@@ -16,6 +22,10 @@ struct filesystem {
     gid_t group;
     struct timespec mounted_at;
     pthread_key_t buffer_key;
+
+    struct queue reads;    /* and seeks */
+    struct queue writes;   /* and all else that changes the file or syncs it */
+    struct queue commands; /* the ioctls that do more than report */
 
     pthread_mutex_t mutex; /* guards the rest */
     LIST_HEAD(, handle) handles;

@@ -16,6 +16,8 @@ evenfs_SOURCES = \
 	fuse/options.h \
 	fuse/process.c \
 	fuse/process.h \
+	fuse/queue.c \
+	fuse/queue.h \
 	fuse/session.c \
 	fuse/session.h \
 	fuse/wire.c \

@@ -14,10 +14,8 @@
 
 #define REBALANCER_THREADS 4
 
-/* Each thread that can be at work on an extent: the last two run jobs and the upkeep. */
-#define BUSY_THREADS (SESSION_WORKERS_MAX + REBALANCER_THREADS + 2)
 /* The standard streams, FUSE, the log, and the least that is kept for open copies. */
-#define DESCRIPTORS_FIXED 32
+#define DESCRIPTORS_FIXED 24
 #define OPEN_COPIES_MIN 16
 #define OPEN_COPIES_MAX 8192
 
@@ -29,12 +27,17 @@ struct daemon {
 };
 
 /*
- * A node keeps its directory, lock, state and one copy open, and one more node may join. A thread
- * may hold every copy of an extent, a staged one, and the directory of the next.
+ * A node keeps its directory, lock, state and one copy open, and takes one more to sync or to check
+ * its health. One more node may join. Each request that a node is serving holds a copy and, while
+ * it opens that, the copy's directory. A reader has one request out. A writer has one for each
+ * holder and one for a staged copy, and so have the rebalancer's threads and the upkeep.
  */
 static unsigned descriptors_needed(unsigned nodes, unsigned replicas)
 {
-    return DESCRIPTORS_FIXED + 4 * (nodes + 1) + BUSY_THREADS * (replicas + 2);
+    const unsigned writers = FILESYSTEM_WRITERS + REBALANCER_THREADS + 1;
+    const unsigned requests = FILESYSTEM_READERS + writers * (replicas + 1);
+
+    return DESCRIPTORS_FIXED + 5 * (nodes + 1) + 2 * requests;
 }
 
 /* Running out would fail requests at random, and only under load. */

@@ -8,6 +8,12 @@
 #include "process.h"
 #include "util/text.h"
 
+/*
+ * Each serves one request at a time, and holds up to two buffers of the longest. Beyond those that
+ * the queues may take, a few are left for requests that wait for no node.
+ */
+#define WORKERS_MAX (FILESYSTEM_READERS + FILESYSTEM_WRITERS + FILESYSTEM_COMMANDS + 4)
+
 /* The store is open by now, so a disk that takes longer is not just spinning up. */
 #define RESOLVE_TIME SECOND
 
@@ -130,7 +136,7 @@ int session_serve(struct fuse_session *session, struct error *error)
     int result = -ENOMEM;
 
     if (config) {
-        fuse_loop_cfg_set_max_threads(config, SESSION_WORKERS_MAX);
+        fuse_loop_cfg_set_max_threads(config, WORKERS_MAX);
         result = loop_until_stopped(session, config);
         fuse_loop_cfg_destroy(config);
     }

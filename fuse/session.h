@@ -5,9 +5,6 @@
 #include "filesystem.h"
 #include "options.h"
 
-/* Each serves one request at a time, and holds up to two buffers of the longest. */
-#define SESSION_WORKERS_MAX 16
-
 /* Mounts at the canonical path and greets the kernel. Later requests wait for session_serve(). */
 int session_open(struct fuse_session **result, struct filesystem *filesystem,
                  const struct options *options, const char *mount_point, struct error *error);
