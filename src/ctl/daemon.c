@@ -11,15 +11,9 @@
 #include "ctl/terminal/wording.h"
 #include "util/text.h"
 
-/* Asking for no field is answered by the kernel, even for a dead daemon or another user's. */
-static int find_device(int directory, const char *path, dev_t *device)
+static dev_t device_of(const struct statx *facts)
 {
-    struct statx facts;
-
-    if (statx(directory, path, AT_STATX_DONT_SYNC | AT_EMPTY_PATH, 0, &facts) < 0)
-        return -errno;
-    *device = makedev(facts.stx_dev_major, facts.stx_dev_minor);
-    return 0;
+    return makedev(facts->stx_dev_major, facts->stx_dev_minor);
 }
 
 static int explain(const char *path, int code, struct error *error)
@@ -31,6 +25,8 @@ static int explain(const char *path, int code, struct error *error)
                          "the daemon of %s has died; unmount it with 'fusermount3 -u', and mount "
                          "the store again",
                          path);
+    case -ETIMEDOUT:
+        return error_set(error, code, "cannot reach %s: its filesystem does not answer", path);
     case -EACCES:
     case -EPERM:
         return error_set(error, code,
@@ -44,9 +40,10 @@ static int explain(const char *path, int code, struct error *error)
 static int refuse_unmounted(const char *path, struct error *error)
 {
     char manifest[PATH_MAX];
+    struct statx facts;
 
     text_format(manifest, sizeof manifest, "%s/manifest", path);
-    if (access(manifest, F_OK) == 0)
+    if (path_stat(manifest, 0, PATH_GLANCE, &facts) == 0)
         return error_set(error, -ENODEV,
                          "%s is not an evenfs mount, but looks like a node; give the store's mount "
                          "point, or mount it first with 'evenfs %s MOUNTPOINT'",
@@ -56,14 +53,15 @@ static int refuse_unmounted(const char *path, struct error *error)
                      path);
 }
 
-int daemon_find(const char *path, struct mount_entry *mount, struct error *error)
+int daemon_find(const char *path, uint64_t patience, struct mount_entry *mount, struct error *error)
 {
-    dev_t device = 0;
-    int code = find_device(AT_FDCWD, path, &device);
+    struct statx facts;
+    /* Asking for no field is answered by the kernel, even for a dead daemon or another user's. */
+    int code = path_stat(path, 0, patience, &facts);
 
     if (code < 0)
         return explain(path, code, error);
-    code = mount_table_find(device, mount);
+    code = mount_table_find(device_of(&facts), mount);
     if (code < 0 && code != -ENODEV)
         return error_system(error, code, "cannot look for %s in the table of mounts", path);
     if (code < 0 || strcmp(mount->type, MOUNT_TYPE_EVENFS) != 0)
@@ -78,19 +76,18 @@ void daemon_mount_point(const char *path, char mount_point[PATH_MAX])
 
     if (path_resolve(path, mount_point) < 0)
         text_format(mount_point, PATH_MAX, "%s", path);
-    else if (statx(AT_FDCWD, path, AT_STATX_DONT_SYNC, STATX_TYPE, &facts) == 0 &&
-             S_ISREG(facts.stx_mode) && !(facts.stx_attributes & STATX_ATTR_MOUNT_ROOT))
+    else if (path_stat(path, STATX_TYPE, PATH_TIMEOUT, &facts) == 0 && S_ISREG(facts.stx_mode) &&
+             !(facts.stx_attributes & STATX_ATTR_MOUNT_ROOT))
         (void)path_to_parent(mount_point);
 }
 
 static int issue(int descriptor, dev_t expected, unsigned long request, void *argument)
 {
-    dev_t device = 0;
-    int code = find_device(descriptor, "", &device);
+    struct statx facts;
 
-    if (code < 0)
-        return code;
-    if (device != expected)
+    if (statx(descriptor, "", AT_STATX_DONT_SYNC | AT_EMPTY_PATH, 0, &facts) < 0)
+        return -errno;
+    if (device_of(&facts) != expected)
         return -ENODEV;
     return ioctl(descriptor, request, argument) < 0 ? -errno : 0;
 }
@@ -99,7 +96,7 @@ int daemon_ask(const char *path, unsigned long request, struct evenfs_header *he
                struct error *error)
 {
     struct mount_entry mount = {0};
-    int code = daemon_find(path, &mount, error);
+    int code = daemon_find(path, PATH_TIMEOUT, &mount, error);
 
     if (code < 0)
         return code;

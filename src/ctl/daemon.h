@@ -10,7 +10,8 @@
 #include "util/mount_table.h"
 
 /* Finds the mount whose mount point or file is `path`, without its daemon; -ENODEV if none is. */
-int daemon_find(const char *path, struct mount_entry *mount, struct error *error);
+int daemon_find(const char *path, uint64_t patience, struct mount_entry *mount,
+                struct error *error);
 
 /* The mount point that `path` is, or whose file it is. */
 void daemon_mount_point(const char *path, char mount_point[PATH_MAX]);

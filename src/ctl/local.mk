@@ -39,10 +39,14 @@ libevenfsctl_a_SOURCES = \
 	src/ctl/path.h \
 	src/ctl/ranges.c \
 	src/ctl/ranges.h \
+	src/ctl/release.c \
+	src/ctl/release.h \
 	src/ctl/seat.c \
 	src/ctl/seat.h \
 	src/ctl/store_info.c \
 	src/ctl/store_info.h \
+	src/ctl/supervisor.c \
+	src/ctl/supervisor.h \
 	src/ctl/terminal/json_report.c \
 	src/ctl/terminal/json_report.h \
 	src/ctl/terminal/output.c \

@@ -3,11 +3,16 @@
 
 #include "ctl/commands/command_line.h"
 #include "ctl/commands/help.h"
+#include "ctl/supervisor.h"
 #include "ctl/terminal/output.h"
 
-static int run(struct invocation *invocation, int argc, char **argv, struct error *error)
+static int run(struct invocation *invocation, const char **words, struct error *error)
 {
-    if (command_line_parse(invocation, (const char **)argv + 1, (unsigned)argc - 1, error) < 0)
+    unsigned count = 0;
+
+    while (words[count])
+        count++;
+    if (command_line_parse(invocation, words, count, error) < 0)
         return STATUS_USAGE;
     if (invocation_has(invocation, OPTION_VERSION))
         output_line(stdout, "evenfsctl %s", PACKAGE_VERSION);
@@ -20,16 +25,12 @@ static int run(struct invocation *invocation, int argc, char **argv, struct erro
     return STATUS_OK;
 }
 
-int main(int argc, char **argv)
+static int run_and_report(void *words)
 {
     struct invocation invocation;
     struct error error;
+    int status = run(&invocation, words, &error);
 
-    if (argc < 2) {
-        help_overview(stderr);
-        return STATUS_USAGE;
-    }
-    int status = run(&invocation, argc, argv, &error);
     if ((fflush(stdout) != 0 || ferror(stdout)) && status >= 0)
         status = error_system(&error, errno ? -errno : -EIO, "cannot write the report");
 
@@ -40,4 +41,13 @@ int main(int argc, char **argv)
     else if (status == STATUS_USAGE)
         output_line(stderr, "Try 'evenfsctl --help'.");
     return status < 0 ? STATUS_FAILED : status;
+}
+
+int main(int argc, char **argv)
+{
+    if (argc < 2) {
+        help_overview(stderr);
+        return STATUS_USAGE;
+    }
+    return supervisor_run(run_and_report, argv + 1);
 }

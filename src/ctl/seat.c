@@ -2,26 +2,35 @@
 
 #include <errno.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "ctl/parse.h"
 #include "ctl/path.h"
 #include "ctl/terminal/wording.h"
 
-/* The spelling is tried first, since looking at the other nodes may hang on a dying disk. */
-static seat_set seats_at(const struct store_info *info, const char *resolved)
+/* The spelling is tried first, since looking at a path takes a while if its disk hangs. */
+static int find_seats(const struct store_info *info, const char *word, seat_set *seats)
 {
-    seat_set seats = 0;
+    char resolved[PATH_MAX];
 
-    for (unsigned i = 0; i < info->status.node_count; i++)
-        if (strcmp(info->nodes[i].path, resolved) == 0)
-            seats |= seat_bit(info->nodes[i].seat);
-    if (seats)
-        return seats;
+    if (path_guess(word, 0, resolved) == 0 && (*seats = store_info_seats_at(info, resolved)))
+        return 0;
+    const int code = path_guess(word, PATH_GLANCE, resolved);
+    if (code < 0 || (*seats = store_info_seats_at(info, resolved)))
+        return code;
+    if (path_hangs(resolved))
+        return -ETIMEDOUT;
     for (unsigned i = 0; i < info->status.node_count; i++)
         if (path_same(info->nodes[i].path, resolved))
-            seats |= seat_bit(info->nodes[i].seat);
-    return seats;
+            *seats |= seat_bit(info->nodes[i].seat);
+    return 0;
+}
+
+static bool may_exist(const char *path)
+{
+    struct statx facts;
+    const int code = path_stat(path, 0, PATH_GLANCE, &facts);
+
+    return code == 0 || code == -ETIMEDOUT;
 }
 
 static int resolve_number(const struct store_info *info, const char *word, seat_set namesakes,
@@ -50,16 +59,19 @@ static int resolve_number(const struct store_info *info, const char *word, seat_
 
 int seat_resolve(const struct store_info *info, const char *word, struct error *error)
 {
-    char resolved[PATH_MAX];
+    seat_set seats = 0;
 
     if (!*info->nodes[0].path)
         return error_set(error, -EPERM, "only root and the mount's owner may change the store");
-    int code = path_resolve(word, resolved);
-    bool look = code == 0 && (!parse_is_number(word) || access(resolved, F_OK) == 0);
-    seat_set seats = look ? seats_at(info, resolved) : 0;
+    int code = !parse_is_number(word) || may_exist(word) ? find_seats(info, word, &seats) : 0;
 
     if (parse_is_number(word))
         return resolve_number(info, word, seats, error);
+    if (code == -ETIMEDOUT)
+        return error_set(error, code,
+                         "it does not answer; give the node's seat, or its path as 'evenfsctl "
+                         "status %s' shows it",
+                         wording_quote(info->target).text);
     if (code < 0)
         return error_set(error, code, "%s", error_describe(code));
     if (!seats)

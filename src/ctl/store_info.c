@@ -6,8 +6,11 @@
 #include <sys/param.h>
 
 #include "ctl/daemon.h"
+#include "ctl/path.h"
 #include "util/memory.h"
+#include "util/scope.h"
 #include "util/text.h"
+#include "util/timed_call.h"
 
 #define REFRESH_TRIES 5
 
@@ -70,9 +73,9 @@ static int start(struct store_info **result, struct store *store, const char *ta
 
     info->store = store;
     text_format(info->target, sizeof info->target, "%s", target);
-    if (!store)
-        daemon_mount_point(target, info->mount_point);
     int code = store_info_refresh(info, error);
+    if (code == 0 && !store)
+        daemon_mount_point(target, info->mount_point);
     if (code < 0)
         store_info_close(info);
     else
@@ -120,11 +123,54 @@ static int open_directories(struct store_info **result, const char *const *paths
     return store_info_open_mount(result, mount.path, error);
 }
 
+static int call_refresh(void *info)
+{
+    struct error ignored;
+
+    return store_info_refresh(info, &ignored);
+}
+
+/* The path of a missing node may have been given to another store. */
+static bool has_nodes_at(const struct store_info *info, char (*paths)[PATH_MAX], unsigned count)
+{
+    const seat_set missing = store_info_seats_in(info, EVENFS_NODE_MISSING);
+
+    for (unsigned i = 0; i < count; i++)
+        if (!(store_info_seats_at(info, paths[i]) & ~missing))
+            return false;
+    return true;
+}
+
+/*
+ * Finds the mount whose nodes the directories are, by their names. Opening them would tell too, but
+ * only after a timeout if any node of the store hangs.
+ */
+static bool find_mount_of_nodes(const char *const *paths, unsigned count, struct mount_entry *mount)
+{
+    AUTO_FREE char(*resolved)[PATH_MAX] = memory_new(count, sizeof *resolved);
+    AUTO_FREE struct store_info *info = memory_new(1, sizeof *info);
+    bool found = false;
+
+    for (unsigned i = 0; i < count; i++)
+        if (path_guess(paths[i], PATH_GLANCE, resolved[i]) < 0)
+            return false;
+    FILE *table = mount_table_open();
+    if (!table)
+        return false;
+    while (!found && mount_table_next(table, MOUNT_TYPE_EVENFS, mount)) {
+        text_format(info->target, sizeof info->target, "%s", mount->path);
+        found = timed_call(call_refresh, info, sizeof *info, PATH_GLANCE) == 0 &&
+                has_nodes_at(info, resolved, count);
+    }
+    (void)fclose(table);
+    return found;
+}
+
 int store_info_open(struct store_info **result, const char *const *paths, unsigned count,
                     struct error *error)
 {
     struct mount_entry mount;
-    int code = daemon_find(paths[0], &mount, error);
+    int code = daemon_find(paths[0], PATH_GLANCE, &mount, error);
 
     if (code == 0 && count > 1)
         return error_set(error, -EINVAL, "%s is a mounted store, so give it alone", paths[0]);
@@ -132,6 +178,8 @@ int store_info_open(struct store_info **result, const char *const *paths, unsign
         return store_info_open_mount(result, paths[0], error);
     if (code == -ENOTCONN || code == -EACCES)
         return code;
+    if (find_mount_of_nodes(paths, count, &mount))
+        return store_info_open_mount(result, mount.path, error);
     return open_directories(result, paths, count, error);
 }
 
@@ -198,6 +246,16 @@ seat_set store_info_seats_in(const struct store_info *info, enum evenfs_node_sta
 
     for (unsigned i = 0; i < info->status.node_count; i++)
         if (info->nodes[i].state == state)
+            seats |= seat_bit(info->nodes[i].seat);
+    return seats;
+}
+
+seat_set store_info_seats_at(const struct store_info *info, const char *path)
+{
+    seat_set seats = 0;
+
+    for (unsigned i = 0; i < info->status.node_count; i++)
+        if (strcmp(info->nodes[i].path, path) == 0)
             seats |= seat_bit(info->nodes[i].seat);
     return seats;
 }

@@ -42,6 +42,8 @@ int store_info_list(struct store_info *info, enum evenfs_range_kind kind, struct
 const struct evenfs_node *store_info_seated(const struct store_info *info, unsigned seat);
 /* The seats whose node is in this state. */
 seat_set store_info_seats_in(const struct store_info *info, enum evenfs_node_state state);
+/* The seats whose node has its path spelled so. */
+seat_set store_info_seats_at(const struct store_info *info, const char *path);
 struct layout store_info_layout(const struct store_info *info);
 /* The largest distance of a seated node's extents from their mean, over that mean. */
 double store_info_imbalance(const struct store_info *info);

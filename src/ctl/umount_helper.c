@@ -1,6 +1,7 @@
 /*
  * umount.fuse.evenfs, which umount(8) runs in its own place. The kernel does not wait for a FUSE
- * daemon at an unmount, so this does: until the daemon has synced and let go of its nodes.
+ * daemon at an unmount, so this does: until the daemon has synced and let go of its nodes,
+ * other than those that hang.
  */
 #include <errno.h>
 #include <spawn.h>
@@ -11,16 +12,16 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "ctl/store_info.h"
+#include "ctl/release.h"
+#include "ctl/supervisor.h"
 #include "ctl/terminal/output.h"
-#include "util/clock.h"
 
 /* Not looked up: umount(8) may have been started with no PATH. */
 #define UMOUNT "/bin/umount"
 /* What umount(8) exits with when it fails. */
 #define EXIT_NOT_DONE 32
 
-/* How long a daemon may take to answer, or to notice that it was unmounted. */
+/* How long a daemon may take to answer. */
 #define PATIENCE_SECONDS 5
 
 /* What is learnt before the unmount. A child fills it in, so that a stuck daemon can be left. */
@@ -93,45 +94,36 @@ static int unmount(int argc, char **argv)
     return EXIT_NOT_DONE;
 }
 
-/* Taking the lock waits for a holder that is finishing, and is tried again until `deadline`. */
-static bool is_released(const struct evenfs_node *node, uint64_t deadline)
+static int await_release(void *context)
 {
-    const struct node_ops *ops = &node_directory_ops;
-    void *directory = NULL;
-    int code = 0;
+    const struct store_info *info = context;
+    enum release outcomes[EVENFS_NODES_MAX];
+    int status = EXIT_SUCCESS;
 
-    if (node->state == EVENFS_NODE_MISSING || ops->attach(NULL, node->path, &directory) < 0)
-        return true;
-    do
-        code = ops->lock(directory, NODE_LOCK_EXCLUSIVE, 0);
-    while (code == -EAGAIN || (code == -EBUSY && clock_now() < deadline));
-    ops->detach(directory);
-    return code != -EBUSY;
-}
-
-static int await_release(const struct store_info *info)
-{
-    /* Readers share their nodes, and have nothing to sync. */
-    bool shared = (info->status.flags & EVENFS_STORE_READ_ONLY) != 0;
-    uint64_t deadline = shared ? 0 : clock_now() + PATIENCE_SECONDS * SECOND;
-
+    release_await(info, outcomes);
     for (unsigned i = 0; i < info->status.node_count; i++) {
-        if (is_released(&info->nodes[i], deadline))
+        if (outcomes[i] == RELEASE_HANGS)
+            output_complain("%s is unmounted, but %s does not answer, and was not waited for; it "
+                            "may stay in use until it does",
+                            info->target, info->nodes[i].path);
+        if (outcomes[i] != RELEASE_IN_USE)
             continue;
         output_complain("%s is unmounted, but %s is still in use; do not unplug it yet",
                         info->target, info->nodes[i].path);
-        return shared ? EXIT_SUCCESS : EXIT_NOT_DONE;
+        /* Other readers may share it, and nothing had to be synced. */
+        if (!(info->status.flags & EVENFS_STORE_READ_ONLY))
+            status = EXIT_NOT_DONE;
     }
-    return EXIT_SUCCESS;
+    return status;
 }
 
 /* The watcher hears nothing until the last mount of the filesystem, in any namespace, has gone. */
-static int conclude(const struct inquiry *inquiry, const char *target, int watcher)
+static int conclude(struct inquiry *inquiry, const char *target, int watcher)
 {
     struct inotify_event event;
 
     if (inquiry->code == 0 && read(watcher, &event, sizeof event) > 0)
-        return await_release(&inquiry->info);
+        return supervisor_run(await_release, &inquiry->info);
     if (inquiry->code == 0)
         output_complain("%s is unmounted, but the store is still mounted elsewhere", target);
     else if (inquiry->code != -ENOTCONN)

@@ -1,6 +1,5 @@
 /* The commands add, remove and replace. */
 #include <errno.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "ctl/commands/command.h"
@@ -33,6 +32,8 @@ static int refuse_unresolved(const struct store_info *info, const char *word, in
 {
     char path[PATH_MAX];
 
+    if (code == -ETIMEDOUT)
+        return error_set(error, code, "its filesystem does not answer");
     if (path_resolve(word, path) == 0 && path_within(path, info->mount_point))
         return error_set(error, -EINVAL,
                          "it is under the mount point; choose a directory outside %s",
@@ -46,9 +47,10 @@ static int take_new(struct evenfs_change *change, const struct store_info *info,
 {
     char path[PATH_MAX];
     size_t used = 0;
+    const int code = path_canonicalize(word, path);
 
-    if (!realpath(word, path))
-        return refuse_unresolved(info, word, -errno, error);
+    if (code < 0)
+        return refuse_unresolved(info, word, code, error);
     for (unsigned i = 0; i < change->path_count; i++)
         used += strlen(change->paths + used) + 1;
     if (used + strlen(path) >= sizeof change->paths)

@@ -204,14 +204,15 @@ static int check_outside(const struct store_info *info, const char *path, struct
     for (unsigned i = 0; i < info->status.node_count; i++) {
         const struct evenfs_node *node = &info->nodes[i];
 
+        if (!path_within(resolved, node->path))
+            continue;
         if (path_same(resolved, node->path))
             return error_set(error, -EINVAL,
                              "%s is node %u of the store; the last operand is the file to write",
                              path, node->seat);
-        if (path_within(resolved, node->path))
-            return error_set(error, -EINVAL,
-                             "%s is inside node %u, %s; write it outside the store's directories",
-                             standard ? resolved : path, node->seat, node->path);
+        return error_set(error, -EINVAL,
+                         "%s is inside node %u, %s; write it outside the store's directories",
+                         standard ? resolved : path, node->seat, node->path);
     }
     return 0;
 }

@@ -1,6 +1,7 @@
 #include "ctl/commands/job_report.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 #include "ctl/path.h"
 #include "ctl/terminal/json_report.h"
@@ -157,20 +158,26 @@ static seat_set neighbours(const struct evenfs_job *job, const struct store_info
     return seats;
 }
 
+static bool same_spelling(const char *a, const char *b)
+{
+    return strcmp(a, b) == 0;
+}
+
 static void print_departure(const struct evenfs_job *job, const struct store_info *before,
                             unsigned seat)
 {
     bool committed = !before || before->status.job.state == EVENFS_JOB_FINISHING;
     const struct evenfs_node *old = committed ? NULL : store_info_seated(before, seat);
     bool replaced = job->kind == EVENFS_JOB_REPLACE;
+    bool hangs = old && path_hangs(old->path);
 
     if (!old || !*old->path) {
         output_say(stdout, "If %snode %u had a disk of its own, that can now be unplugged.",
                    replaced ? "the old " : "", seat);
-    } else if (neighbours(job, before, old, path_same)) {
+    } else if (neighbours(job, before, old, hangs ? same_spelling : path_same)) {
         return;
     } else {
-        seat_set sharing = old->state == EVENFS_NODE_MISSING
+        seat_set sharing = hangs || old->state == EVENFS_NODE_MISSING
                                ? 0
                                : neighbours(job, before, old, path_same_filesystem);
         output_say(stdout, "%s has left the store, and can now be unplugged.", old->path);

@@ -1,0 +1,16 @@
+/* Waiting until the daemon of a store that was unmounted has let go of its nodes. */
+#ifndef EVENFS_CTL_RELEASE_H
+#define EVENFS_CTL_RELEASE_H
+
+#include "ctl/store_info.h"
+
+enum release {
+    RELEASE_DONE,
+    RELEASE_HANGS,  /* the disk does not answer, or the daemon is still waiting for it */
+    RELEASE_IN_USE, /* by someone who means to stay, or by a daemon that has not finished */
+};
+
+/* `info` is from before the unmount. Gives the outcome for each of its nodes. */
+void release_await(const struct store_info *info, enum release outcomes[EVENFS_NODES_MAX]);
+
+#endif
