@@ -2,7 +2,8 @@
 #include <string.h>
 
 #include "../unit/unit.h"
-#include "ctl/command.h"
+#include "ctl/commands/command_line.h"
+#include "ctl/commands/command_table.h"
 #include "util/text.h"
 
 struct parsed {
@@ -19,7 +20,7 @@ static int parse(struct parsed *parsed, const char *line)
     text_format(parsed->line, sizeof parsed->line, "%s", line);
     for (char *rest = parsed->line; rest;)
         parsed->words[count++] = strsep(&rest, " ");
-    return invocation_parse(&parsed->request, parsed->words, count, &parsed->error);
+    return command_line_parse(&parsed->request, parsed->words, count, &parsed->error);
 }
 
 START_TEST(options_may_stand_anywhere)

@@ -1,5 +1,5 @@
 /* The kernel's table of mounts. */
-#include "ctl/mounts.h"
+#include "util/mount_table.h"
 
 #include <string.h>
 #include <sys/sysmacros.h>
@@ -17,17 +17,17 @@ START_TEST(only_evenfs_mounts_are_read)
     FILE *table = fmemopen(text, strlen(text), "r");
     struct mount_entry entry;
 
-    ck_assert(mounts_next(table, &entry));
+    ck_assert(mount_table_next(table, MOUNT_TYPE_EVENFS, &entry));
     ck_assert_str_eq(entry.path, "/mnt/a");
     ck_assert_uint_eq(entry.device, makedev(0, 41));
     ck_assert(!entry.read_only);
 
-    ck_assert(mounts_next(table, &entry));
+    ck_assert(mount_table_next(table, MOUNT_TYPE_EVENFS, &entry));
     ck_assert_str_eq(entry.path, "/mnt/a b\nc\\101\xff");
     ck_assert_uint_eq(entry.device, makedev(0, 300));
     ck_assert(entry.read_only);
 
-    ck_assert(!mounts_next(table, &entry));
+    ck_assert(!mount_table_next(table, MOUNT_TYPE_EVENFS, &entry));
     fclose(table);
 }
 END_TEST
@@ -39,7 +39,7 @@ START_TEST(a_path_that_is_too_long_is_passed_over)
 
     fprintf(table, "30 22 0:41 / /%0*d rw - fuse.evenfs d1 rw\n", 2 * PATH_MAX, 0);
     rewind(table);
-    ck_assert(!mounts_next(table, &entry));
+    ck_assert(!mount_table_next(table, MOUNT_TYPE_EVENFS, &entry));
     fclose(table);
 }
 END_TEST

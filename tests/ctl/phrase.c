@@ -1,5 +1,5 @@
 /* Small pieces of text. */
-#include "ctl/phrase.h"
+#include "ctl/terminal/wording.h"
 
 #include <string.h>
 
@@ -13,44 +13,44 @@ static void expect(const char *seen, const char *wanted)
 
 START_TEST(seats_and_counts_read_as_prose)
 {
-    expect(phrase_nodes(seat_bit(64)).text, "node 64");
-    expect(phrase_nodes(0x16).text, "nodes 2, 3 and 5");
-    expect(phrase_seats(0x16).text, "2 3 5");
-    expect(phrase_count(1, "block").text, "1 block");
-    expect(phrase_count(0, "block").text, "0 blocks");
+    expect(wording_nodes(seat_bit(64)).text, "node 64");
+    expect(wording_nodes(0x16).text, "nodes 2, 3 and 5");
+    expect(wording_seats(0x16).text, "2 3 5");
+    expect(wording_count(1, "block").text, "1 block");
+    expect(wording_count(0, "block").text, "0 blocks");
 
-    struct phrase all = phrase_nodes(UINT64_MAX);
+    struct phrase all = wording_nodes(UINT64_MAX);
     ck_assert_ptr_nonnull(strstr(all.text, "62, 63 and 64"));
 }
 END_TEST
 
 START_TEST(durations_keep_two_units)
 {
-    expect(phrase_duration(420).text, "0.42 s");
-    expect(phrase_duration(3000).text, "3 s");
-    expect(phrase_duration(185400).text, "3 min 5 s");
-    expect(phrase_duration(7830000).text, "2 h 10 min");
+    expect(wording_duration(420).text, "0.42 s");
+    expect(wording_duration(3000).text, "3 s");
+    expect(wording_duration(185400).text, "3 min 5 s");
+    expect(wording_duration(7830000).text, "2 h 10 min");
 }
 END_TEST
 
 START_TEST(a_bar_is_full_only_at_the_end)
 {
-    expect(phrase_bar(0, 0, 4).text, "....");
-    expect(phrase_bar(1, 1000, 4).text, "#...");
-    expect(phrase_bar(2, 4, 4).text, "##..");
-    expect(phrase_bar(UINT64_MAX - 1, UINT64_MAX, 4).text, "###.");
-    expect(phrase_bar(9, 4, 4).text, "####");
-    ck_assert_uint_eq(phrase_percent(999, 1000), 99);
+    expect(wording_bar(0, 0, 4).text, "....");
+    expect(wording_bar(1, 1000, 4).text, "#...");
+    expect(wording_bar(2, 4, 4).text, "##..");
+    expect(wording_bar(UINT64_MAX - 1, UINT64_MAX, 4).text, "###.");
+    expect(wording_bar(9, 4, 4).text, "####");
+    ck_assert_uint_eq(wording_percent(999, 1000), 99);
 }
 END_TEST
 
 START_TEST(words_are_quoted_for_the_shell)
 {
-    expect(phrase_quote("/mnt/a-b_c.1").text, "/mnt/a-b_c.1");
-    expect(phrase_quote("").text, "''");
-    expect(phrase_quote("a b$\\\xc3\xa9").text, "'a b$\\\xc3\xa9'");
-    expect(phrase_quote("it's").text, "'it'\\''s'");
-    expect(phrase_quote("a\n'\\\xff").text, "$'a\\x0a\\'\\\\\\xff'");
+    expect(wording_quote("/mnt/a-b_c.1").text, "/mnt/a-b_c.1");
+    expect(wording_quote("").text, "''");
+    expect(wording_quote("a b$\\\xc3\xa9").text, "'a b$\\\xc3\xa9'");
+    expect(wording_quote("it's").text, "'it'\\''s'");
+    expect(wording_quote("a\n'\\\xff").text, "$'a\\x0a\\'\\\\\\xff'");
 }
 END_TEST
 
