@@ -26,8 +26,10 @@ static inline struct store *filesystem_store(fuse_req_t request)
     return filesystem_of(request)->store;
 }
 
+/* buffer.c */
+
 /* The calling thread's own REQUEST_MAX bytes, aligned to a block; NULL if memory is short. */
-void *filesystem_buffer(fuse_req_t request);
+void *buffer_of_worker(fuse_req_t request);
 
 /* names.c */
 

@@ -115,7 +115,7 @@ void data_release(fuse_req_t request, fuse_ino_t inode, struct fuse_file_info *f
 static void answer_read(const struct call *call)
 {
     const size_t size = (size_t)call->length;
-    void *buffer = size <= REQUEST_MAX ? filesystem_buffer(call->request) : NULL;
+    void *buffer = size <= REQUEST_MAX ? buffer_of_worker(call->request) : NULL;
     ssize_t length =
         buffer ? store_read(filesystem_store(call->request), buffer, size, (uint64_t)call->offset)
                : -ENOMEM;

@@ -35,21 +35,6 @@ void filesystem_destroy(struct filesystem *filesystem)
     pthread_key_delete(filesystem->buffer_key);
 }
 
-void *filesystem_buffer(fuse_req_t request)
-{
-    pthread_key_t key = filesystem_of(request)->buffer_key;
-    void *buffer = pthread_getspecific(key);
-
-    if (buffer)
-        return buffer;
-    buffer = aligned_alloc(EVENFS_BLOCK_SIZE, REQUEST_MAX);
-    if (pthread_setspecific(key, buffer) != 0) {
-        free(buffer);
-        return NULL;
-    }
-    return buffer;
-}
-
 static void negotiate(void *filesystem, struct fuse_conn_info *connection)
 {
     (void)filesystem;

@@ -1,6 +1,7 @@
 bin_PROGRAMS += evenfs
 evenfs_SOURCES = \
 	fuse/attributes.c \
+	fuse/buffer.c \
 	fuse/callbacks.h \
 	fuse/data.c \
 	fuse/filesystem.c \
