@@ -4,6 +4,8 @@
  * other than those that hang.
  */
 #include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
 #include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
@@ -54,20 +56,30 @@ static int ask(struct inquiry *inquiry, const char *target, int watcher)
     return 0;
 }
 
+/* No signal ends a child whose request the daemon has read, so it may have to be left behind. */
 static void inquire(struct inquiry *inquiry, const char *target, int watcher)
 {
+    int ends[2];
+
     inquiry->code = error_set(&inquiry->error, -ETIMEDOUT, "it does not answer");
 
-    pid_t child = fork();
+    pid_t child = pipe2(ends, O_CLOEXEC) == 0 ? fork() : -1;
+    if (child < 0) {
+        inquiry->code = error_system(&inquiry->error, -errno, "cannot ask it");
+        return;
+    }
     if (child == 0) {
+        /* Someone may be reading them to their end. */
+        close(STDOUT_FILENO);
+        close(STDERR_FILENO);
         alarm(PATIENCE_SECONDS);
         inquiry->code = ask(inquiry, target, watcher);
         _exit(EXIT_SUCCESS);
     }
-    if (child < 0)
-        inquiry->code = error_system(&inquiry->error, -errno, "cannot ask it");
-    else
+    close(ends[1]);
+    if (poll(&(struct pollfd){.fd = ends[0]}, 1, (PATIENCE_SECONDS + 2) * 1000) > 0)
         (void)wait_for(child);
+    close(ends[0]);
 }
 
 /* Hands the work back to umount(8), which also decides what an ordinary user may unmount. */
