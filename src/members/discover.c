@@ -1,6 +1,8 @@
 /* Each step goes to all the paths in hand at once, so that nodes which hang share one timeout. */
 #include "members/discover.h"
 
+#include <unistd.h>
+
 #include "members/contact.h"
 
 /* Far above what nodes that disagree about their members can name between them. */
@@ -63,6 +65,19 @@ static struct sighting *add(struct discovery *discovery, const char *path, bool 
     return sighting;
 }
 
+/* So that a path which hangs is not waited for again under the name that the others know it by. */
+static void guess_canonical_path(struct sighting *sighting)
+{
+    char here[PATH_MAX];
+    char path[PATH_MAX];
+
+    if (sighting->path[0] == '/' || !getcwd(here, sizeof here))
+        return;
+    text_format(path, sizeof path, "%s/%s", here[1] ? here : "", sighting->path);
+    free(sighting->path);
+    sighting->path = memory_copy_text(path);
+}
+
 static void add_given(struct discovery *discovery, const char *const *paths, unsigned count)
 {
     for (unsigned i = 0; i < count; i++) {
@@ -73,8 +88,10 @@ static void add_given(struct discovery *discovery, const char *const *paths, uns
     SIGHTING_FOREACH (sighting, discovery, 0) {
         const struct answer *answer = node_wait(sighting->request);
 
-        if (answer->code == -ETIMEDOUT)
+        if (answer->code == -ETIMEDOUT) {
             dismiss(discovery, sighting, answer->code, NULL);
+            guess_canonical_path(sighting);
+        }
         if (answer->code == 0) {
             forget(sighting);
             free(sighting->path);
@@ -203,6 +220,15 @@ static unsigned try_locks(struct discovery *discovery, bool *any_locked)
     return waiting;
 }
 
+static bool is_refused(const struct discovery *discovery)
+{
+    SIGHTING_FOREACH (sighting, discovery, 0) {
+        if (sighting->failure == -EBUSY)
+            return true;
+    }
+    return false;
+}
+
 static void lock_all(struct discovery *discovery)
 {
     const struct timespec pause = clock_timespec(2 * MILLISECOND);
@@ -211,7 +237,7 @@ static void lock_all(struct discovery *discovery)
     struct error cause;
 
     while (try_locks(discovery, &any_locked) > 0 && discovery->host->pool &&
-           clock_now() < deadline) {
+           !is_refused(discovery) && clock_now() < deadline) {
         if (any_locked)
             deadline = MIN(deadline, clock_now() + LETTING_GO_TIME);
         nanosleep(&pause, NULL);

@@ -16,11 +16,11 @@ uint64_t space_count_free(struct store *store)
     seat_set present = 0;
     struct layout layout;
     double least = (double)store_size_limit(store);
-    struct store_stat stat;
 
     {
         LOCK(&store->mutex);
         layout = store->roll.seating.layout;
+        least -= (double)(store->blocks * BLOCK_BYTES);
     }
     SEAT_FOREACH (seat, layout.seats) {
         struct member_report report;
@@ -33,8 +33,6 @@ uint64_t space_count_free(struct store *store)
     if (present == 0)
         return 0;
 
-    store_stat(store, &stat);
-    least -= (double)stat.written_bytes;
     /* Each node takes r / K of what is written, so the fullest filesystem sets the limit. */
     double cost = (extent_size + (double)trailer_size_on_disk(&store->geometry)) / extent_size *
                   layout.replicas / seat_count(layout.seats);
