@@ -20,6 +20,7 @@
 #define EVENFS_PATH_MAX 4096
 #define EVENFS_RANGES_MAX 512
 #define EVENFS_EVENTS_MAX 16
+#define EVENFS_ZONE_MAX 64 /* a name, with its zero byte */
 
 struct evenfs_header {
     uint32_t version; /* in */
@@ -36,6 +37,8 @@ enum evenfs_job_kind {
     EVENFS_JOB_REPLACE,
     EVENFS_JOB_CATCH_UP,
     EVENFS_JOB_SCRUB,
+    EVENFS_JOB_SET,
+    EVENFS_JOB_ZONE,
 };
 
 enum evenfs_job_state {
@@ -59,7 +62,7 @@ struct evenfs_job {
     uint32_t nodes_before;
     uint32_t nodes_after;
     uint32_t optimal_divisor; /* the least possible load is 1 / this; 0 if no bound is known */
-    uint64_t seats;           /* those that join, leave, are replaced or catch up */
+    uint64_t seats;           /* those that join, leave, are replaced, change zone or catch up */
     uint64_t uncleared_seats; /* of those that left, the ones whose directory was not emptied */
     uint64_t rate;            /* bus bytes a second; 0 for no limit */
     uint64_t done_bytes;      /* moved so far; for a scrub, checked so far, over all copies */
@@ -108,7 +111,7 @@ struct evenfs_status {
     uint32_t flags;
     uint32_t node_count;     /* with those that a job is adding or removing */
     struct evenfs_job job;   /* the open job; its kind is NONE if there is none */
-    struct evenfs_job last;  /* the last addition, removal or replacement that ended */
+    struct evenfs_job last;  /* the last change of layout that ended */
     struct evenfs_job scrub; /* the last scrub that ran to its end */
 };
 
@@ -137,6 +140,42 @@ struct evenfs_node {
     uint64_t checksum_errors;
     char cause[256]; /* why it is missing, failed or stale */
     char path[EVENFS_PATH_MAX];
+};
+
+/* What a node lies on. */
+struct evenfs_disk {
+    struct evenfs_header header;
+    uint32_t index; /* in: as for a node */
+    uint32_t reserved;
+    uint64_t used_bytes; /* on its filesystem, as df(1) counts them; both are 0 if it is absent */
+    uint64_t free_bytes;
+};
+
+enum evenfs_shares {
+    EVENFS_SHARES_KEEP, /* in a request only */
+    EVENFS_SHARES_EVEN,
+    EVENFS_SHARES_SIZE,
+};
+
+#define EVENFS_SHARE_WHOLE 1000000
+
+/* All that decides where extents lie. docs/format.md says how. */
+struct evenfs_layout {
+    struct evenfs_header header;
+    uint32_t next;   /* in: 1 for the one that a job is staging, if there is any */
+    uint32_t shares; /* enum evenfs_shares */
+    uint32_t founders;
+    uint32_t replicas;
+    uint64_t seats;
+    uint64_t room_bytes;        /* how much it can keep in all, before the first disk fills */
+    uint64_t fitted_room_bytes; /* about that, were the shares fitted now; 0 if a node is absent */
+    struct evenfs_seat {
+        int32_t bias;
+        uint32_t zone;  /* the lowest seat of its zone, or 0 if it is alone in one */
+        uint32_t share; /* of the extents of a large file, out of EVENFS_SHARE_WHOLE */
+        uint32_t reserved;
+        char zone_name[EVENFS_ZONE_MAX];
+    } seat[EVENFS_NODES_MAX]; /* by its number; those that are vacant are zeroed */
 };
 
 enum evenfs_range_kind {
@@ -206,6 +245,21 @@ struct evenfs_change {
     struct evenfs_traffic traffic[EVENFS_NODES_MAX];
 };
 
+/*
+ * Starts any change of layout. It is as above, and the kind may also be SET, with no seats or
+ * paths, or ZONE, with the seats that are to be in the zone.
+ */
+struct evenfs_reshape {
+    struct evenfs_change change;
+    uint32_t replicas;          /* in, for SET: the new number of copies, or 0 */
+    uint32_t shares;            /* in, for SET: enum evenfs_shares */
+    char zone[EVENFS_ZONE_MAX]; /* in, for ADD and ZONE: empty for none */
+    uint32_t refitted;          /* 1 if nodes that stay get shares fitted anew */
+    uint32_t reserved;
+    uint64_t room_bytes; /* these two are as for the layout that it leads to */
+    uint64_t fitted_room_bytes;
+};
+
 enum evenfs_action {
     EVENFS_ACTION_PAUSE = 1,
     EVENFS_ACTION_RESUME, /* takes EVENFS_ACCEPT_LOSS */
@@ -222,8 +276,8 @@ struct evenfs_control {
 };
 
 /*
- * Cheap enough to poll. With id 0: the open job, else the last addition, removal or replacement,
- * else kind NONE. With the id of a job that a later one of its sort has displaced: ESRCH.
+ * Cheap enough to poll. With id 0: the open job, else the last change of layout, else
+ * kind NONE. With the id of a job that a later one of its sort has displaced: ESRCH.
  */
 struct evenfs_progress {
     struct evenfs_header header;
@@ -247,5 +301,8 @@ struct evenfs_probe {
 #define EVENFS_IOC_CHANGE _IOWR(0xEF, 6, struct evenfs_change)
 #define EVENFS_IOC_CONTROL _IOWR(0xEF, 7, struct evenfs_control)
 #define EVENFS_IOC_PROBE _IOWR(0xEF, 8, struct evenfs_probe)
+#define EVENFS_IOC_LAYOUT _IOWR(0xEF, 9, struct evenfs_layout)
+#define EVENFS_IOC_DISK _IOWR(0xEF, 10, struct evenfs_disk)
+#define EVENFS_IOC_RESHAPE _IOWR(0xEF, 11, struct evenfs_reshape)
 
 #endif

@@ -9,6 +9,8 @@ libevenfs_a_SOURCES = \
 	src/format/manifest.h \
 	src/format/packet.c \
 	src/format/packet.h \
+	src/format/policy.c \
+	src/format/policy.h \
 	src/format/records.c \
 	src/format/records.h \
 	src/format/roster.c \
@@ -94,6 +96,8 @@ libevenfs_a_SOURCES = \
 	src/rebalance/job.h \
 	src/rebalance/phases.c \
 	src/rebalance/phases.h \
+	src/rebalance/proposal.c \
+	src/rebalance/proposal.h \
 	src/rebalance/rebalancer.c \
 	src/rebalance/rebalancer.h \
 	src/rebalance/reindex.c \
@@ -110,11 +114,17 @@ libevenfs_a_SOURCES = \
 	src/scheme/placement.h \
 	src/scheme/plan.c \
 	src/scheme/plan.h \
+	src/scheme/room.c \
+	src/scheme/room.h \
 	src/scheme/round.c \
+	src/scheme/shares.c \
+	src/scheme/shares.h \
 	src/scheme/subfile.c \
 	src/scheme/subfile.h \
 	src/scheme/xor.c \
 	src/scheme/xor.h \
+	src/scheme/zones.c \
+	src/scheme/zones.h \
 	src/store/allocation.c \
 	src/store/allocation.h \
 	src/store/ballot.c \

@@ -92,7 +92,7 @@ static void code_job(struct codec *codec, struct evenfs_job *job)
         &job->reindex_milliseconds,
     };
 
-    codec_u32(codec, &job->kind, EVENFS_JOB_SCRUB);
+    codec_u32(codec, &job->kind, EVENFS_JOB_ZONE);
     if (job->kind == EVENFS_JOB_NONE)
         return;
     codec_u32(codec, &job->state, EVENFS_JOB_ROLLED_BACK);

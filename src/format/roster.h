@@ -4,6 +4,7 @@
 
 #include <uuid/uuid.h>
 
+#include "format/policy.h"
 #include "format/seating.h"
 
 /* Every save has a higher serial than any before it. The low 16 bits are random. */
@@ -29,6 +30,8 @@ struct roster {
     uuid_t store_id;
     uint32_t extent_size;
     struct seating seating;
+    struct policy policy; /* of its two layouts */
+    struct policy other_policy;
     struct member_record members[MEMBER_LIMIT];
 };
 

@@ -16,18 +16,63 @@ static void code_blocks(struct codec *codec, const struct roster *roster, struct
     fields_runs(codec, map, (uint64_t)EXTENT_LIMIT * roster->extent_size / BLOCK_BYTES, maximum);
 }
 
-static void code_seating(struct codec *codec, struct seating *seating)
+static void code_layout(struct codec *codec, struct layout *layout)
 {
+    fields_layout(codec, layout);
+    SEAT_FOREACH (seat, layout->seats) {
+        const int32_t bias = layout->biases[seat];
+        uint32_t folded = (uint32_t)(bias < 0 ? -2 * bias - 1 : 2 * bias);
+        uint32_t zone = layout->zones[seat];
+
+        codec_u32(codec, &folded, 2 * BIAS_FULL);
+        codec_u32(codec, &zone, SEAT_MAX);
+        if (!codec->decoding)
+            continue;
+        layout->biases[seat] = folded % 2 ? -(int32_t)(folded / 2) - 1 : (int32_t)(folded / 2);
+        layout->zones[seat] = (uint8_t)zone;
+    }
+    codec_require(codec, layout_is_valid(layout));
+}
+
+static void code_policy(struct codec *codec, seat_set seats, struct policy *policy)
+{
+    codec_bool(codec, &policy->by_size);
+    SEAT_FOREACH (seat, seats) {
+        codec_text(codec, policy->zones[seat], sizeof policy->zones[seat]);
+        codec_require(codec, policy_zone_name_is_valid(policy->zones[seat]));
+    }
+}
+
+static void code_seating(struct codec *codec, struct roster *roster)
+{
+    struct seating *seating = &roster->seating;
     uint32_t phase = seating->phase;
 
-    fields_layout(codec, &seating->layout);
+    code_layout(codec, &seating->layout);
+    code_policy(codec, seating->layout.seats, &roster->policy);
     codec_u32(codec, &phase, PHASE_CLEANING);
     if (codec->decoding)
         seating->phase = (enum phase)phase;
     if (phase == PHASE_NONE)
         return;
-    fields_layout(codec, &seating->other);
+    code_layout(codec, &seating->other);
+    code_policy(codec, seating->other.seats, &roster->other_policy);
     codec_u32(codec, &seating->replaced, SEAT_MAX);
+}
+
+/* Most are one of the seating's two layouts, and need not be spelled out for each member. */
+static void code_naming(struct codec *codec, const struct seating *seating, struct layout *naming)
+{
+    const struct layout *const known[] = {&seating->layout, &seating->other};
+    uint32_t which = 0;
+
+    while (which < 2 && !layout_equals(naming, known[which]))
+        which++;
+    codec_u32(codec, &which, 2);
+    if (which == 2)
+        code_layout(codec, naming);
+    else if (codec_require(codec, known[which]->seats != 0) && codec->decoding)
+        *naming = *known[which];
 }
 
 static void code_member(struct codec *codec, struct roster *roster, struct ledger *ledger,
@@ -43,7 +88,7 @@ static void code_member(struct codec *codec, struct roster *roster, struct ledge
     codec_bool(codec, &account->untidy);
     codec_u32(codec, &account->naming_count, NAMINGS_MAX);
     for (unsigned i = 0; i < account->naming_count; i++)
-        fields_layout(codec, &account->namings[i]);
+        code_naming(codec, &roster->seating, &account->namings[i]);
     fields_errors(codec, account);
     code_blocks(codec, roster, &account->standing, STANDING_ANY);
     code_blocks(codec, roster, &account->digests, UINT64_MAX);
@@ -54,7 +99,7 @@ static void code_member(struct codec *codec, struct roster *roster, struct ledge
 static void code_state(struct codec *codec, struct roster *roster, struct ledger *ledger)
 {
     fields_identity(codec, roster, ledger);
-    code_seating(codec, &roster->seating);
+    code_seating(codec, roster);
     fields_file(codec, roster, ledger);
     code_blocks(codec, roster, &ledger->torn, TEAR_UNREADABLE);
     code_blocks(codec, roster, &ledger->unreadable, VERDICT_TIED);
@@ -82,9 +127,10 @@ static bool job_is_consistent(const struct seating *seating, const struct evenfs
 
     if (seating->phase == PHASE_NONE)
         return job->kind == EVENFS_JOB_NONE;
-    if (seating->other.replicas != seating->layout.replicas ||
-        seating->other.founders != seating->layout.founders)
+    if (seating->other.founders != seating->layout.founders)
         return false;
+    if (job->kind == EVENFS_JOB_SET || job->kind == EVENFS_JOB_ZONE)
+        return changed == 0 && !seating->replaced;
     if (job->kind == EVENFS_JOB_REPLACE)
         return changed == 0 && seating->replaced && job->seats == seat_bit(seating->replaced) &&
                (job->seats & seating->layout.seats);

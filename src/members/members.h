@@ -17,9 +17,9 @@ struct members;
 
 struct members_options {
     bool writable;
-    bool unlocked;           /* take no lock: good for reports alone */
-    bool degraded;           /* write without a majority, or with r nodes missing */
-    seat_set discard;        /* disbelieve these nodes */
+    bool unlocked;    /* take no lock: good for reports alone */
+    bool degraded;    /* write without a majority, or with all the holders of some extent missing */
+    seat_set discard; /* disbelieve these nodes */
     const char *mount_point; /* canonical, or NULL: no node may lie under it or around it */
 };
 
@@ -142,11 +142,15 @@ struct member_report {
 /* False if there is no such member. */
 bool members_report(struct members *members, unsigned member, struct member_report *report);
 
+/* The seating, and the policy of its layout in force or of its other one. */
+void members_get_policy(struct members *members, bool other, struct seating *seating,
+                        struct policy *policy);
+
 /* The steps of a job. None of them saves. */
 
 /* The `nodes` are formatted, one for each new seat in order, and become this room's to close. */
 void members_begin_change(struct members *members, const struct seating *seating,
-                          struct node *const *nodes);
+                          const struct policy *policy, struct node *const *nodes);
 void members_commit(struct members *members);
 void members_begin_cleaning(struct members *members);
 /* Makes the members without a seat absent for good. The caller frees the `nodes` of those present.

@@ -3,6 +3,7 @@
 #include "members/decide.h"
 #include "members/lineage.h"
 #include "members/rejoin.h"
+#include "scheme/zones.h"
 
 /* Discovery keeps no ledgers, so this reads a sighted node's state again, whole. */
 static int read_again(const struct sighting *sighting, struct records **records,
@@ -126,24 +127,24 @@ static int check_majority_locked(struct members *members, struct error *error)
     const struct layout *layout = &roll->seating.layout;
     const struct sighting *witness = find_forgetful_witness(members->discovery);
     char absent[1024] = "";
-    unsigned missing = 0;
+    seat_set missing = 0;
 
     MEMBER_FOREACH (member, &roll->seating) {
         if (!roll->members[member].absent || !seating_is_needed(&roll->seating, member))
             continue;
-        missing += seating_is_seated(&roll->seating, member);
+        missing |= seating_is_seated(&roll->seating, member) ? seat_bit(member) : 0;
         text_append(absent, sizeof absent, "%s%s", absent[0] ? ", " : "",
                     roll->members[member].name);
     }
     roll->minority = roll_margin(roll) <= 0 || witness;
-    if (!roll->minority && missing < layout->replicas)
+    if (!roll->minority && zones_can_spare(layout, missing))
         return 0;
 
     if (witness)
         error_set(error, 0, "%s had the newest state, which is damaged, so the bytes may be old",
                   witness->path);
     else
-        error_set(error, 0, "%u of %u nodes are missing, so %s: %s", missing,
+        error_set(error, 0, "%u of %u nodes are missing, so %s: %s", seat_count(missing),
                   seat_count(layout->seats),
                   roll->minority ? "there is no majority and the bytes may be old"
                                  : "some bytes may have no copy left, or may be old",

@@ -8,12 +8,22 @@ static void publish_step_locked(struct members *members)
     presence_publish_locked(members);
 }
 
+void members_get_policy(struct members *members, bool other, struct seating *seating,
+                        struct policy *policy)
+{
+    LOCK(&members->mutex);
+
+    *seating = members->roster.seating;
+    *policy = other ? members->roster.other_policy : members->roster.policy;
+}
+
 void members_begin_change(struct members *members, const struct seating *seating,
-                          struct node *const *nodes)
+                          const struct policy *policy, struct node *const *nodes)
 {
     LOCK(&members->mutex);
 
     members->roster.seating = *seating;
+    members->roster.other_policy = *policy;
     SEAT_FOREACH (seat, seating_new_seats(seating)) {
         const unsigned member = seating_other_member(seating, seat);
         struct member_record *record = &members->roster.members[member];
@@ -32,6 +42,7 @@ void members_commit(struct members *members)
     const unsigned seat = seating->replaced;
 
     SWAP(seating->layout, seating->other);
+    SWAP(members->roster.policy, members->roster.other_policy);
     seating->phase = PHASE_COMMITTED;
     if (seat) {
         SWAP(members->roster.members[seat], members->roster.members[MEMBER_SPARE]);

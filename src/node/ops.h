@@ -32,6 +32,7 @@ struct node_facts {
     uint64_t filesystem; /* the same wherever the space below is shared, as by subvolumes */
     uint64_t free_files; /* UINT64_MAX if there is no limit */
     uint64_t free_bytes;
+    uint64_t used_bytes;
     bool can_sync_all; /* sync_all() reaches the disk, and tells of writes to closed files */
 };
 

@@ -34,21 +34,21 @@ bool demands_find(const struct seating *seating, const struct copies *copies, st
 
 static void weigh_copies(const struct copies *copies, struct demands *demands)
 {
-    unsigned absent_receiver = MEMBER_LIMIT;
+    unsigned ailing = MEMBER_LIMIT;
     unsigned good = 0;
 
     HOLDER_FOREACH (holder, copies) {
         if (holder->leaving)
             demands->dropped_bytes[holder->member] += copies->blocks * BLOCK_BYTES;
-        else if (holder->joining && holder_is(holder, ROLES_ABSENT))
-            absent_receiver = holder->member;
-        else
-            good += holder->joining || holder->role == ROLE_CURRENT;
+        else if (holder->joining ? !holder_is(holder, ROLES_ABSENT) : holder->role == ROLE_CURRENT)
+            good++;
+        else if (holder->joining || (!holder->surplus && ailing == MEMBER_LIMIT))
+            ailing = holder->member;
         demands->unsynced |= holder->joining && holder->role == ROLE_FOLLOWING && holder->lacking;
     }
-    if (good < copies_count(copies, ROLE(CURRENT))) {
+    if (good < MIN(copies_count(copies, ROLE(CURRENT)), copies->next_place.replicas)) {
         demands->weakened_extents++;
-        demands->weak_member = absent_receiver;
+        demands->weak_member = ailing;
     }
 }
 
@@ -127,6 +127,12 @@ int demands_check_safety(const struct demands *demands, uint32_t flags, struct e
                          roll->members[newcomer].cause);
     if (!has_quorum)
         return error_set(error, -ENODEV, "under half of the nodes that would remain are present");
+    if (demands->weakened_extents > 0 && !roll->members[demands->weak_member].absent)
+        return error_set(error, -ENODEV,
+                         "%s is stale, so %" PRIu64 " extent%s would lose a good copy; let it "
+                         "catch up first",
+                         roll->members[demands->weak_member].name, demands->weakened_extents,
+                         text_plural(demands->weakened_extents));
     if (demands->weakened_extents > 0)
         return error_set(error, -ENODEV,
                          "%s is absent, so %" PRIu64 " extent%s would lose a good copy; bring it "

@@ -20,7 +20,7 @@ struct demands {
 
     /* Were the job to be finished: */
     uint64_t weakened_extents; /* would have fewer good copies */
-    unsigned weak_member;      /* whose absence is the cause for one of them */
+    unsigned weak_member;      /* whose absence or staleness is the cause for one of them */
     uint64_t awaited_blocks;   /* would be moved although they cannot be read now */
     unsigned awaited_member;   /* who may have one of them; MEMBER_LIMIT if none is absent */
     uint64_t abandoned_blocks; /* of those, the ones whose holders are all missing, and leave */

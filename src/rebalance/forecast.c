@@ -167,6 +167,7 @@ int forecast_change(struct store *store, struct evenfs_change *change,
 
     count_traffic(forecast, &demands, change);
     change->fits = check_space(forecast, error);
+    change->traffic_count = 0;
     change->job.lost_blocks = demands.abandoned_blocks;
     for (unsigned member = 0;
          (member = seating_member_at(seating, change->traffic_count)) < MEMBER_LIMIT;)

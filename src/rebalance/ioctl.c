@@ -75,6 +75,24 @@ static int answer_node(struct call *call)
     return code < 0 ? error_set(&call->error, code, "no node has index %" PRIu32, node->index) : 0;
 }
 
+static int answer_disk(struct call *call)
+{
+    struct evenfs_disk *disk = call->argument;
+    int code = store_report_disk(call->store, disk);
+
+    return code < 0 ? error_set(&call->error, code, "no node has index %" PRIu32, disk->index) : 0;
+}
+
+static int answer_layout(struct call *call)
+{
+    struct evenfs_layout *layout = call->argument;
+
+    store_report_layout(call->store, layout);
+    SEAT_FOREACH (seat, layout->seats)
+        withhold(call, layout->seat[seat].zone_name, sizeof layout->seat[seat].zone_name);
+    return 0;
+}
+
 static int answer_ranges(struct call *call)
 {
     int code = store_report_ranges(call->store, call->argument);
@@ -172,9 +190,23 @@ static int change(struct call *call)
     return start_change(call->rebalancer, call->argument, &call->error);
 }
 
-static int answer_change(struct call *call)
+static int answer_reshape(struct call *call)
 {
     return in_turn(call, refuse_second_job, change);
+}
+
+/* This is the same, with nothing asked beyond the part that the two have in common. */
+static int answer_change(struct call *call)
+{
+    AUTO_FREE struct evenfs_reshape *request = memory_new(1, sizeof *request);
+    struct evenfs_change *argument = call->argument;
+
+    request->change = *argument;
+    request->change.kind = argument->kind == EVENFS_JOB_ZONE ? EVENFS_JOB_NONE : argument->kind;
+    call->argument = request;
+    const int code = answer_reshape(call);
+    *argument = request->change;
+    return code;
 }
 
 static int start_scrub(struct call *call)
@@ -299,6 +331,8 @@ static const struct ioctl {
     {EVENFS_IOC_RANGES, false, answer_ranges},     {EVENFS_IOC_EVENTS, false, answer_events},
     {EVENFS_IOC_PROGRESS, false, answer_progress}, {EVENFS_IOC_CHANGE, true, answer_change},
     {EVENFS_IOC_CONTROL, true, answer_control},    {EVENFS_IOC_PROBE, false, answer_probe},
+    {EVENFS_IOC_LAYOUT, false, answer_layout},     {EVENFS_IOC_DISK, false, answer_disk},
+    {EVENFS_IOC_RESHAPE, true, answer_reshape},
 };
 
 static int answer(struct call *call, const struct ioctl *request)

@@ -6,9 +6,14 @@
 struct job_name job_name(const struct evenfs_job *report)
 {
     static const char *const kinds[] = {
-        [EVENFS_JOB_NONE] = "job",          [EVENFS_JOB_ADD] = "addition",
-        [EVENFS_JOB_REMOVE] = "removal",    [EVENFS_JOB_REPLACE] = "replacement",
-        [EVENFS_JOB_CATCH_UP] = "catch-up", [EVENFS_JOB_SCRUB] = "scrub",
+        [EVENFS_JOB_NONE] = "job",
+        [EVENFS_JOB_ADD] = "addition",
+        [EVENFS_JOB_REMOVE] = "removal",
+        [EVENFS_JOB_REPLACE] = "replacement",
+        [EVENFS_JOB_CATCH_UP] = "catch-up",
+        [EVENFS_JOB_SCRUB] = "scrub",
+        [EVENFS_JOB_SET] = "change of layout",
+        [EVENFS_JOB_ZONE] = "change of zone",
     };
     const char *separator = seat_count(report->seats) > 1 ? " of nodes " : " of node ";
     struct job_name name;

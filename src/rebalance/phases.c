@@ -67,14 +67,15 @@ int phases_undo(struct rebalancer *rebalancer, uint32_t outcome, bool accept_los
 }
 
 int phases_record(struct rebalancer *rebalancer, const struct evenfs_job *report,
-                  const struct seating *seating, struct candidates *candidates)
+                  const struct seating *seating, const struct policy *policy,
+                  struct candidates *candidates)
 {
     FROZEN(store, rebalancer);
     int code = store_save_step(store);
 
     if (code < 0)
         return code;
-    store_begin_change(store, seating, candidates);
+    store_begin_change(store, seating, policy, candidates);
     {
         LOCK(&rebalancer->mutex);
         rebalancer->records.open = *report;

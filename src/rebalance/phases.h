@@ -1,5 +1,5 @@
 /*
- * The durable life of an addition, removal or replacement:
+ * The durable life of a change of layout:
  *
  *   recorded -> staging -> committed -> cleaning -> ended
  *                  '------ undone ---------^
@@ -13,7 +13,8 @@
 
 /* Opens the job, with the candidates' new nodes, which are formatted, and makes that durable. */
 int phases_record(struct rebalancer *rebalancer, const struct evenfs_job *report,
-                  const struct seating *seating, struct candidates *candidates);
+                  const struct seating *seating, const struct policy *policy,
+                  struct candidates *candidates);
 
 /* -EAGAIN if a last look finds copies still to be staged, or that it would be unsafe. */
 int phases_commit(struct rebalancer *rebalancer);

@@ -1,5 +1,5 @@
 /*
- * Runs a store's jobs, one at a time: additions, removals, replacements, catching up and scrubs.
+ * Runs a store's jobs, one at a time: changes of layout, catching up and scrubs.
  * A job that was open when the store was last closed, or crashed, goes on by itself.
  */
 #ifndef EVENFS_REBALANCE_REBALANCER_H

@@ -3,11 +3,13 @@
 #include "rebalance/forecast.h"
 #include "rebalance/job.h"
 #include "rebalance/phases.h"
+#include "rebalance/proposal.h"
 
 struct order {
-    struct evenfs_change *change;
+    struct evenfs_reshape *request;
+    struct evenfs_change *change; /* within that */
     const char *paths[SEAT_MAX];
-    struct seating seating; /* as it will be */
+    struct proposal proposal;
     struct candidates candidates;
 };
 
@@ -30,62 +32,30 @@ static int read_paths(struct order *order, struct error *error)
     return 0;
 }
 
-static int check_form(const struct evenfs_change *change, struct error *error)
+static seat_set find_crowded(const struct evenfs_change *change)
 {
-    unsigned seats = seat_count(change->seats);
+    seat_set crowded = 0;
 
-    if (change->flags & ~(EVENFS_DRY_RUN | EVENFS_UNCODED | EVENFS_ACCEPT_LOSS))
-        return error_set(error, -EINVAL, "the request has flags that this evenfs does not know");
-    if ((change->kind == EVENFS_JOB_ADD && change->path_count > 0 && seats == 0) ||
-        (change->kind == EVENFS_JOB_REMOVE && change->path_count == 0 && seats > 0) ||
-        (change->kind == EVENFS_JOB_REPLACE && change->path_count == 1 && seats == 1))
-        return 0;
-    return error_set(error, -EINVAL,
-                     "a change adds directories, removes seats, or gives one seat a directory");
+    for (unsigned i = 0; i < change->traffic_count; i++) {
+        if (change->traffic[i].needs > change->traffic[i].free_bytes)
+            crowded |= seat_bit(change->traffic[i].seat);
+    }
+    return crowded;
 }
 
-/* The paper's bounds are for one node. It has none for several, or for a replacement. */
-static uint32_t optimal_divisor(const struct evenfs_job *job, unsigned replicas)
+/* Tries layouts until one fits the disks, or none is left. */
+static int forecast(struct store *store, struct order *order, struct error *error)
 {
-    if (seat_count(job->seats) > 1 || job->kind == EVENFS_JOB_REPLACE)
-        return 0;
-    return job->kind == EVENFS_JOB_ADD ? 1 : replicas - 1;
-}
+    struct proposal *proposal = &order->proposal;
+    int code = proposal_fit(proposal, store, order->request, &order->candidates, error);
 
-static int choose_seats(struct seating *seating, struct evenfs_change *change, struct error *error)
-{
-    const struct layout *layout = &seating->layout;
-    struct evenfs_job *job = &change->job;
-    unsigned before = seat_count(layout->seats);
-
-    *job = (struct evenfs_job){
-        .kind = change->kind,
-        .flags = change->flags,
-        .rate = change->rate,
-        .seats = change->seats,
-        .nodes_before = before,
-        .nodes_after = before + change->path_count - seat_count(change->seats),
-    };
-    if (change->seats & ~layout->seats)
-        return error_set(error, -ENOENT, "there is no node in seat %u",
-                         seat_first(change->seats & ~layout->seats));
-    if (job->nodes_after > SEAT_MAX)
-        return error_set(error, -ERANGE, "a store has at most %d nodes, and this one has %u",
-                         SEAT_MAX, before);
-    if (job->nodes_after < layout->replicas)
-        return error_set(error, -ERANGE,
-                         "%u copies need %u nodes; add one first, or use 'evenfsctl replace'",
-                         layout->replicas, layout->replicas);
-    while (job->kind == EVENFS_JOB_ADD && seat_count(job->seats) < change->path_count)
-        job->seats |= seat_bit(seat_first(~(layout->seats | job->seats)));
-    job->optimal_divisor = optimal_divisor(job, layout->replicas);
-    seating->phase = PHASE_STAGING;
-    seating->other = *layout;
-    if (job->kind == EVENFS_JOB_REPLACE)
-        seating->replaced = seat_first(job->seats);
-    else
-        seating->other.seats ^= job->seats;
-    return 0;
+    for (bool again = code == 0; again;) {
+        code = forecast_change(store, order->change, &proposal->seating, &order->candidates, error);
+        proposal_describe(proposal, order->request);
+        again = code == 0 && !order->change->fits &&
+                proposal_fit_again(proposal, find_crowded(order->change));
+    }
+    return code;
 }
 
 static int check_order(struct store *store, struct order *order, struct error *error)
@@ -96,8 +66,7 @@ static int check_order(struct store *store, struct order *order, struct error *e
 
     members_check_all(store_members(store), false);
     store_look(store, &view);
-    order->seating = view.seating;
-    int code = choose_seats(&order->seating, change, error);
+    int code = proposal_begin(&order->proposal, store, order->request, error);
     if (code == 0 && !dry_run && !view.writable)
         code = error_set(error, -EROFS, "the store is mounted read-only");
     if (code == 0 && !dry_run && !view.quorum)
@@ -106,9 +75,10 @@ static int check_order(struct store *store, struct order *order, struct error *e
                          "degraded");
     if (code == 0)
         code = candidates_check(&order->candidates, store_node_host(store), store_members(store),
-                                order->seating.replaced, order->paths, change->path_count, error);
+                                order->proposal.seating.replaced, order->paths, change->path_count,
+                                error);
     if (code == 0)
-        code = forecast_change(store, change, &order->seating, &order->candidates, error);
+        code = forecast(store, order, error);
     return code == 0 && !change->fits && !dry_run ? -ENOSPC : code;
 }
 
@@ -124,7 +94,8 @@ static int begin(struct rebalancer *rebalancer, struct order *order, struct erro
         report->id = rebalancer->records.next_id++;
     }
     report->lost_blocks = 0;
-    code = phases_record(rebalancer, report, &order->seating, &order->candidates);
+    code = phases_record(rebalancer, report, &order->proposal.seating, &order->proposal.policy,
+                         &order->candidates);
     if (code == 0) {
         log_write(rebalancer->log, LOG_NOTICE, "%s started: %s to move", job_name(report).text,
                   text_size(report->total_bytes).text);
@@ -147,7 +118,12 @@ static void append_risk(void *context, const char *risk)
 static void describe(struct store *store, const struct order *order, struct error *text)
 {
     static const char *const verbs[] = {
-        [EVENFS_JOB_ADD] = "add", [EVENFS_JOB_REMOVE] = "remove", [EVENFS_JOB_REPLACE] = "replace"};
+        [EVENFS_JOB_ADD] = "add",
+        [EVENFS_JOB_REMOVE] = "remove",
+        [EVENFS_JOB_REPLACE] = "replace",
+        [EVENFS_JOB_SET] = "change the layout",
+        [EVENFS_JOB_ZONE] = "change the zone of",
+    };
     const struct evenfs_change *change = order->change;
     const size_t size = sizeof text->text / 2;
     const char *separator = " ";
@@ -163,13 +139,15 @@ static void describe(struct store *store, const struct order *order, struct erro
         text_append(text->text, size, "%s%s", separator, order->paths[i]);
 }
 
-int start_change(struct rebalancer *rebalancer, struct evenfs_change *change, struct error *error)
+int start_change(struct rebalancer *rebalancer, struct evenfs_reshape *request, struct error *error)
 {
+    struct evenfs_change *change = &request->change;
     AUTO_FREE struct order *order = memory_new(1, sizeof *order);
     struct error warning = {""};
     struct error action;
-    int code = check_form(change, error);
+    int code = proposal_check_form(request, error);
 
+    order->request = request;
     order->change = change;
     if (code == 0)
         code = read_paths(order, error);

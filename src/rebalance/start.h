@@ -1,10 +1,11 @@
-/* Checking a request for an addition, removal or replacement, and starting it. */
+/* Checking a request for a change of layout, and starting it. */
 #ifndef EVENFS_REBALANCE_START_H
 #define EVENFS_REBALANCE_START_H
 
 #include "rebalance/internal.h"
 
 /* The caller has the turn, and no other job is open. On success the error may hold a warning. */
-int start_change(struct rebalancer *rebalancer, struct evenfs_change *change, struct error *error);
+int start_change(struct rebalancer *rebalancer, struct evenfs_reshape *request,
+                 struct error *error);
 
 #endif

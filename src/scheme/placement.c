@@ -29,14 +29,19 @@ static unsigned next_digit(struct digits *digits, unsigned base)
     return digit;
 }
 
-/* One step of splitmix64 on the pair, reduced to a position among `seat` seats. */
-static unsigned scatter(uint32_t low, unsigned seat)
+/* One step of splitmix64. */
+static uint64_t mix(uint64_t x)
 {
-    uint64_t x = (uint64_t)low * SEAT_MAX + seat + 0x9e3779b97f4a7c15U;
-
+    x += 0x9e3779b97f4a7c15U;
     x = (x ^ x >> 30) * 0xbf58476d1ce4e5b9U;
     x = (x ^ x >> 27) * 0x94d049bb133111ebU;
-    return (unsigned)((x ^ x >> 31) % seat);
+    return x ^ x >> 31;
+}
+
+/* A position among `seat` seats. */
+static unsigned scatter(uint32_t low, unsigned seat)
+{
+    return (unsigned)(mix((uint64_t)low * SEAT_MAX + seat) % seat);
 }
 
 /* (a + b) mod `modulus`, for a sum under twice the modulus. */
@@ -96,9 +101,8 @@ void placement_rank(uint32_t extent, unsigned founders, unsigned seats, uint8_t 
     memcpy(ranking, list, seats);
 }
 
-void placement_find(const struct layout *layout, uint32_t extent, struct place *place)
+void placement_order(const struct layout *layout, uint32_t extent, struct place *place)
 {
-    assert(layout->replicas >= 1 && layout->replicas <= seat_count(layout->seats));
     unsigned highest = SEAT_MAX - (unsigned)__builtin_clzll(layout->seats);
     unsigned ranked = highest > layout->founders ? highest : layout->founders;
     unsigned count = 0;
@@ -109,19 +113,99 @@ void placement_find(const struct layout *layout, uint32_t extent, struct place *
         count += (layout->seats & seat_bit(place->order[i])) != 0;
     }
     place->count = count;
+}
+
+/* Seats that move the same way keep their order, so none ever reorders two others. */
+static void apply_biases(const struct layout *layout, uint32_t extent, struct place *place)
+{
+    const uint64_t seed = mix(extent);
+    uint8_t tiers[3][SEAT_MAX];
+    size_t lengths[3] = {0};
+    uint8_t *out = place->order;
+
+    for (unsigned i = 0; i < place->count; i++) {
+        const uint8_t seat = place->order[i];
+        const int32_t draw = (int32_t)(mix(seed + seat) % BIAS_FULL);
+        const int tier = 1 - (draw < layout->biases[seat]) + (draw < -layout->biases[seat]);
+
+        tiers[tier][lengths[tier]++] = seat;
+    }
+    for (unsigned tier = 0; tier < 3; tier++)
+        out = mempcpy(out, tiers[tier], lengths[tier]);
+}
+
+/* Brings to the front each zone's first seat, then each zone's second, until there are enough. */
+static void apply_zones(const struct layout *layout, struct place *place)
+{
+    seat_set served = 0;
+
+    for (unsigned chosen = 0, i = 0; chosen < layout->replicas; i++) {
+        if (i == place->count) {
+            i = chosen;
+            served = 0;
+        }
+        const uint8_t seat = place->order[i];
+        const seat_set zone = seat_bit(layout->zones[seat] ? layout->zones[seat] : seat);
+
+        if (served & zone)
+            continue;
+        served |= zone;
+        memmove(place->order + chosen + 1, place->order + chosen, i - chosen);
+        place->order[chosen++] = seat;
+    }
+}
+
+void placement_choose(const struct layout *layout, uint32_t extent, struct place *place)
+{
+    assert(layout->replicas >= 1 && layout->replicas <= place->count);
+    if (!layout_is_plain(layout)) {
+        apply_biases(layout, extent, place);
+        apply_zones(layout, place);
+    }
     place->replicas = layout->replicas;
     place->holders = 0;
     for (unsigned i = 0; i < layout->replicas; i++)
         place->holders |= seat_bit(place->order[i]);
 }
 
+void placement_find(const struct layout *layout, uint32_t extent, struct place *place)
+{
+    placement_order(layout, extent, place);
+    placement_choose(layout, extent, place);
+}
+
+static bool seat_is_valid(const struct layout *layout, unsigned seat)
+{
+    const int32_t bias = layout->biases[seat];
+    const unsigned zone = layout->zones[seat];
+
+    if (seat == 0 || !(layout->seats & seat_bit(seat)))
+        return bias == 0 && zone == 0;
+    return bias >= -BIAS_FULL && bias <= BIAS_FULL && zone <= seat && layout->zones[zone] == zone;
+}
+
 bool layout_is_valid(const struct layout *layout)
 {
-    return layout->replicas >= 2 && layout->founders >= layout->replicas &&
-           layout->founders <= SEAT_MAX && seat_count(layout->seats) >= layout->replicas;
+    for (unsigned seat = 0; seat <= SEAT_MAX; seat++) {
+        if (!seat_is_valid(layout, seat))
+            return false;
+    }
+    return layout->replicas >= 2 && layout->founders >= 2 && layout->founders <= SEAT_MAX &&
+           seat_count(layout->seats) >= layout->replicas;
 }
 
 bool layout_equals(const struct layout *a, const struct layout *b)
 {
-    return a->founders == b->founders && a->replicas == b->replicas && a->seats == b->seats;
+    return a->founders == b->founders && a->replicas == b->replicas && a->seats == b->seats &&
+           memcmp(a->biases, b->biases, sizeof a->biases) == 0 &&
+           memcmp(a->zones, b->zones, sizeof a->zones) == 0;
+}
+
+bool layout_is_plain(const struct layout *layout)
+{
+    SEAT_FOREACH (seat, layout->seats) {
+        if (layout->biases[seat] || layout->zones[seat])
+            return false;
+    }
+    return true;
 }

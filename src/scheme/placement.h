@@ -36,15 +36,25 @@ static inline unsigned seat_next(seat_set seats, unsigned seat)
 #define SEAT_FOREACH(seat, seats)                                                                  \
     for (unsigned seat = seat_first(seats); (seat) != 0; (seat) = seat_next(seats, seat))
 
-/* The paper's C(r,[K]): `replicas` copies over the occupied `seats`. */
+/* A seat with this bias is always moved to the front, and with its negative always to the back. */
+#define BIAS_FULL 65536
+
+/*
+ * `replicas` copies over the occupied `seats`. With no biases and no zones it is the paper's
+ * C(r,[K]). The arrays go by seat, and are zero for those that are vacant.
+ */
 struct layout {
     unsigned founders; /* K when the store was created */
     unsigned replicas;
     seat_set seats;
+    int32_t biases[SEAT_MAX + 1];
+    uint8_t zones[SEAT_MAX + 1]; /* the lowest seat of its zone, or 0 if it is alone in one */
 };
 
 bool layout_is_valid(const struct layout *layout);
 bool layout_equals(const struct layout *a, const struct layout *b);
+/* Whether it has neither biases nor zones. */
+bool layout_is_plain(const struct layout *layout);
 
 /* One extent in one layout. */
 struct place {
@@ -58,5 +68,9 @@ struct place {
 void placement_rank(uint32_t extent, unsigned founders, unsigned seats, uint8_t *ranking);
 
 void placement_find(const struct layout *layout, uint32_t extent, struct place *place);
+
+/* Its two steps. The first, which ranks the occupied seats, minds neither biases nor zones. */
+void placement_order(const struct layout *layout, uint32_t extent, struct place *place);
+void placement_choose(const struct layout *layout, uint32_t extent, struct place *place);
 
 #endif

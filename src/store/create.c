@@ -1,6 +1,6 @@
 /* Making a new store. */
 #include "members/candidates.h"
-#include "store/internal.h"
+#include "store/space.h"
 
 #define EXTENT_SIZE_DEFAULT (UINT32_C(1) << 20)
 #define EXTENTS_COMFORTABLE (UINT64_C(1) << 18)
@@ -39,7 +39,9 @@ static int choose_shape(struct roster *roster, struct ledger *ledger,
                          "'%s' cannot be the file's name: it needs 1 to 255 bytes and no slash",
                          name);
 
-    roster->seating.layout = (struct layout){count, replicas, UINT64_MAX >> (SEAT_MAX - count)};
+    roster->seating.layout = (struct layout){
+        .founders = count, .replicas = replicas, .seats = UINT64_MAX >> (SEAT_MAX - count)};
+    roster->policy.by_size = recipe->by_size;
     roster->extent_size = (uint32_t)extent_size;
     text_format(ledger->name, sizeof ledger->name, "%s", name);
     return 0;
@@ -56,6 +58,19 @@ static void fill_state(struct roster *roster, struct ledger *ledger,
     ledger->attributes =
         (struct store_attributes){recipe->mode, recipe->uid, recipe->gid, now, now, now};
     ledger->jobs.next_id = 1;
+}
+
+static void lay_out(struct roster *roster, struct ledger *ledger,
+                    const struct candidates *candidates)
+{
+    const struct geometry geometry = trailer_geometry(roster->store_id, roster->extent_size);
+    const struct layout even = roster->seating.layout;
+    struct disks disks = {0};
+
+    SEAT_FOREACH (seat, even.seats)
+        space_add_disk(&geometry, seat, &candidates->facts[seat - 1], 0, &disks);
+    if (roster->policy.by_size)
+        (void)room_fit(&roster->seating.layout, &even, &disks, even.seats, ROOM_GAIN_LEAST);
     SEAT_FOREACH (seat, roster->seating.layout.seats) {
         ledger->accounts[seat].namings[0] = roster->seating.layout;
         ledger->accounts[seat].naming_count = 1;
@@ -83,8 +98,10 @@ int store_create(const struct store_host *host, const struct store_recipe *recip
     fill_state(roster, ledger, recipe);
     nodes.pool = host->threadless ? NULL : pool_new();
     code = candidates_check(&candidates, &nodes, NULL, 0, paths, count, error);
-    if (code == 0)
+    if (code == 0) {
+        lay_out(roster, ledger, &candidates);
         code = candidates_format(&candidates, error);
+    }
     if (code == 0)
         code = candidates_found_store(&candidates, roster, ledger, error);
     if (code == 0 && host->log)

@@ -23,6 +23,7 @@
 #include <sys/param.h>
 
 #include "members/members.h"
+#include "scheme/shares.h"
 #include "store/store.h"
 #include "util/extent_lock.h"
 #include "util/memory.h"
@@ -85,6 +86,10 @@ struct store {
     uint64_t events;    /* counts whatever may give the rebalancer new work */
     uint64_t upheavals; /* of those, the changes of layout and of who is present */
     uint64_t ticks;
+    struct measured_layout {
+        struct layout layout;
+        struct by_seat shares;
+    } measured[2]; /* for space.c: the last that were in force, and that were staged */
 
     _Atomic uint64_t read_time;   /* what a read from one copy usually takes */
     _Atomic uint64_t requests;    /* counts reads and writes */

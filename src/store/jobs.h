@@ -7,6 +7,7 @@
 #define EVENFS_STORE_JOBS_H
 
 #include "members/candidates.h"
+#include "scheme/room.h"
 #include "store/holders.h"
 #include "store/store.h"
 #include "util/extent_lock.h"
@@ -42,6 +43,13 @@ const struct geometry *store_geometry(const struct store *store);
 const struct node_host *store_node_host(const struct store *store);
 /* Its seats change only through the store. */
 struct members *store_members(const struct store *store);
+
+/*
+ * The disks of the seating's other layout, as they were when last checked. The candidates have
+ * those of its new seats; without them, it is the store's own seating.
+ */
+void store_measure_disks(struct store *store, const struct seating *seating,
+                         const struct candidates *candidates, struct disks *disks);
 
 /* The jobs' records, which the store saves with the rest of its state. */
 void store_get_jobs(struct store *store, struct job_records *jobs);
@@ -180,7 +188,7 @@ int store_save_step(struct store *store);
 
 /* The candidates' new nodes, which are formatted, become the store's. */
 void store_begin_change(struct store *store, const struct seating *seating,
-                        struct candidates *candidates);
+                        const struct policy *policy, struct candidates *candidates);
 void store_commit_change(struct store *store);
 /* After a commit that is saved; or instead of it, to undo the job. */
 void store_begin_cleaning(struct store *store);

@@ -1,13 +1,16 @@
 /* What a store tells about itself. */
+#include "scheme/zones.h"
 #include "store/reach.h"
 #include "store/space.h"
 
-static unsigned count_ailing_locked(struct store *store)
+static seat_set find_ailing_locked(struct store *store)
 {
-    unsigned ailing = 0;
+    seat_set ailing = 0;
 
-    SEAT_FOREACH (seat, store->roll.seating.layout.seats)
-        ailing += store->roll.members[seat].absent || copies_count_stale_locked(store, seat) > 0;
+    SEAT_FOREACH (seat, store->roll.seating.layout.seats) {
+        if (store->roll.members[seat].absent || copies_count_stale_locked(store, seat) > 0)
+            ailing |= seat_bit(seat);
+    }
     return ailing;
 }
 
@@ -16,19 +19,19 @@ static void note_unreachable(struct store *store, const struct copies *copies, v
     reach_find_unreachable_locked(store, copies, blocks);
 }
 
-/* The blocks that cannot be read, in two sets that do not overlap. Returns how many nodes ail. */
-static unsigned find_unreadable(struct store *store, struct runmap *lost,
+/* The blocks that cannot be read, in two sets that do not overlap. Returns the seats that ail. */
+static seat_set find_unreadable(struct store *store, struct runmap *lost,
                                 struct runmap *unreachable)
 {
-    unsigned ailing = 0;
-    unsigned replicas = 0;
+    seat_set ailing = 0;
+    bool spared = false;
 
     {
         LOCK(&store->mutex);
-        ailing = count_ailing_locked(store);
-        replicas = store->roll.seating.layout.replicas;
+        ailing = find_ailing_locked(store);
+        spared = zones_can_spare(&store->roll.seating.layout, ailing);
     }
-    if (ailing >= replicas)
+    if (!spared)
         copies_visit_all(store, &store->roll, note_unreachable, unreachable);
 
     LOCK(&store->mutex);
@@ -79,7 +82,7 @@ void store_report_status(struct store *store, struct evenfs_status *status)
     RUNMAP(unreachable);
 
     status->free_bytes = store_free_bytes(store);
-    const unsigned ailing = find_unreadable(store, &lost, &unreachable);
+    const seat_set ailing = find_unreadable(store, &lost, &unreachable);
 
     LOCK(&store->mutex);
     uuid_copy(status->store_id, store->id);
@@ -105,7 +108,7 @@ void store_report_status(struct store *store, struct evenfs_status *status)
     MEMBER_FOREACH (member, &store->roll.seating)
         status->node_count++;
     status->health = EVENFS_HEALTH_OK;
-    if (ailing > 0 || status->damaged_blocks > 0)
+    if (ailing || status->damaged_blocks > 0)
         status->health = EVENFS_HEALTH_DEGRADED;
     if (status->lost_bytes > 0 || status->unreachable_bytes > 0)
         status->health = EVENFS_HEALTH_LOST;
@@ -161,7 +164,7 @@ int store_report_node(struct store *store, struct evenfs_node *node)
     node->bytes = store->shares[member].blocks * BLOCK_BYTES;
     if (node->state == EVENFS_NODE_JOINING)
         measure_staged_locked(store, member, node);
-    node->free_bytes = space_usable(store, &report.facts);
+    node->free_bytes = space_usable(&store->geometry, &report.facts);
     node->read_errors = account->read_errors;
     node->write_errors = account->write_errors;
     node->checksum_errors = account->checksum_errors;
@@ -170,6 +173,18 @@ int store_report_node(struct store *store, struct evenfs_node *node)
         text_format(node->cause, sizeof node->cause, "%s",
                     account->damaged.count ? "it has bad blocks" : "it has missed writes");
     text_format(node->path, sizeof node->path, "%s", report.path);
+    return 0;
+}
+
+int store_report_disk(struct store *store, struct evenfs_disk *disk)
+{
+    const unsigned member = find_member_at(store, disk->index);
+    struct member_report report;
+
+    if (member == MEMBER_LIMIT || !members_report(store->members, member, &report))
+        return -ENOENT;
+    disk->used_bytes = report.facts.used_bytes;
+    disk->free_bytes = report.facts.free_bytes;
     return 0;
 }
 

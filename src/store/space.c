@@ -1,55 +1,143 @@
 #include "store/space.h"
 
-uint64_t space_usable(const struct store *store, const struct node_facts *facts)
-{
-    const uint64_t copy_bytes =
-        store->geometry.extent_size + trailer_size_on_disk(&store->geometry);
+#include "store/jobs.h"
 
-    return facts->free_files > facts->free_bytes / copy_bytes ? facts->free_bytes
-                                                              : facts->free_files * copy_bytes;
+static uint64_t copy_bytes(const struct geometry *geometry)
+{
+    return geometry->extent_size + trailer_size_on_disk(geometry);
 }
 
-uint64_t space_count_free(struct store *store)
+uint64_t space_usable(const struct geometry *geometry, const struct node_facts *facts)
 {
-    const double extent_size = store->geometry.extent_size;
-    struct node_facts facts[MEMBER_LIMIT];
-    seat_set present = 0;
+    return facts->free_files > facts->free_bytes / copy_bytes(geometry)
+               ? facts->free_bytes
+               : facts->free_files * copy_bytes(geometry);
+}
+
+void space_add_disk(const struct geometry *geometry, unsigned seat, const struct node_facts *facts,
+                    uint64_t held_bytes, struct disks *disks)
+{
+    const double yield = (double)geometry->extent_size / (double)copy_bytes(geometry);
+
+    disks->seats |= seat_bit(seat);
+    disks->of[seat] =
+        (struct disk){facts->filesystem, yield * (double)space_usable(geometry, facts),
+                      yield * (double)held_bytes};
+}
+
+static uint64_t count_held_bytes(struct store *store, unsigned member)
+{
+    const uint64_t trailer = trailer_size_on_disk(&store->geometry);
+    LOCK(&store->mutex);
+    uint64_t bytes =
+        store->shares[member].blocks * BLOCK_BYTES + store->shares[member].extents * trailer;
+
+    KEY_FOREACH (extent, &store->ledger.accounts[member].staged, 0, EXTENT_LIMIT)
+        bytes += runmap_get(&store->ledger.map, extent) * BLOCK_BYTES + trailer;
+    return bytes;
+}
+
+/* Unless `held` is asked for, this is quick. */
+static void add_member(struct store *store, unsigned seat, unsigned member, bool held,
+                       struct disks *disks)
+{
+    struct member_report report;
+
+    if (members_report(store->members, member, &report) && report.present)
+        space_add_disk(&store->geometry, seat, &report.facts,
+                       held ? count_held_bytes(store, member) : 0, disks);
+}
+
+void store_measure_disks(struct store *store, const struct seating *seating,
+                         const struct candidates *candidates, struct disks *disks)
+{
+    unsigned next = candidates ? candidates->member_count : 0;
+
+    *disks = (struct disks){0};
+    SEAT_FOREACH (seat, seating->other.seats) {
+        if (candidates && seating_new_seats(seating) & seat_bit(seat))
+            space_add_disk(&store->geometry, seat, &candidates->facts[next++],
+                           candidates->inherits ? count_held_bytes(store, seat) : 0, disks);
+        else
+            add_member(store, seat, seating_other_member(seating, seat), true, disks);
+    }
+}
+
+/* Measuring takes a while, so the last result is kept. */
+static void find_shares(struct store *store, const struct layout *layout, bool staged,
+                        struct by_seat *shares)
+{
+    struct measured_layout *measured = &store->measured[staged];
+
+    {
+        LOCK(&store->mutex);
+        *shares = measured->shares;
+        if (layout_equals(&measured->layout, layout))
+            return;
+    }
+    shares_measure(layout, shares);
+
+    LOCK(&store->mutex);
+    *measured = (struct measured_layout){*layout, *shares};
+}
+
+void store_report_layout(struct store *store, struct evenfs_layout *report)
+{
+    AUTO_FREE struct policy *policy = memory_new(1, sizeof *policy);
+    struct seating seating;
+    struct by_seat shares;
+    struct disks disks;
+
+    members_get_policy(store->members, report->next, &seating, policy);
+    if (report->next && seating.phase != PHASE_STAGING)
+        members_get_policy(store->members, false, &seating, policy);
+    const bool staged = report->next && seating.phase == PHASE_STAGING;
+    if (!staged)
+        seating = (struct seating){.layout = seating.layout, .other = seating.layout};
+    const struct layout *layout = &seating.other;
+
+    find_shares(store, layout, staged, &shares);
+    store_measure_disks(store, &seating, NULL, &disks);
+    report->shares = policy->by_size ? EVENFS_SHARES_SIZE : EVENFS_SHARES_EVEN;
+    report->founders = layout->founders;
+    report->replicas = layout->replicas;
+    report->seats = layout->seats;
+    report->room_bytes = (uint64_t)room_in_all(&disks, &shares);
+    report->fitted_room_bytes = (uint64_t)room_if_fitted(layout, &disks);
+    memset(report->seat, 0, sizeof report->seat);
+    SEAT_FOREACH (seat, layout->seats) {
+        struct evenfs_seat *own = &report->seat[seat];
+
+        own->bias = layout->biases[seat];
+        own->zone = layout->zones[seat];
+        own->share = (uint32_t)(shares.of[seat] * EVENFS_SHARE_WHOLE + 0.5);
+        text_format(own->zone_name, sizeof own->zone_name, "%s", policy->zones[seat]);
+    }
+}
+
+/* By what the nodes said when they were last checked. */
+static uint64_t count_free(struct store *store)
+{
+    struct disks disks = {0};
+    struct by_seat shares;
     struct layout layout;
-    double least = (double)store_size_limit(store);
+    uint64_t unwritten = 0;
 
     {
         LOCK(&store->mutex);
         layout = store->roll.seating.layout;
-        least -= (double)(store->blocks * BLOCK_BYTES);
+        unwritten = store_size_limit(store) - store->blocks * BLOCK_BYTES;
     }
-    SEAT_FOREACH (seat, layout.seats) {
-        struct member_report report;
-
-        if (members_report(store->members, seat, &report) && report.present) {
-            present |= seat_bit(seat);
-            facts[seat] = report.facts;
-        }
-    }
-    if (present == 0)
-        return 0;
-
-    /* Each node takes r / K of what is written, so the fullest filesystem sets the limit. */
-    double cost = (extent_size + (double)trailer_size_on_disk(&store->geometry)) / extent_size *
-                  layout.replicas / seat_count(layout.seats);
-    SEAT_FOREACH (seat, present) {
-        unsigned sharing = 0;
-
-        SEAT_FOREACH (other, present)
-            sharing += facts[other].filesystem == facts[seat].filesystem;
-        least = MIN(least, (double)space_usable(store, &facts[seat]) / (cost * sharing));
-    }
-    return (uint64_t)least / BLOCK_BYTES * BLOCK_BYTES;
+    SEAT_FOREACH (seat, layout.seats)
+        add_member(store, seat, seat, false, &disks);
+    find_shares(store, &layout, false, &shares);
+    return (uint64_t)MIN(room_left(&disks, &shares), (double)unwritten) / BLOCK_BYTES * BLOCK_BYTES;
 }
 
 uint64_t store_free_bytes(struct store *store)
 {
     members_check_all(store->members, true);
-    return space_count_free(store);
+    return count_free(store);
 }
 
 void space_note_refusal(struct store *store, int code)

@@ -2,12 +2,14 @@
 #ifndef EVENFS_STORE_SPACE_H
 #define EVENFS_STORE_SPACE_H
 
+#include "scheme/room.h"
 #include "store/internal.h"
 
-/* By what the nodes said when they were last checked. Takes its own locks. */
-uint64_t space_count_free(struct store *store);
 /* The free bytes for which there are inodes too. */
-uint64_t space_usable(const struct store *store, const struct node_facts *facts);
+uint64_t space_usable(const struct geometry *geometry, const struct node_facts *facts);
+/* `held_bytes` is what the seat's copies take, with their trailers. */
+void space_add_disk(const struct geometry *geometry, unsigned seat, const struct node_facts *facts,
+                    uint64_t held_bytes, struct disks *disks);
 
 /* Notes that a write has failed for lack of space, and logs that if it is news. */
 void space_note_refusal(struct store *store, int code);

@@ -65,12 +65,13 @@ static void stage_existing(struct store *store, const struct copies *copies, voi
 }
 
 void store_begin_change(struct store *store, const struct seating *seating,
-                        struct candidates *candidates)
+                        const struct policy *policy, struct candidates *candidates)
 {
     struct runmap existing[MEMBER_LIMIT] = {{0}};
 
     copies_visit_all(store, &store->roll, note_surplus, existing);
-    members_begin_change(store->members, seating, candidates->nodes + candidates->member_count);
+    members_begin_change(store->members, seating, policy,
+                         candidates->nodes + candidates->member_count);
     candidates->count = candidates->member_count;
     if (candidates->inherits) {
         LOCK(&store->mutex);

@@ -26,6 +26,7 @@ struct store_recipe {
     unsigned replicas;    /* 0: three, or two on two directories */
     uint64_t extent_size; /* 0: chosen from the size */
     uint64_t size;
+    bool by_size;     /* fit the shares to the disks */
     const char *name; /* NULL: "data" */
     uint32_t mode;    /* the file's permission bits */
     uint32_t uid;
@@ -44,8 +45,8 @@ enum store_access {
 
 struct store_options {
     enum store_access access;
-    bool degraded;           /* write without a majority, or with r nodes missing */
-    seat_set discard;        /* disbelieve these nodes, and resync them from the rest */
+    bool degraded;    /* write without a majority, or with all the holders of some extent missing */
+    seat_set discard; /* disbelieve these nodes, and resync them from the rest */
     const char *mount_point; /* canonical, or NULL: no node may lie under it or around it */
     unsigned descriptors;    /* how many backing files may be kept open; 0 for a modest number */
 };
@@ -130,6 +131,8 @@ void store_tick(struct store *store);
 
 void store_report_status(struct store *store, struct evenfs_status *status);
 int store_report_node(struct store *store, struct evenfs_node *node);
+int store_report_disk(struct store *store, struct evenfs_disk *disk);
+void store_report_layout(struct store *store, struct evenfs_layout *layout);
 int store_report_ranges(struct store *store, struct evenfs_ranges *ranges);
 void store_report_events(struct store *store, struct evenfs_events *events);
 

@@ -71,6 +71,17 @@ static bool is_contested(const struct ballot *ballot, unsigned index, uint64_t m
     return contested;
 }
 
+static bool has_rival(const struct ballot *ballot, unsigned index, uint64_t mark)
+{
+    PAPER_FOREACH (paper, ballot) {
+        if (paper->marks[index] != mark && tally_has_vote(paper, index) &&
+            !(paper->standing[index] & STANDING_UNDATED) &&
+            tally_is_backed(ballot, index, paper->marks[index]))
+            return true;
+    }
+    return false;
+}
+
 /* An up-to-date copy that has lost its entry is right if its bytes match any other copy's. */
 static uint64_t find_by_bytes(const struct ballot *ballot, unsigned index)
 {
@@ -174,8 +185,10 @@ static bool decide_block(struct ballot *ballot, unsigned index)
     if (winner == MARK_NONE)
         winner = find_by_bytes(ballot, index);
     tied |= !plain && winner != MARK_NONE && is_contested(ballot, index, winner);
-    /* One side of a tie does not win by the other's absence. */
-    tied |= old == VERDICT_TIED && (silence.voter_away || silence.erring || silence.hindrance);
+    /* One side of a tie does not win by the other's absence, or by a change in the number of
+     * copies. */
+    tied |= old == VERDICT_TIED && (silence.voter_away || silence.erring || silence.hindrance ||
+                                    has_rival(ballot, index, winner));
     if (tied && !ballot->torn[index])
         winner = MARK_NONE;
 

@@ -136,6 +136,8 @@ static int describe(void *handle, struct node_facts *facts)
         .filesystem = directory->volume.id,
         .free_files = filesystem.f_files ? filesystem.f_ffree : UINT64_MAX,
         .free_bytes = (uint64_t)filesystem.f_bavail * (uint64_t)filesystem.f_frsize,
+        .used_bytes =
+            (uint64_t)(filesystem.f_blocks - filesystem.f_bfree) * (uint64_t)filesystem.f_frsize,
         .can_sync_all = can_sync_all(&filesystem),
     };
     return check_health(directory);

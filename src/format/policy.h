@@ -1,0 +1,19 @@
+/* What the user has asked of a layout: how its shares are chosen, and what its zones are called. */
+#ifndef EVENFS_FORMAT_POLICY_H
+#define EVENFS_FORMAT_POLICY_H
+
+#include "evenfs_ioctl.h"
+#include "scheme/placement.h"
+
+struct policy {
+    bool by_size;
+    char zones[SEAT_MAX + 1][EVENFS_ZONE_MAX]; /* by seat; empty for a zone of its own */
+};
+
+/* It may be empty, and must end within EVENFS_ZONE_MAX bytes. */
+bool policy_zone_name_is_valid(const char *name);
+
+/* Gives the layout the zones that the names make, and has both forget the seats that are vacant. */
+void policy_apply(struct policy *policy, struct layout *layout);
+
+#endif
