@@ -3,7 +3,9 @@
 AM_CPPFLAGS = -include $(top_builddir)/config.h -I$(top_srcdir)/include -I$(top_srcdir)/src
 PLAIN_CFLAGS = -std=gnu11 $(WARNING_CFLAGS) $(CORE_CFLAGS)
 AM_CFLAGS = $(PLAIN_CFLAGS) $(SANITIZER_FLAGS)
-AM_LDFLAGS = $(SANITIZER_FLAGS)
+# Cyclone DDS exports names that we use too, such as lease_renew, and must not be given ours.
+AM_LDFLAGS = $(SANITIZER_FLAGS) \
+	-Wl,--exclude-libs,libevenfs.a:libevenfsnet.a:libevenfsbus.a:libevenfsnode.a
 ARFLAGS = cr
 
 bin_PROGRAMS =
@@ -26,6 +28,7 @@ EXTRA_DIST = \
 	debian/copyright \
 	debian/rules \
 	debian/source/format
+BUILT_SOURCES =
 CLEANFILES =
 
 TESTS =
@@ -42,6 +45,9 @@ check-concurrent:
 	$(MAKE) $(AM_MAKEFLAGS) check TESTS='$(CONCURRENT_TESTS)'
 
 include src/local.mk
+include src/net/local.mk
+include src/net/multicast.mk
+include src/server/local.mk
 include src/ctl/local.mk
 include fuse/local.mk
 include man/local.mk
@@ -52,5 +58,6 @@ include tests/sim/local.mk
 include tests/unit/local.mk
 include tests/ctl/local.mk
 include tests/shell/local.mk
+include tests/network/local.mk
 include tests/fuzz/local.mk
 include tests/bench/local.mk

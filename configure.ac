@@ -25,12 +25,34 @@ CORE_CFLAGS="$CORE_CFLAGS -pthread"
 CORE_LIBS="$CORE_LIBS -pthread"
 PKG_CHECK_MODULES([FUSE], [fuse3 >= 3.12])
 AC_DEFINE([FUSE_USE_VERSION], [312], [The libfuse API that the daemon is written to.])
+PKG_CHECK_MODULES([NET], [libssl >= 3 libcrypto libtirpc])
+AC_ARG_VAR([RPCGEN], [the XDR compiler])
+AC_CHECK_PROGS([RPCGEN], [rpcgen])
+AS_IF([test -z "$RPCGEN"], [AC_MSG_ERROR([rpcgen was not found; it is in rpcsvc-proto on Debian])])
 PKG_CHECK_MODULES([JANSSON], [jansson])
 PKG_CHECK_MODULES([CHECK], [check >= 0.13], [have_check=yes], [
     have_check=no
     AC_MSG_WARN([Check was not found, so 'make check' will leave out the unit tests])
 ])
 AM_CONDITIONAL([HAVE_CHECK], [test "$have_check" = yes])
+
+AC_ARG_WITH([multicast],
+    [AS_HELP_STRING([--without-multicast],
+                    [do without Cyclone DDS; nodes then send each other plain copies])],
+    [], [with_multicast=yes])
+AC_ARG_VAR([IDLC], [the IDL compiler of Cyclone DDS])
+AS_IF([test "$with_multicast" != no], [
+    PKG_CHECK_MODULES([BUS], [CycloneDDS >= 0.10 libcrypto >= 3], [], [
+        AC_MSG_ERROR([multicast needs Cyclone DDS 0.10 and OpenSSL 3: $BUS_PKG_ERRORS
+Install them (cyclonedds-dev and libssl-dev on Debian), or configure --without-multicast])
+    ])
+    AC_CHECK_PROGS([IDLC], [idlc])
+    AS_IF([test -z "$IDLC"], [
+        AC_MSG_ERROR([multicast needs idlc, the IDL compiler of Cyclone DDS.
+Install it (cyclonedds-tools on Debian), or configure --without-multicast])
+    ])
+])
+AM_CONDITIONAL([WITH_MULTICAST], [test "$with_multicast" != no])
 
 AC_CACHE_CHECK([whether xxHash picks its vector instructions at run time],
                [evenfs_cv_xxh3_dispatch], [

@@ -24,4 +24,4 @@ evenfs_SOURCES = \
 	fuse/wire.c \
 	fuse/wire.h
 evenfs_CPPFLAGS = $(AM_CPPFLAGS) $(FUSE_CFLAGS)
-evenfs_LDADD = libevenfs.a $(CORE_LIBS) $(FUSE_LIBS)
+evenfs_LDADD = libevenfsnet.a libevenfs.a $(NET_LIBS) $(CORE_LIBS) $(FUSE_LIBS)

@@ -6,6 +6,7 @@
 
 #include "log.h"
 #include "mount_point.h"
+#include "net/network.h"
 #include "process.h"
 #include "session.h"
 #include "util/text.h"
@@ -139,6 +140,7 @@ static int run(struct daemon *daemon)
         .nodes = {.ops = &node_directory_ops, .timeout = options->timeout},
         .log = log_line,
     };
+    network_join(&daemon->host.nodes, options->key_file);
     if (process_start(&daemon->process, options->foreground, &error) < 0 ||
         mount_point_check(options->mount_point, node_timeout(&daemon->host.nodes),
                           daemon->mount_point, &error) < 0 ||
@@ -184,6 +186,7 @@ int main(int argc, char **argv)
 
     log_open(daemon.options.foreground);
     const int status = run(&daemon);
+    network_leave(&daemon.host.nodes);
     process_finish(&daemon.process, status);
     return status;
 }

@@ -138,6 +138,10 @@ static int take_mount_option(struct options *options, const char *option, struct
     const char *seats = value_of(option, "discard");
     const char *seconds = value_of(option, "timeout");
 
+    if (value_of(option, "key")) {
+        options->key_file = value_of(option, "key");
+        return 0;
+    }
     if (seconds)
         return parse_timeout(&options->timeout, seconds, error);
     if (node)

@@ -18,8 +18,9 @@ struct options {
     bool read_only;
     bool degraded;
     seat_set discard;
-    uint64_t timeout; /* in nanoseconds; 0 for the default */
-    unsigned flags;   /* for options_format_flags() */
+    uint64_t timeout;     /* in nanoseconds; 0 for the default */
+    unsigned flags;       /* for options_format_flags() */
+    const char *key_file; /* NULL unless it was given */
     const char *mount_point;
     const char *source; /* the first operand, or NULL if that was 'none' */
     const char *nodes[EVENFS_NODES_MAX];

@@ -53,6 +53,24 @@ enum evenfs_job_state {
 #define EVENFS_DRY_RUN 0x1U     /* only report */
 #define EVENFS_UNCODED 0x2U     /* send every extent plain */
 #define EVENFS_ACCEPT_LOSS 0x4U /* give up absent nodes although they hold the last copies */
+#define EVENFS_MULTICAST 0x8U   /* between hosts, use only this bus for as long as it works */
+#define EVENFS_UNICAST 0x10U    /* the same; with neither, a job tries both */
+
+/* A job's flags also tell how it sends between hosts. With neither of these, its bus is memory. */
+#define EVENFS_USES_MULTICAST 0x100U
+#define EVENFS_USES_UNICAST 0x200U
+#define EVENFS_BUS_REASON_SHIFT 12
+#define EVENFS_BUS_REASON_MASK 0xF000U
+
+enum evenfs_bus_reason {
+    EVENFS_BUS_UNDECIDED,
+    EVENFS_BUS_ASKED_FOR,
+    EVENFS_BUS_NO_GAIN,     /* no packet has several receivers on other hosts */
+    EVENFS_BUS_UNAVAILABLE, /* multicast could not be opened */
+    EVENFS_BUS_UNDELIVERED, /* multicast did not get through */
+    EVENFS_BUS_FASTER,      /* unicast was */
+    EVENFS_BUS_NOT_SLOWER,  /* multicast was not, clearly */
+};
 
 struct evenfs_job {
     uint64_t id;
@@ -88,10 +106,13 @@ enum evenfs_health {
 };
 
 #define EVENFS_STORE_READ_ONLY 0x1U
-#define EVENFS_STORE_MINORITY 0x2U  /* opened without a majority: the bytes may be old */
-#define EVENFS_STORE_NO_QUORUM 0x4U /* under half of the nodes are left: writes fail */
-#define EVENFS_STORE_UNCLEAN 0x8U   /* writes were in flight at a crash, and await recovery */
-#define EVENFS_STORE_FULL 0x10U     /* writes that need more space fail */
+#define EVENFS_STORE_MINORITY 0x2U    /* opened without a majority: the bytes may be old */
+#define EVENFS_STORE_NO_QUORUM 0x4U   /* under half of the nodes are left: writes fail */
+#define EVENFS_STORE_UNCLEAN 0x8U     /* writes were in flight at a crash, and await recovery */
+#define EVENFS_STORE_FULL 0x10U       /* writes that need more space fail */
+#define EVENFS_STORE_REMOTE 0x20U     /* it holds leases on other hosts */
+#define EVENFS_STORE_LAPSED 0x40U     /* under half of those are left: reads fail */
+#define EVENFS_STORE_SUPERSEDED 0x80U /* another daemon has had the store: all fails, for good */
 
 struct evenfs_status {
     struct evenfs_header header;
@@ -166,6 +187,8 @@ struct evenfs_layout {
     uint32_t shares; /* enum evenfs_shares */
     uint32_t founders;
     uint32_t replicas;
+    uint32_t rezones; /* 1 if nodes have changed hosts, so that the next job will change zones */
+    uint32_t reserved;
     uint64_t seats;
     uint64_t room_bytes;        /* how much it can keep in all, before the first disk fills */
     uint64_t fitted_room_bytes; /* about that, were the shares fitted now; 0 if a node is absent */
@@ -236,7 +259,8 @@ struct evenfs_change {
     uint64_t seats;      /* in: the seats to remove, or the one to replace */
     uint32_t path_count; /* in: new directories */
     uint32_t fits;
-    char paths[9216];      /* in: absolute, with no symbolic links, each ending in a zero byte */
+    char
+        paths[9216]; /* in: absolute and with no links, or HOST:/PATH; each ending in a zero byte */
     struct evenfs_job job; /* total_bytes will move */
     uint64_t coded_bus_bytes;
     uint64_t uncoded_bus_bytes;

@@ -1,6 +1,9 @@
 noinst_LIBRARIES += libevenfs.a
 libevenfs_a_SOURCES = \
+	src/format/address.c \
+	src/format/address.h \
 	src/format/attributes.h \
+	src/format/bus.h \
 	src/format/fields.c \
 	src/format/fields.h \
 	src/format/ledger.c \
@@ -94,6 +97,8 @@ libevenfs_a_SOURCES = \
 	src/rebalance/ioctl.c \
 	src/rebalance/job.c \
 	src/rebalance/job.h \
+	src/rebalance/medium.c \
+	src/rebalance/medium.h \
 	src/rebalance/phases.c \
 	src/rebalance/phases.h \
 	src/rebalance/proposal.c \
@@ -110,6 +115,8 @@ libevenfs_a_SOURCES = \
 	src/rebalance/throttle.h \
 	src/rebalance/transfer.c \
 	src/rebalance/transfer.h \
+	src/scheme/channels.c \
+	src/scheme/channels.h \
 	src/scheme/placement.c \
 	src/scheme/placement.h \
 	src/scheme/plan.c \
@@ -161,6 +168,8 @@ libevenfs_a_SOURCES = \
 	src/store/recent.h \
 	src/store/recover.c \
 	src/store/recover.h \
+	src/store/relay.c \
+	src/store/relay.h \
 	src/store/repair.c \
 	src/store/repair.h \
 	src/store/replicate.c \
@@ -202,6 +211,7 @@ libevenfs_a_SOURCES = \
 	src/util/mount_table.h \
 	src/util/pool.c \
 	src/util/pool.h \
+	src/util/random.h \
 	src/util/runmap.c \
 	src/util/runmap.h \
 	src/util/scope.h \

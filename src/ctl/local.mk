@@ -60,7 +60,7 @@ libevenfsctl_a_SOURCES = \
 
 bin_PROGRAMS += evenfsctl
 evenfsctl_SOURCES = src/ctl/main.c
-evenfsctl_LDADD = libevenfsctl.a libevenfs.a $(JANSSON_LIBS) $(CORE_LIBS)
+evenfsctl_LDADD = libevenfsctl.a libevenfsnet.a libevenfs.a $(JANSSON_LIBS) $(NET_LIBS) $(CORE_LIBS)
 
 umounthelper_PROGRAMS = umount.fuse.evenfs
 umount_fuse_evenfs_SOURCES = src/ctl/umount_helper.c

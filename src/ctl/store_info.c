@@ -1,4 +1,5 @@
 #include "ctl/store_info.h"
+#include "net/network.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -102,7 +103,8 @@ static int open_directories(struct store_info **result, const char *const *paths
                             struct error *error)
 {
     /* With no log, since its lines are among the events. */
-    const struct store_host host = {.nodes.ops = &node_directory_ops};
+    struct store_host host = {.nodes.ops = &node_directory_ops};
+    network_join(&host.nodes, NULL);
     struct store_options options = {.access = STORE_READ_ONLY};
     struct mount_entry mount;
     int code = store_info_open_store(result, &host, &options, paths, count, error);

@@ -2,6 +2,7 @@
 
 #include <limits.h>
 
+#include "format/address.h"
 #include "format/trailer.h"
 #include "util/memory.h"
 
@@ -122,7 +123,7 @@ void fields_member(struct codec *codec, struct member_record *record)
     codec_text(codec, codec->decoding ? path : record->path, sizeof path);
     if (codec->decoding) {
         record->path = memory_copy_text(path);
-        codec_require(codec, path[0] == '/');
+        codec_require(codec, path[0] == '/' || address_is_remote(path));
     }
     codec_bool(codec, &record->absent);
 }

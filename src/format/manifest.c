@@ -7,6 +7,7 @@
 #include <sys/param.h>
 #include <xxhash.h>
 
+#include "format/address.h"
 #include "util/memory.h"
 #include "util/scope.h"
 #include "util/text.h"
@@ -138,7 +139,7 @@ static bool take_path(const char **text, char path[PATH_MAX])
     }
     path[length] = '\0';
     *text = in + 1;
-    return path[0] == '/';
+    return path[0] == '/' || address_is_remote(path);
 }
 
 static bool take_member(const char **text, struct roster *roster)

@@ -7,11 +7,17 @@
 
 struct policy {
     bool by_size;
+    seat_set given; /* those whose zone the user has named; the others go by their hosts */
     char zones[SEAT_MAX + 1][EVENFS_ZONE_MAX]; /* by seat; empty for a zone of its own */
 };
 
 /* It may be empty, and must end within EVENFS_ZONE_MAX bytes. */
 bool policy_zone_name_is_valid(const char *name);
+
+/* Puts each seat whose zone was not given in its host's, if there are several. The paths go by
+ * seat. */
+void policy_follow_hosts(struct policy *policy, seat_set seats, const char *const *paths,
+                         const char *this_host);
 
 /* Gives the layout the zones that the names make, and has both forget the seats that are vacant. */
 void policy_apply(struct policy *policy, struct layout *layout);

@@ -37,6 +37,7 @@ static void code_layout(struct codec *codec, struct layout *layout)
 static void code_policy(struct codec *codec, seat_set seats, struct policy *policy)
 {
     codec_bool(codec, &policy->by_size);
+    codec_u64(codec, &policy->given);
     SEAT_FOREACH (seat, seats) {
         codec_text(codec, policy->zones[seat], sizeof policy->zones[seat]);
         codec_require(codec, policy_zone_name_is_valid(policy->zones[seat]));

@@ -11,16 +11,21 @@ bool trailer_extent_size_is_valid(uint64_t size)
     return size >= EXTENT_SIZE_MIN && size <= EXTENT_SIZE_MAX && (size & (size - 1)) == 0;
 }
 
-struct geometry trailer_geometry(const uint8_t store_id[16], uint32_t extent_size)
+struct geometry trailer_geometry_of_salt(uint64_t salt, uint32_t extent_size)
 {
     static const uint8_t zeros[BLOCK_BYTES];
 
     return (struct geometry){
         .extent_size = extent_size,
         .extent_blocks = (uint32_t)(extent_size / BLOCK_BYTES),
-        .salt = XXH3_64bits(store_id, 16),
+        .salt = salt,
         .zeros_mark = trailer_checksum(zeros),
     };
+}
+
+struct geometry trailer_geometry(const uint8_t store_id[16], uint32_t extent_size)
+{
+    return trailer_geometry_of_salt(XXH3_64bits(store_id, 16), extent_size);
 }
 
 uint64_t trailer_checksum(const void *block)

@@ -71,6 +71,7 @@ static inline struct span trailer_span_from(const struct geometry *geometry, uns
 
 bool trailer_extent_size_is_valid(uint64_t size);
 struct geometry trailer_geometry(const uint8_t store_id[16], uint32_t extent_size);
+struct geometry trailer_geometry_of_salt(uint64_t salt, uint32_t extent_size);
 
 uint64_t trailer_checksum(const void *block);
 unsigned trailer_count_data(const uint64_t *marks, unsigned count);

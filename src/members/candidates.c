@@ -1,5 +1,7 @@
 #include "members/candidates.h"
 
+#include <unistd.h>
+
 #include "format/manifest.h"
 #include "members/contact.h"
 #include "members/internal.h"
@@ -87,6 +89,8 @@ static int attach(const struct check *check, const char *path, struct error *err
 
         candidates->facts[candidates->count++] = answer->facts;
         code = answer->code;
+        if (answer->cause)
+            return error_set(error, code, "cannot use %s: %s", path, answer->cause);
     }
     if (code == -ENOENT)
         return error_set(error, code, "%s does not exist; create the directory first", path);
@@ -138,7 +142,7 @@ static int check_remains(const struct check *check, struct node *node,
     if (code == 0 && check->members)
         recognise(check->members, records, &ours, &member);
     records_free(records);
-    if (error_is_hosts(code) || code == -ETIMEDOUT)
+    if (error_is_hosts(code) || code == -ETIMEDOUT || code == -EHOSTUNREACH)
         return error_wrap(error, code, "cannot use %s", path);
     if ((code == 0 && !ours) || code == -EPROTONOSUPPORT)
         return error_set(error, -EEXIST, "%s is part of another store", path);
@@ -185,10 +189,11 @@ static int claim(const struct check *check, struct node *node, struct error *err
     if (code < 0)
         return code;
     AUTO_REQUEST struct request *request = contact_lock(node, NODE_LOCK_EXCLUSIVE, 0);
-    code = node_wait(request)->code;
+    const struct answer *answer = node_wait(request);
+    code = answer->code == -EAGAIN || answer->code == -EALREADY ? -EBUSY : answer->code;
     if (code < 0)
-        return error_system(error, code == -EAGAIN ? -EBUSY : code, "cannot lock %s",
-                            node_path(node));
+        return error_set(error, code, "cannot lock %s: %s", node_path(node),
+                         answer->cause ? answer->cause : error_describe(code));
     return check_contents(check, node, error);
 }
 
@@ -220,6 +225,26 @@ void candidates_release(struct candidates *candidates)
     for (unsigned i = 0; i < candidates->count; i++)
         (i < candidates->member_count ? node_release : node_free)(candidates->nodes[i]);
     candidates->count = 0;
+}
+
+void candidates_choose_zones(const struct candidates *candidates, struct members *members,
+                             struct seating *seating, struct policy *policy)
+{
+    AUTO_FREE struct member_report *reports = memory_new(MEMBER_LIMIT, sizeof *reports);
+    unsigned next = candidates ? candidates->member_count : 0;
+    const char *paths[SEAT_MAX + 1];
+    char this_host[HOST_NAME_MAX + 1] = "";
+
+    SEAT_FOREACH (seat, seating->other.seats) {
+        const bool is_new = candidates && seating_new_seats(seating) & seat_bit(seat);
+
+        if (!is_new)
+            (void)members_report(members, seating_other_member(seating, seat), &reports[seat]);
+        paths[seat] = is_new ? node_path(candidates->nodes[next++]) : reports[seat].path;
+    }
+    (void)gethostname(this_host, sizeof this_host - 1);
+    policy_follow_hosts(policy, seating->other.seats, paths, this_host);
+    policy_apply(policy, &seating->other);
 }
 
 void candidates_wipe(struct candidates *candidates)

@@ -25,6 +25,13 @@ int candidates_check(struct candidates *candidates, const struct node_host *host
                      unsigned count, struct error *error);
 void candidates_release(struct candidates *candidates);
 
+/*
+ * Gives the seating's other layout, and its policy, the zones that the nodes' hosts call for. The
+ * candidates have the new seats, and `members`, if there are others, has those. Either may be NULL.
+ */
+void candidates_choose_zones(const struct candidates *candidates, struct members *members,
+                             struct seating *seating, struct policy *policy);
+
 /* Clears what an unfinished job left in them, and lays out empty nodes. A failure wipes them. */
 int candidates_format(struct candidates *candidates, struct error *error);
 /* Leaves alone one that has inherited copies. */

@@ -18,10 +18,21 @@ struct request *contact_ask_for_records(struct node *node, bool for_writing)
                      request_new(REQUEST_READ_RECORDS, for_writing ? REQUEST_FOR_WRITING : 0));
 }
 
+int contact_explain(const struct answer *answer, const char *failure, struct error *error)
+{
+    const int code = answer->flags & ANSWER_UNREACHABLE ? -EHOSTUNREACH : answer->code;
+
+    if (answer->cause || !failure)
+        return error_set(error, code, "%s", answer_describe(answer));
+    return error_system(error, code, "%s", failure);
+}
+
 static int decode(const struct answer *answer, struct records **records, bool with_ledger,
                   struct error *error)
 {
     *records = NULL;
+    if (answer->code == -ETIMEDOUT)
+        return contact_explain(answer, NULL, error);
     if (!answer->records)
         return error_system(error, answer->code, "its manifest and state cannot be read");
     return records_decode(records, answer->records, with_ledger, error);

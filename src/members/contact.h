@@ -9,6 +9,12 @@
 struct request *contact_lock(struct node *node, enum node_lock kind, unsigned format);
 struct request *contact_ask_for_records(struct node *node, bool for_writing);
 
+/*
+ * Gives an answer's cause, or else the `failure`, which may be NULL, and its error. Returns its
+ * code, or -EHOSTUNREACH if it is the node's host that has not answered.
+ */
+int contact_explain(const struct answer *answer, const char *failure, struct error *error);
+
 /* Waits for the latter's answer, and decodes it as records_decode() does. It releases the request.
  */
 int contact_take_records(struct request *request, struct records **records, bool with_ledger,

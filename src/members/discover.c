@@ -10,6 +10,8 @@
 /* How long the last daemon may take to finish, and then to let go of all that do not hang. */
 #define FINISH_TIME (300 * SECOND)
 #define LETTING_GO_TIME (2 * SECOND)
+#define LOCK_PAUSE (2 * MILLISECOND)
+#define LEASE_PAUSE (100 * MILLISECOND)
 
 #define SIGHTING_FOREACH(each, discovery, from)                                                    \
     for (struct sighting *each = (discovery)->sightings ? (discovery)->sightings + (from) : NULL;  \
@@ -41,17 +43,11 @@ static void forget(struct sighting *sighting)
     sighting->node = NULL;
 }
 
-static void dismiss(const struct discovery *discovery, struct sighting *sighting, int code,
-                    const struct error *cause)
+static void dismiss(struct sighting *sighting, int code, const char *cause)
 {
-    forget(sighting);
     sighting->failure = code;
-    if (code == -ETIMEDOUT)
-        text_format(sighting->cause, sizeof sighting->cause,
-                    "it timed out, with no answer in %" PRIu64 " s",
-                    node_timeout(discovery->host) / SECOND);
-    else
-        text_format(sighting->cause, sizeof sighting->cause, "%s", cause->text);
+    text_format(sighting->cause, sizeof sighting->cause, "%s", cause);
+    forget(sighting);
 }
 
 static struct sighting *add(struct discovery *discovery, const char *path, bool given)
@@ -89,7 +85,7 @@ static void add_given(struct discovery *discovery, const char *const *paths, uns
         const struct answer *answer = node_wait(sighting->request);
 
         if (answer->code == -ETIMEDOUT) {
-            dismiss(discovery, sighting, answer->code, NULL);
+            dismiss(sighting, answer->code, answer->cause);
             guess_canonical_path(sighting);
         }
         if (answer->code == 0) {
@@ -102,16 +98,32 @@ static void add_given(struct discovery *discovery, const char *const *paths, uns
     }
 }
 
+/* A node that was given under a new name, on this host or on another, is not looked for under its
+ * old. */
+static bool was_given_otherwise(const struct discovery *discovery,
+                                const struct member_record *record)
+{
+    SIGHTING_FOREACH (sighting, discovery, 0) {
+        if (sighting->given && sighting->records &&
+            uuid_compare(sighting->records->node_id, record->id) == 0 &&
+            (sighting->path[0] != '/' || record->path[0] != '/'))
+            return true;
+    }
+    return false;
+}
+
 static void add_named(struct discovery *discovery)
 {
     for (size_t i = 0; i < discovery->count; i++) {
         const struct records *records = discovery->sightings[i].records;
 
         for (unsigned member = 0; records && member < MEMBER_LIMIT; member++) {
-            const char *path = records->roster.members[member].path;
+            const struct member_record *record = &records->roster.members[member];
 
-            if (path && discovery->count < SIGHTINGS_MAX && !discover_find_path(discovery, path))
-                (void)add(discovery, path, false);
+            if (record->path && discovery->count < SIGHTINGS_MAX &&
+                !discover_find_path(discovery, record->path) &&
+                !was_given_otherwise(discovery, record))
+                (void)add(discovery, record->path, false);
         }
     }
 }
@@ -122,10 +134,10 @@ static int take_attachment(struct discovery *discovery, struct sighting *sightin
     AUTO_REQUEST struct request *request = sighting->request;
     const struct answer *answer = node_wait(request);
 
+    if (answer->code == -ENOENT)
+        return error_set(error, -ENOENT, "the directory does not exist");
     if (answer->code < 0)
-        return error_set(error, answer->code, "%s",
-                         answer->code == -ENOENT ? "the directory does not exist"
-                                                 : error_describe(answer->code));
+        return contact_explain(answer, NULL, error);
     sighting->facts = answer->facts;
     for (const struct sighting *other = discovery->sightings; other < sighting; other++) {
         if (other->node && contact_is_same_directory(&other->facts, &sighting->facts))
@@ -163,40 +175,48 @@ static void examine(struct discovery *discovery, size_t from)
     }
     SIGHTING_FOREACH (sighting, discovery, from) {
         if (sighting->node && (code = take_attachment(discovery, sighting, &error)) < 0)
-            dismiss(discovery, sighting, code, &error);
+            dismiss(sighting, code, error.text);
         else if (sighting->node)
             sighting->request = contact_ask_for_records(sighting->node, false);
     }
     SIGHTING_FOREACH (sighting, discovery, from) {
         if (sighting->node && (code = take_records(discovery, sighting, &error)) < 0)
-            dismiss(discovery, sighting, code, &error);
+            dismiss(sighting, code, error.text);
     }
 }
 
 /* The records are read again, since the node's last user may have been writing. */
 static int take_lock(struct discovery *discovery, struct sighting *sighting, struct error *error)
 {
-    int code = sighting->request ? node_wait(sighting->request)->code : 0;
+    AUTO_REQUEST struct request *request = sighting->request;
+    const struct answer *answer = request ? node_wait(request) : NULL;
 
-    request_release(sighting->request);
-    if (code == -EAGAIN)
-        return code;
-    if (code < 0)
-        return error_system(error, code, "it cannot be locked");
+    if (answer && answer->code == -EBUSY && !answer->cause)
+        return error_set(error, -EBUSY, "it is locked");
+    if (answer && answer->code == -EAGAIN)
+        return error_set(error, -EAGAIN, "the last daemon is still waiting for its disk");
+    if (answer && answer->code < 0)
+        return contact_explain(answer, "it cannot be locked", error);
     sighting->locked = true;
     sighting->request = contact_ask_for_records(sighting->node, discovery->options->writable);
     return 0;
 }
 
-/* Returns how many are held by a daemon that is finishing. */
-static unsigned try_locks(struct discovery *discovery, bool *any_locked)
+struct locking {
+    bool any_locked;
+    bool finishing;                /* some node is held by a daemon that is */
+    const struct sighting *leased; /* one whose last lease has yet to run out, or NULL */
+};
+
+static void try_locks(struct discovery *discovery, struct locking *locking)
 {
     const struct members_options *options = discovery->options;
     AUTO_FREE bool *tried = memory_new(discovery->count, sizeof *tried);
     struct error error;
-    unsigned waiting = 0;
     int code = 0;
 
+    locking->finishing = false;
+    locking->leased = NULL;
     SIGHTING_FOREACH (sighting, discovery, 0) {
         tried[sighting - discovery->sightings] = sighting->node && !sighting->locked;
         sighting->request = NULL;
@@ -207,17 +227,19 @@ static unsigned try_locks(struct discovery *discovery, bool *any_locked)
     }
     SIGHTING_FOREACH (sighting, discovery, 0) {
         code = tried[sighting - discovery->sightings] ? take_lock(discovery, sighting, &error) : 0;
-        waiting += code == -EAGAIN;
-        if (code < 0 && code != -EAGAIN)
-            dismiss(discovery, sighting, code, &error);
+        locking->finishing |= code == -EAGAIN;
+        locking->leased = code == -EALREADY ? sighting : locking->leased;
+        if (code == -EAGAIN || code == -EALREADY)
+            text_format(sighting->cause, sizeof sighting->cause, "%s", error.text);
+        else if (code < 0)
+            dismiss(sighting, code, error.text);
     }
     SIGHTING_FOREACH (sighting, discovery, 0) {
-        *any_locked |= sighting->locked;
+        locking->any_locked |= sighting->locked;
         if (tried[sighting - discovery->sightings] && sighting->locked &&
             (code = take_records(discovery, sighting, &error)) < 0)
-            dismiss(discovery, sighting, code, &error);
+            dismiss(sighting, code, error.text);
     }
-    return waiting;
 }
 
 static bool is_refused(const struct discovery *discovery)
@@ -231,21 +253,31 @@ static bool is_refused(const struct discovery *discovery)
 
 static void lock_all(struct discovery *discovery)
 {
-    const struct timespec pause = clock_timespec(2 * MILLISECOND);
-    uint64_t deadline = clock_now() + FINISH_TIME;
-    bool any_locked = false;
+    const uint64_t start = clock_now();
+    uint64_t deadline = start + FINISH_TIME;
+    struct locking locking = {0};
+    bool told = false;
     struct error cause;
 
-    while (try_locks(discovery, &any_locked) > 0 && discovery->host->pool &&
-           !is_refused(discovery) && clock_now() < deadline) {
-        if (any_locked)
+    for (try_locks(discovery, &locking);
+         (locking.finishing || locking.leased) && discovery->host->pool && !is_refused(discovery) &&
+         clock_now() < (locking.leased ? start + FINISH_TIME : deadline);
+         try_locks(discovery, &locking)) {
+        const struct timespec pause = clock_timespec(locking.leased ? LEASE_PAUSE : LOCK_PAUSE);
+
+        if (locking.any_locked && !locking.leased)
             deadline = MIN(deadline, clock_now() + LETTING_GO_TIME);
+        if (locking.leased && !told)
+            log_write(discovery->log, LOG_WARNING, "waiting for %s: %s", locking.leased->path,
+                      locking.leased->cause);
+        told |= locking.leased != NULL;
         nanosleep(&pause, NULL);
     }
-    error_set(&cause, 0, "the last daemon is still waiting for its disk");
     SIGHTING_FOREACH (sighting, discovery, 0) {
+        error_set(&cause, 0, "%s", sighting->cause);
         if (sighting->node && !sighting->locked)
-            dismiss(discovery, sighting, any_locked ? -EINPROGRESS : -EBUSY, &cause);
+            dismiss(sighting, locking.any_locked && !locking.leased ? -EINPROGRESS : -EBUSY,
+                    cause.text);
     }
 }
 
@@ -255,6 +287,10 @@ static int check_failures(const struct discovery *discovery, struct error *error
     SIGHTING_FOREACH (sighting, discovery, 0) {
         const int code = sighting->failure;
 
+        if (code == -EBUSY && sighting->path[0] != '/')
+            return error_set(error, code,
+                             "the store is already mounted, or in use: %s is locked, since %s",
+                             sighting->path, sighting->cause);
         if (code == -EBUSY)
             return error_set(error, code, "the store is already mounted, or in use: %s is locked",
                              sighting->path);
@@ -326,8 +362,9 @@ int discover_nodes(struct discovery *discovery, const char *const *paths, unsign
         return code;
     const struct sighting *first = discovery->sightings;
     return error_set(error, first->failure,
-                     first->failure == -ETIMEDOUT ? "cannot use %s: %s"
-                                                  : "%s is not a node of a store: %s",
+                     first->failure == -ETIMEDOUT || first->failure == -EHOSTUNREACH
+                         ? "cannot use %s: %s"
+                         : "%s is not a node of a store: %s",
                      first->path, first->cause);
 }
 

@@ -20,6 +20,7 @@ struct sighting {
 
 struct discovery {
     const struct node_host *host;
+    struct log *log;
     const struct members_options *options;
     struct sighting *sightings;
     size_t count;

@@ -55,7 +55,8 @@ int members_open(struct members **result, const struct node_host *host, struct l
     pthread_mutex_init(&members->mutex, NULL);
     pthread_cond_init(&members->probe_ended, NULL);
     members->discovery = memory_new(1, sizeof *members->discovery);
-    *members->discovery = (struct discovery){.host = &members->host, .options = &members->options};
+    *members->discovery =
+        (struct discovery){.host = &members->host, .log = log, .options = &members->options};
 
     int code = discover_nodes(members->discovery, paths, count, error);
     if (code == 0)

@@ -5,15 +5,22 @@
 /* How long a report waits for nodes to say how they are. */
 #define PATIENCE (250 * MILLISECOND)
 
+bool presence_is_remote_locked(const struct members *members, unsigned member)
+{
+    return members->host.carrier && members->roster.members[member].path[0] != '/';
+}
+
 void presence_publish_locked(struct members *members)
 {
     struct roll *roll = &members->roll;
 
     roll->seating = members->roster.seating;
+    roll->leased = false;
     MEMBER_FOREACH (member, &roll->seating) {
         struct presence *presence = &roll->members[member];
         const int failure = presence->failure;
 
+        roll->leased |= !members->options.unlocked && presence_is_remote_locked(members, member);
         presence->absent = members->roster.members[member].absent;
         presence->readable = members->members[member].reader_tick == 0 &&
                              (failure == -EROFS || failure == -EACCES || failure == -EPERM ||
@@ -62,27 +69,26 @@ void presence_drop_locked(struct members *members, unsigned member, int failure,
     }
 }
 
-void presence_describe(const struct members *members, int code, const char *doing,
-                       struct error *cause)
+int presence_describe(struct node *node, int code, const char *doing, struct error *cause)
 {
+    const struct answer *silence = code == -ETIMEDOUT ? node_explain_silence(node) : NULL;
+
+    if (silence)
+        return error_set(cause, silence->flags & ANSWER_UNREACHABLE ? -ENOENT : code, "%s",
+                         silence->cause);
     if (code == -ENOENT)
-        error_set(cause, code, "its directory has vanished or been emptied");
-    else if (code == -ETIMEDOUT)
-        error_set(cause, code, "it timed out, with no answer in %" PRIu64 " s",
-                  node_timeout(&members->host) / SECOND);
-    else
-        error_system(cause, code, "%s", doing);
+        return error_set(cause, code, "its directory has vanished or been emptied");
+    return error_system(cause, code, "%s", doing);
 }
 
 /* The node may have changed seats since it was asked, or have been dropped. */
-static void blame_node(struct members *members, const struct node *node, int code,
-                       const char *doing)
+static void blame_node(struct members *members, struct node *node, int code, const char *doing)
 {
     struct error cause;
 
     if (code == 0 || code == -ECANCELED || error_is_full(code) || error_is_passing(code))
         return;
-    presence_describe(members, code, doing, &cause);
+    code = presence_describe(node, code, doing, &cause);
 
     LOCK(&members->mutex);
     const bool had_quorum = roll_has_quorum(&members->roll);
@@ -157,7 +163,7 @@ void presence_check_all(struct members *members, unsigned flags, uint64_t time)
         struct node *node = hold_node(members, member);
 
         if (node && node_is_late(node))
-            blame_node(members, node, -ETIMEDOUT, NULL);
+            blame_node(members, node, -ETIMEDOUT, "waiting for it");
         else if (node && (time == UINT64_MAX || !node_is_slow(node)))
             requests[member] = node_send(node, request_new(REQUEST_DESCRIBE, flags));
         node_release(node);
@@ -174,21 +180,28 @@ void members_check_all(struct members *members, bool hasty)
     presence_check_all(members, 0, hasty ? clock_now() + PATIENCE : UINT64_MAX);
 }
 
-void members_give_way(struct members *members, unsigned witness)
+void presence_give_way_locked(struct members *members, unsigned witness)
 {
-    LOCK(&members->mutex);
-
     if (members->roll.superseded)
         return;
     members->roll.superseded = true;
     log_write(members->log, LOG_CRIT,
               "another evenfs has changed the state of %s, so this one has stopped reading and "
-              "writing; unmount it, and see that the store is mounted only once",
-              members->roll.members[witness].name);
+              "writing; unmount it%s",
+              members->roll.members[witness].name,
+              members->roll.leased ? ", since another host has taken over"
+                                   : ", and see that the store is mounted only once");
     MEMBER_FOREACH (member, &members->roll.seating) {
         if (!members->roll.members[member].absent)
             presence_drop_locked(members, member, -EBUSY, "another evenfs has used the store");
     }
+}
+
+void members_give_way(struct members *members, unsigned witness)
+{
+    LOCK(&members->mutex);
+
+    presence_give_way_locked(members, witness);
 }
 
 bool members_report(struct members *members, unsigned member, struct member_report *report)

@@ -12,11 +12,14 @@ void presence_announce_locked(struct members *members);
 /* Makes a member absent, or notes a new cause for that. It closes its node. */
 void presence_drop_locked(struct members *members, unsigned member, int failure, const char *cause);
 
-/* Words for an error that a node gave while `doing` something. */
-void presence_describe(const struct members *members, int code, const char *doing,
-                       struct error *cause);
+/* Words for an error that a node gave while `doing` something. Returns the failure that it means.
+ */
+int presence_describe(struct node *node, int code, const char *doing, struct error *cause);
 
 /* Sends every present member a DESCRIBE with these flags, and waits until `time` at most. */
 void presence_check_all(struct members *members, unsigned flags, uint64_t time);
+
+bool presence_is_remote_locked(const struct members *members, unsigned member);
+void presence_give_way_locked(struct members *members, unsigned witness);
 
 #endif

@@ -59,28 +59,45 @@ static unsigned find_member_locked(const struct probe *probe)
     return MEMBER_LIMIT;
 }
 
+/*
+ * A node that was used elsewhere meanwhile is for the next mount to judge. But if this one has lost
+ * its leases too, another host has taken over.
+ */
+static int check_lineage(struct probe *probe, struct error *error)
+{
+    struct members *members = probe->members;
+    LOCK(&members->mutex);
+    const unsigned member = find_member_locked(probe);
+
+    if (!version_is_newer(probe->records->version, members->version) &&
+        !lineage_is_ahead(&probe->records->roster, &members->roster))
+        return 0;
+    if (member < MEMBER_LIMIT && !roll_has_leases(&members->roll, clock_since_boot()))
+        presence_give_way_locked(members, member);
+    return error_set(error, -ESTALE, "was mounted elsewhere meanwhile; remount to let it in");
+}
+
 /* The records are read again, since whoever had the lock may have been writing. */
 static int lock(struct probe *probe, struct error *error)
 {
-    struct members *members = probe->members;
-    AUTO_REQUEST struct request *request =
-        contact_lock(probe->node, NODE_LOCK_EXCLUSIVE, probe->records->format);
-    int code = node_wait(request)->code;
+    int code = check_lineage(probe, error);
 
     if (code < 0)
-        return error_system(error, code == -EAGAIN ? -EBUSY : code, "cannot be locked");
+        return code;
+    AUTO_REQUEST struct request *request = contact_lock(
+        probe->node, probe->members->options.writable ? NODE_LOCK_EXCLUSIVE : NODE_LOCK_SHARED,
+        probe->records->format);
+    const struct answer *answer = node_wait(request);
+    code = answer->code == -EAGAIN || answer->code == -EALREADY ? -EBUSY : answer->code;
+    if (code < 0)
+        return error_set(error, code, "cannot be locked: %s",
+                         answer->cause ? answer->cause : error_describe(code));
     records_free(probe->records);
     code = contact_take_records(contact_ask_for_records(probe->node, false), &probe->records, false,
                                 error);
     if (code < 0 || uuid_compare(probe->records->node_id, probe->id) != 0)
         return code < 0 ? code : error_set(error, -ENOENT, "has changed again");
-
-    /* A node that was used elsewhere meanwhile is for the next mount to judge. */
-    LOCK(&members->mutex);
-    if (version_is_newer(probe->records->version, members->version) ||
-        lineage_is_ahead(&probe->records->roster, &members->roster))
-        return error_set(error, -ESTALE, "was mounted elsewhere meanwhile; remount to let it in");
-    return 0;
+    return check_lineage(probe, error);
 }
 
 static void refuse_locked(struct members *members, unsigned member, int code,
@@ -88,7 +105,7 @@ static void refuse_locked(struct members *members, unsigned member, int code,
 {
     struct member *self = &members->members[member];
 
-    if (members->roll.members[member].failure != -ENOENT)
+    if (members->roll.members[member].failure != -ENOENT || members->roll.superseded)
         return;
     self->refusal = code;
     text_format(self->refusal_text, sizeof self->refusal_text, "%s", error->text);
@@ -106,7 +123,7 @@ static void end_locked(struct probe *probe, int found, int locked, const struct 
         return;
     struct member *self = &members->members[member];
     self->probed = NULL;
-    if (prepared) {
+    if (found == 0 && locked == 0) {
         rejoin_receive_locked(members, member, probe->node, probe->records,
                               lineage_trust(&members->roster.members[member], probe->records),
                               prepared);
@@ -130,7 +147,7 @@ static void probe_task(void *context, unsigned index)
     const int locked = found == 0 ? lock(probe, &error) : 0;
 
     (void)index;
-    if (found == 0 && locked == 0)
+    if (found == 0 && locked == 0 && members->options.writable)
         request = node_send(probe->node, request_new(REQUEST_PREPARE, 0));
     const struct answer *prepared = request ? node_wait(request) : NULL;
 
@@ -149,9 +166,12 @@ static struct probe *begin_if_due(struct members *members, unsigned member, bool
     struct member *self = &members->members[member];
     LOCK(&members->mutex);
 
-    if (!members->options.writable || members->roll.superseded ||
-        !members->roster.members[member].absent || self->released || self->probed ||
-        (!now && members->ticks < self->probe_tick))
+    if (members->roll.superseded || !members->roster.members[member].absent || self->released ||
+        self->probed || (!now && members->ticks < self->probe_tick))
+        return NULL;
+    /* A reader does without a disk that was away, but must be able to renew its leases. */
+    if (!members->options.writable &&
+        (members->options.unlocked || !presence_is_remote_locked(members, member)))
         return NULL;
     struct probe *probe = memory_new(1, sizeof *probe);
     begin_locked(members, member, probe);

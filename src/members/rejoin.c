@@ -32,8 +32,10 @@ void rejoin_receive_locked(struct members *members, unsigned member, struct node
     struct error cause;
 
     if (prepared && prepared->code < 0) {
-        presence_describe(members, prepared->code, "it cannot be written to", &cause);
-        presence_drop_locked(members, member, prepared->code, cause.text);
+        const int failure =
+            presence_describe(node, prepared->code, "it cannot be written to", &cause);
+
+        presence_drop_locked(members, member, failure, cause.text);
         retire_locked(self, node);
         return;
     }

@@ -2,9 +2,11 @@
 
 #include <sys/param.h>
 
+#include "node/node.h"
 #include "util/text.h"
 
-int roll_margin_among(const struct roll *roll, bool other)
+/* A member whose lease ends before `time` counts as absent. */
+static int count_margin(const struct roll *roll, bool other, uint64_t time)
 {
     const struct seating *seating = &roll->seating;
     int margin = 0;
@@ -13,9 +15,17 @@ int roll_margin_among(const struct roll *roll, bool other)
         const struct presence *member =
             &roll->members[other ? seating_other_member(seating, seat) : seat];
 
-        margin += member->absent ? -!member->uncounted : 1;
+        if (member->absent)
+            margin -= !member->uncounted;
+        else
+            margin += time > 0 && member->node && node_lease_end(member->node) < time ? -1 : 1;
     }
     return margin;
+}
+
+int roll_margin_among(const struct roll *roll, bool other)
+{
+    return count_margin(roll, other, 0);
 }
 
 int roll_margin(const struct roll *roll)
@@ -35,6 +45,14 @@ bool roll_has_quorum(const struct roll *roll)
             return roll_margin(roll) >= 0;
     }
     return false;
+}
+
+/* Until a commit is saved, any other mount must go by the old members too. */
+bool roll_has_leases(const struct roll *roll, uint64_t now)
+{
+    return !roll->leased ||
+           (count_margin(roll, false, now) >= 0 &&
+            (roll->seating.phase != PHASE_COMMITTED || count_margin(roll, true, now) >= 0));
 }
 
 void roll_name_member(struct roll *roll, unsigned member, const char *path)

@@ -18,6 +18,7 @@ struct presence {
 
 struct roll {
     struct seating seating;
+    bool leased;     /* some members are on other hosts */
     bool minority;   /* the store was opened without a majority */
     bool superseded; /* another daemon has written to the nodes, so this one never may */
     struct presence members[MEMBER_LIMIT];
@@ -31,6 +32,11 @@ int roll_margin_among(const struct roll *roll, bool other);
 /* The margin that counts: just after a commit, the lower of the two. */
 int roll_margin(const struct roll *roll);
 bool roll_has_quorum(const struct roll *roll);
+/*
+ * Whether no other host can have mounted the store: the present members whose leases last beyond
+ * `now`, by clock_since_boot(), are a quorum. With only local members it always holds.
+ */
+bool roll_has_leases(const struct roll *roll, uint64_t now);
 
 void roll_name_member(struct roll *roll, unsigned member, const char *path);
 

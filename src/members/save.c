@@ -161,6 +161,8 @@ static int begin(struct members *members, struct save *save, uint64_t *ticket, b
     /* A member that was dropped meanwhile may have lost what the caller is about to promise. */
     if (members->successes == 0)
         *ticket = members->saves_wanted;
+    if (members->roll.superseded)
+        return -EIO;
     if (is_done(members, *ticket, for_change))
         return 0;
     /* Without a quorum, one save tells those that are left who is absent, and no more. */

@@ -14,12 +14,10 @@ static int open_for_reading(struct copy *copy, struct site *site, struct request
 
 static int read_once(struct copy *copy, struct request *request)
 {
-    uint64_t marks[SPAN_BLOCKS_MAX];
-    const int code = request->marks ? 0 : copy_read_marks(copy, request->span, marks);
+    struct answer *answer = &request->answer;
+    const int code = request->marks ? 0 : copy_read_marks(copy, request->span, answer->marks);
 
-    return code < 0 ? code
-                    : copy_read(copy, request->span, request->marks ? request->marks : marks,
-                                request->answer.data->bytes);
+    return code < 0 ? code : copy_read(copy, request->span, answer->marks, answer->data->bytes);
 }
 
 int blocks_serve_read(struct site *site, struct request *request)
@@ -30,6 +28,9 @@ int blocks_serve_read(struct site *site, struct request *request)
     if (code < 0)
         return code;
     request->answer.data = buffer_new(request->span.count * BLOCK_BYTES);
+    request->answer.marks = memory_new(request->span.count, sizeof *request->marks);
+    if (request->marks)
+        memcpy(request->answer.marks, request->marks, request->span.count * sizeof *request->marks);
     code = read_once(&copy, request);
     if (code == 0 || code == -EBADMSG)
         return code;

@@ -1,11 +1,14 @@
 #include "node/node.h"
 
 #include <errno.h>
+#include <inttypes.h>
 #include <sys/param.h>
 
+#include "format/address.h"
 #include "node/serve.h"
 #include "util/memory.h"
 #include "util/scope.h"
+#include "util/text.h"
 
 /* A process that was stopped finds all deadlines past when it goes on, and must look twice. */
 #define GRACE_TIME (200 * MILLISECOND)
@@ -14,6 +17,8 @@
 struct node {
     struct node_host host;
     struct site *site;
+    void *link; /* the carrier's, if it is remote */
+    _Atomic uint64_t lease_end;
     char *path;
     atomic_uint references;
 
@@ -22,6 +27,9 @@ struct node {
     pthread_cond_t idle;
     unsigned passed_over;
     uint64_t slow_until;
+    struct peer peer;
+    struct answer silence; /* what it answers once it is late; it does not change after that */
+    char cause[256];
     bool late;
     bool closed;
     bool detaching;
@@ -39,6 +47,9 @@ struct node *node_new(const struct node_host *host, const char *path)
     pthread_mutex_init(&node->mutex, NULL);
     pthread_cond_init(&node->idle, NULL);
     TAILQ_INIT(&node->unanswered);
+    if (host->carrier && address_is_remote(path))
+        node->link = host->carrier->open(&node->host, node);
+    atomic_init(&node->lease_end, node->link ? 0 : UINT64_MAX);
     return node;
 }
 
@@ -52,6 +63,8 @@ void node_release(struct node *node)
 {
     if (!node || atomic_fetch_sub(&node->references, 1) > 1)
         return;
+    if (node->link)
+        node->host.carrier->free(node->link);
     serve_free_site(node->site);
     pthread_cond_destroy(&node->idle);
     pthread_mutex_destroy(&node->mutex);
@@ -66,7 +79,10 @@ const char *node_path(const struct node *node)
 
 void node_configure(struct node *node, const struct node_config *config)
 {
-    serve_configure(node->site, config);
+    if (node->link)
+        node->host.carrier->configure(node->link, config);
+    else
+        serve_configure(node->site, config);
 }
 
 static void enter_locked(struct node *node, struct request *request)
@@ -102,31 +118,55 @@ static struct request *detach_if_due_locked(struct node *node)
     return enter_own_locked(node, REQUEST_DETACH);
 }
 
-static struct request *finish(struct request *request)
+static struct request *finish(struct request *request, bool answered)
 {
     struct node *node = request->node;
     LOCK(&node->mutex);
 
     TAILQ_REMOVE(&node->unanswered, request, link);
-    request->answered = true;
+    request->answered = answered;
+    request->abandoned |= !answered;
     pthread_cond_signal(&request->done);
     if (request->passed_over) {
         node->passed_over--;
         node->slow_until = node->host.pool ? clock_now() + SLOW_TIME : 0;
     }
+    request->ended = true;
     if (node->closed)
         pthread_cond_broadcast(&node->idle);
     return detach_if_due_locked(node);
 }
 
+/* Whether a local path of that spelling exists is for this host to say. */
+static bool is_carried(const struct request *request)
+{
+    return request->node->link && request->kind != REQUEST_RESOLVE;
+}
+
+static void carry(struct request *request)
+{
+    request->node->host.carrier->start(request->node->link, request);
+}
+
 void node_serve(struct request *request)
 {
-    while (request) {
+    while (request && !is_carried(request)) {
         request->answer.code = serve(request->node->site, request);
-        struct request *next = finish(request);
+        struct request *next = finish(request, true);
         request_release(request);
         request = next;
     }
+    if (request)
+        carry(request);
+}
+
+void node_answer(struct request *request, bool answered)
+{
+    struct request *next = finish(request, answered);
+
+    request_release(request);
+    if (next)
+        carry(next);
 }
 
 static void serve_task(void *request, unsigned index)
@@ -139,24 +179,41 @@ static void start(struct request *request)
 {
     const struct node *node = request->node;
 
-    if (!node->host.hold || !node->host.hold(node->host.ops_context, node->path, request))
+    if (is_carried(request))
+        carry(request);
+    else if (!node->host.hold || !node->host.hold(node->host.ops_context, node->path, request))
         pool_start(node->host.pool, serve_task, request);
+}
+
+/* Returns false if it has been refused. */
+static bool accept_request(struct node *node, struct request *request)
+{
+    address(node, request);
+
+    LOCK(&node->mutex);
+    if (!node->late && !node->closed) {
+        enter_locked(node, request);
+        return true;
+    }
+    request->answer.code = node->late ? -ETIMEDOUT : -ECANCELED;
+    request->answer.cause = node->late ? memory_copy_text(node->cause) : NULL;
+    request->answer.flags = node->silence.flags & ANSWER_UNREACHABLE;
+    request->answered = request->ended = true;
+    return false;
 }
 
 struct request *node_send(struct node *node, struct request *request)
 {
-    address(node, request);
-    {
-        LOCK(&node->mutex);
-        if (node->late || node->closed) {
-            request->answer.code = node->late ? -ETIMEDOUT : -ECANCELED;
-            request->answered = true;
-            return request;
-        }
-        enter_locked(node, request);
-    }
-    start(request);
+    if (accept_request(node, request))
+        start(request);
     return request;
+}
+
+const struct answer *node_perform(struct node *node, struct request *request)
+{
+    if (accept_request(node, request))
+        node_serve(request);
+    return &request->answer;
 }
 
 static void abandon_all_locked(struct node *node)
@@ -168,6 +225,64 @@ static void abandon_all_locked(struct node *node)
         pthread_cond_signal(&request->done);
     }
     pthread_cond_broadcast(&node->idle);
+}
+
+static void fail_locked(struct node *node, int failure, const char *cause)
+{
+    if (node->late)
+        return;
+    text_format(node->cause, sizeof node->cause, "%s", cause);
+    node->silence =
+        (struct answer){.code = -ETIMEDOUT,
+                        .cause = node->cause,
+                        .flags = ANSWER_BEGUN | (failure == -ENOENT ? ANSWER_UNREACHABLE : 0)};
+    node->late = true;
+    abandon_all_locked(node);
+}
+
+void node_fail(struct node *node, int failure, const char *cause)
+{
+    LOCK(&node->mutex);
+
+    fail_locked(node, failure, cause);
+}
+
+const struct answer *node_explain_silence(struct node *node)
+{
+    LOCK(&node->mutex);
+
+    return node->late ? &node->silence : NULL;
+}
+
+void node_hear(struct node *node, uint64_t lease_end)
+{
+    struct request *request = NULL;
+    LOCK(&node->mutex);
+
+    node->lease_end = lease_end;
+    TAILQ_FOREACH (request, &node->unanswered, link)
+        (void)request_step(request);
+}
+
+uint64_t node_lease_end(const struct node *node)
+{
+    return node->lease_end;
+}
+
+void node_set_peer(struct node *node, const struct peer *peer)
+{
+    LOCK(&node->mutex);
+
+    node->peer = *peer;
+}
+
+bool node_get_peer(struct node *node, struct peer *peer)
+{
+    if (!node->link)
+        return false;
+    LOCK(&node->mutex);
+    *peer = node->peer;
+    return peer->port != 0;
 }
 
 /* Makes the node late if the request is. Otherwise returns when to look again. */
@@ -182,14 +297,15 @@ static uint64_t check_deadline_locked(struct node *node, struct request *request
         request->overdue_since = now;
     if (node->host.pool && now < request->overdue_since + GRACE_TIME)
         return request->overdue_since + GRACE_TIME;
-    node->late = true;
-    abandon_all_locked(node);
+    char cause[64];
+    text_format(cause, sizeof cause, "it timed out, with no answer in %" PRIu64 " s",
+                node->host.timeout / SECOND);
+    fail_locked(node, node->link ? -ENOENT : -ETIMEDOUT, cause);
     return now;
 }
 
 const struct answer *node_wait_until(struct request *request, uint64_t time)
 {
-    static const struct answer timed_out = {.code = -ETIMEDOUT, .flags = ANSWER_BEGUN};
     static const struct answer cancelled = {.code = -ECANCELED, .flags = ANSWER_BEGUN};
     struct node *node = request->node;
     LOCK(&node->mutex);
@@ -203,7 +319,7 @@ const struct answer *node_wait_until(struct request *request, uint64_t time)
     }
     if (request->answered)
         return &request->answer;
-    return node->late ? &timed_out : &cancelled;
+    return node->late ? &node->silence : &cancelled;
 }
 
 const struct answer *node_wait(struct request *request)
@@ -243,7 +359,7 @@ void node_pass_over(struct request *request)
 {
     LOCK(&request->node->mutex);
 
-    request->node->passed_over += !request->answered && !request->passed_over;
+    request->node->passed_over += !request->ended && !request->passed_over;
     request->passed_over = true;
 }
 

@@ -12,12 +12,26 @@
 
 #define NODE_TIMEOUT_DEFAULT (30 * SECOND)
 
+struct node_host;
+
+/* What takes requests to nodes on other hosts. No call may wait. */
+struct node_carrier {
+    /* Returns a link for the rest. It is the node's, and may use the node until it is freed. */
+    void *(*open)(const struct node_host *host, struct node *node);
+    void (*configure)(void *link, const struct node_config *config);
+    /* Each request must be given to node_answer() in the end. */
+    void (*start)(void *link, struct request *request);
+    void (*free)(void *link);
+};
+
 /* What nodes run on. */
 struct node_host {
     const struct node_ops *ops;
     void *ops_context;
     uint64_t timeout;  /* in nanoseconds; 0 for the default */
     struct pool *pool; /* without one there is no time: a request is answered at once, or is late */
+    const struct node_carrier *carrier; /* without one, every path is a local one */
+    void *carrier_context;
     /* May be NULL. Returns true to keep a request back, for node_serve() later. */
     bool (*hold)(void *ops_context, const char *path, struct request *request);
 };
@@ -49,6 +63,12 @@ const struct answer *node_wait_until(struct request *request, uint64_t time);
 /* Sends a request and releases it, for its code alone. */
 int node_call(struct node *node, struct request *request);
 
+/* Carries out a local node's request on this thread, for as long as the disk takes. */
+const struct answer *node_perform(struct node *node, struct request *request);
+
+/* What it answers now that it is late, which lasts as long as the node; NULL if it is not known to
+ * be. */
+const struct answer *node_explain_silence(struct node *node);
 /* Whether it has missed a deadline, also one that nobody waits for. */
 bool node_is_late(struct node *node);
 /* Notes that a reader has turned to another node. This one is slow until a while after it answers.
@@ -65,6 +85,22 @@ void node_close(struct node *node);
 bool node_await_end(struct node *node);
 /* The same, and releases it. Takes NULL. */
 void node_free(struct node *node);
+
+/* False unless it is on another host, and has been reached. */
+bool node_get_peer(struct node *node, struct peer *peer);
+/* Until when, by clock_since_boot(), its lock is sure to hold. For a local node that is for ever.
+ */
+uint64_t node_lease_end(const struct node *node);
+
+/* For carriers. */
+
+void node_set_peer(struct node *node, const struct peer *peer);
+/* Its host has answered: all deadlines start anew, and its lease lasts until then. */
+void node_hear(struct node *node, uint64_t lease_end);
+/* Makes it late at once. The failure is -ENOENT if its host cannot be reached, else -ETIMEDOUT. */
+void node_fail(struct node *node, int failure, const char *cause);
+/* Ends a request, whose answer has been filled in or will never come. */
+void node_answer(struct request *request, bool answered);
 
 /* Carries out a request that was kept back. */
 void node_serve(struct request *request);

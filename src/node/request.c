@@ -33,12 +33,22 @@ void request_set_marks(struct request *request, const uint64_t *marks)
     memcpy(request->marks, marks, request->span.count * sizeof *marks);
 }
 
+void request_add_stop(struct request *request, unsigned seat, const struct peer *peer)
+{
+    if (!request->route) {
+        request->route = memory_new(1, sizeof *request->route);
+        request->route->channel = ROUTE_UNICAST;
+    }
+    request->route->stops[request->route->count++] = (struct stop){seat, *peer};
+}
+
 static void clear_answer(struct answer *answer)
 {
     if (answer->records) {
         buffer_release(answer->records->manifest);
         buffer_release(answer->records->state);
     }
+    free(answer->cause);
     free(answer->marks);
     free(answer->checksums);
     buffer_release(answer->data);
@@ -54,6 +64,8 @@ void request_release(struct request *request)
         return;
     clear_answer(&request->answer);
     free(request->marks);
+    free(request->route);
+    free(request->bus);
     buffer_release(request->data);
     buffer_release(request->manifest);
     runmap_clear(&request->extents);

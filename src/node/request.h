@@ -8,12 +8,15 @@
 #include <pthread.h>
 #include <sys/queue.h>
 
+#include "format/bus.h"
 #include "format/records.h"
 #include "format/trailer.h"
 #include "node/ops.h"
 
 /* How often a read is tried before its error is believed. */
 #define READ_ATTEMPTS 4
+/* How many copies one request may delete. */
+#define REMOVE_EXTENTS_MAX 65536
 
 /* What a node must know to name and use its copies. */
 struct node_config {
@@ -28,7 +31,10 @@ struct node_config {
     struct layout former[NAMINGS_MAX];
 };
 
-/* What each takes, and after the arrow what it answers beside a code. */
+/*
+ * What each takes, and after the arrow what it answers beside a code. These numbers and the flags
+ * travel between hosts, so changing any takes a new version of the protocol.
+ */
 enum request_kind {
     /* The directory. Nothing but the first two can be asked before it is attached. */
     REQUEST_RESOLVE,  /* -> data: the canonical form of the node's path */
@@ -45,7 +51,7 @@ enum request_kind {
     REQUEST_SAVE,         /* header, data, maybe manifest -> side_code: the manifest's */
 
     /* One copy. A side_code is a read error that passed. */
-    REQUEST_READ,     /* extent, span, maybe marks to verify by -> data; else -EBADMSG */
+    REQUEST_READ,     /* extent, span, maybe marks to verify by -> marks, data; else -EBADMSG */
     REQUEST_PREFETCH, /* extent, span */
     REQUEST_MEASURE,  /* extent, span -> marks, checksums of what is really there, loss */
     REQUEST_VERIFY,   /* extent -> loss; succeeds if every block is good on the disk */
@@ -59,9 +65,14 @@ enum request_kind {
 
     /* The exchange. These touch the node's own copies and the packet, and nothing else. */
     REQUEST_ENCODE, /* data: a packet's header -> data: the packet */
-    REQUEST_DECODE, /* extent, data: a packet; stores that part -> side_code: why that write failed
-                     */
+    REQUEST_DECODE, /* extent, data: a packet; stores that part -> side_code: the write's error */
 
+    /* Only remote nodes take these. */
+    REQUEST_OPEN_BUS, /* bus, and as the route all that take part */
+    REQUEST_CLOSE_BUS,
+    REQUEST_POST, /* from another server: session, ticket, data */
+
+    REQUEST_NOTE,   /* only local ones: data replaces what the lock's file holds; else -> data */
     REQUEST_DETACH, /* sent by node_close() alone */
 };
 
@@ -81,10 +92,11 @@ enum request_flags {
 };
 
 enum answer_flags {
-    ANSWER_OPENED = 1 << 0,  /* the copy is there, and could be opened */
-    ANSWER_BEGUN = 1 << 1,   /* it may have changed */
-    ANSWER_CREATED = 1 << 2, /* it was missing; for PREPARE, `subfiles` was */
-    ANSWER_FOREIGN = 1 << 3, /* SAVE, SYNC: another daemon has saved here, so nothing was */
+    ANSWER_OPENED = 1 << 0,      /* the copy is there, and could be opened */
+    ANSWER_BEGUN = 1 << 1,       /* it may have changed */
+    ANSWER_CREATED = 1 << 2,     /* it was missing; for PREPARE, `subfiles` was */
+    ANSWER_FOREIGN = 1 << 3,     /* SAVE, SYNC: another daemon has saved here, so nothing was */
+    ANSWER_UNREACHABLE = 1 << 4, /* with -ETIMEDOUT: it is its host that is silent, not its disk */
 };
 
 /* What stands in the way of a directory's becoming a node. */
@@ -118,8 +130,33 @@ static inline int loss_error(uint64_t loss)
     return -(int)(loss & UINT8_MAX);
 }
 
+/* How other remote nodes reach one. */
+struct peer {
+    uint64_t session;
+    char host[64]; /* in numbers */
+    uint16_t port;
+    unsigned channel_limit; /* on how many multicast channels it can listen */
+};
+
+#define ROUTE_UNICAST (-1)
+
+/*
+ * Where a remote node sends the packet of an ENCODE, or the blocks of a WRITE, under the request's
+ * ticket. A DECODE or WRITE that has that ticket, and no route, collects them as its data; or fails
+ * with -ENOMSG. Nothing is stored but by that request, so its answer revokes the ticket.
+ */
+struct route {
+    int channel; /* of the bus that is open, or ROUTE_UNICAST */
+    unsigned count;
+    struct stop {
+        unsigned seat;
+        struct peer peer;
+    } stops[SEAT_MAX];
+};
+
 struct answer {
     int code;
+    char *cause; /* may say more than the code, or why a stop was not reached; else NULL */
     int side_code;
     unsigned flags;
     uint64_t loss;
@@ -127,6 +164,8 @@ struct answer {
     uint64_t *checksums;
     struct buffer *data;
     struct runmap extents;
+    seat_set delivered; /* the stops of the route that have the data */
+    uint64_t sent;      /* bytes that were sent for that */
     struct node_facts facts;
     struct raw_records *records;
     struct node_contents *contents;
@@ -144,6 +183,10 @@ struct request {
     enum node_lock lock;
     struct slot_header header; /* for LOCK, its format alone */
     struct buffer *manifest;
+    uint64_t ticket;
+    uint64_t session;
+    struct route *route;
+    struct bus_setup *bus;
 
     /* The rest is for src/node. */
     struct answer answer;
@@ -156,6 +199,7 @@ struct request {
     TAILQ_ENTRY(request) link;
     pthread_cond_t done;
     bool answered;
+    bool ended; /* with an answer or without */
     bool passed_over;
     uint64_t overdue_since;
 };
@@ -166,6 +210,18 @@ struct request *request_for_copy(enum request_kind kind, unsigned flags, uint32_
                                  struct span span);
 /* Gives it a copy of the marks, one for each block of its span. */
 void request_set_marks(struct request *request, const uint64_t *marks);
+void request_add_stop(struct request *request, unsigned seat, const struct peer *peer);
+
+static inline bool request_collects(const struct request *request)
+{
+    return request->ticket != 0 && !request->route;
+}
+
+static inline const char *answer_describe(const struct answer *answer)
+{
+    return answer->cause ? answer->cause : error_describe(answer->code);
+}
+
 /* Takes NULL. A request that was sent goes on. */
 void request_release(struct request *request);
 

@@ -1,10 +1,13 @@
 #include "node/serve.h"
 
+#include "format/address.h"
 #include "node/blocks.h"
 #include "node/coding.h"
 #include "node/inspect.h"
 #include "node/record_files.h"
 #include "node/reindex.h"
+
+#define NOTE_SIZE_MAX 512
 
 struct site *serve_new_site(const struct node_ops *ops, void *ops_context, const char *path)
 {
@@ -43,8 +46,11 @@ void serve_configure(struct site *site, const struct node_config *config)
 static int serve_resolve(struct site *site, struct request *request)
 {
     char canonical[PATH_MAX];
-    const int code = site->ops->resolve(site->ops_context, site->path, canonical);
+    struct address address;
+    int code = site->ops->resolve(site->ops_context, site->path, canonical);
 
+    if (code < 0 && address_parse(&address, site->path))
+        code = address_format(&address, canonical) ? 0 : -ENAMETOOLONG;
     if (code == 0)
         request->answer.data = buffer_copy(canonical, strlen(canonical) + 1);
     return code;
@@ -88,6 +94,27 @@ static int serve_lock(struct site *site, struct request *request)
     const int code = site->ops->lock(site->directory, request->lock, request->header.format);
     site->locked = code == 0;
     return code;
+}
+
+/* The file is not cut short, so that its block stays for a disk that has filled up. */
+static int serve_note(struct site *site, struct request *request)
+{
+    const struct buffer *note = request->data;
+    char text[NOTE_SIZE_MAX];
+    void *file = NULL;
+    int code =
+        site->ops->open(site->directory, NODE_LOCK, note ? NODE_OPEN_WRITE : NODE_OPEN_READ, &file);
+
+    if (code < 0)
+        return code;
+    if (note) {
+        code = site->ops->write(file, note->bytes, note->length, 0);
+        code = code < 0 ? code : site->ops->sync(file);
+    } else if ((code = (int)site->ops->read(file, text, sizeof text, 0)) >= 0) {
+        request->answer.data = buffer_copy(text, (size_t)code);
+    }
+    site->ops->close(file);
+    return MIN(code, 0);
 }
 
 /* The manifest goes last. The lock's file stays. */
@@ -150,8 +177,9 @@ int serve(struct site *site, struct request *request)
         [REQUEST_RENAME] = reindex_serve_rename,
         [REQUEST_ENCODE] = coding_serve_encode,
         [REQUEST_DECODE] = coding_serve_decode,
+        [REQUEST_NOTE] = serve_note,
         [REQUEST_DETACH] = serve_detach,
     };
 
-    return servers[request->kind](site, request);
+    return servers[request->kind] ? servers[request->kind](site, request) : -EOPNOTSUPP;
 }

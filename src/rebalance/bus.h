@@ -23,21 +23,27 @@ struct delivery {
 struct bus {
     struct store *store;
     const struct rebalancer_options *options;
+    struct medium *medium;
     struct seating seating;
     uint64_t payload_bytes;
     uint64_t checksum_bytes;
 };
 
-/* Has `sender` make a packet from its own copies of the parts, verified. NULL if it cannot. */
-struct buffer *bus_encode(struct bus *bus, unsigned sender, const struct packet_header *header);
-/* Makes a packet of one part from data in hand, which is laid out block for block. */
-struct buffer *bus_wrap(const struct packet_header *header, const uint8_t *data);
+/* Whether one packet can reach all these seats for the price of one, so that coding pays. */
+bool bus_reaches_at_once(const struct bus *bus, seat_set seats);
 
 /*
- * Sends the packet. The receivers of each part, which belongs to the delivery of the same index,
- * decode it, verify it and store it. Returns those that could not decode theirs.
+ * Has the member `sender` make a packet from its own copies of the parts, verified, and sends it.
+ * The receivers of each part, which belongs to the delivery of the same index, decode it, verify it
+ * and store it. Returns those that could not get or decode theirs.
  */
-seat_set bus_broadcast(struct bus *bus, struct buffer *packet, const struct packet_header *header,
-                       struct delivery *const *deliveries);
+seat_set bus_transmit(struct bus *bus, unsigned sender, const struct packet_header *header,
+                      struct delivery *const *deliveries);
+
+/* Makes a packet of one part from data in hand, which is laid out block for block. */
+struct buffer *bus_wrap(const struct packet_header *header, const uint8_t *data);
+/* Sends that, with the same result. */
+seat_set bus_hand_out(struct bus *bus, struct buffer *packet, const struct packet_header *header,
+                      struct delivery *const *deliveries);
 
 #endif

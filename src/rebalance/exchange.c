@@ -16,6 +16,7 @@ struct exchange {
     int code;
 
     unsigned count;
+    unsigned first; /* of those that are being cut into broadcasts */
     struct delivery *deliveries;
     struct demand demands[ROUND_DEMANDS_MAX];
     uint64_t *marks[ROUND_DEMANDS_MAX];
@@ -101,18 +102,17 @@ static int send_broadcast(void *context, const struct broadcast *broadcast)
 
     for (unsigned i = 0; i < broadcast->part_count; i++) {
         const struct part *part = &broadcast->parts[i];
-        const struct demand *demand = &exchange->demands[part->demand];
-        uint64_t *marks = exchange->marks[part->demand];
+        const unsigned index = exchange->first + part->demand;
+        const struct demand *demand = &exchange->demands[index];
+        uint64_t *marks = exchange->marks[index];
         const struct span span =
             span_of_part(marks, store_geometry(exchange->store)->extent_blocks, part);
 
         header.parts[i] =
             (struct packet_part){demand->extent, demand->receivers, span, marks + span.first};
-        deliveries[i] = &exchange->deliveries[part->demand];
+        deliveries[i] = &exchange->deliveries[index];
     }
-    AUTO_BUFFER struct buffer *packet = bus_encode(exchange->bus, broadcast->sender, &header);
-    const seat_set failed =
-        packet ? bus_broadcast(exchange->bus, packet, &header, deliveries) : UINT64_MAX;
+    const seat_set failed = bus_transmit(exchange->bus, broadcast->sender, &header, deliveries);
     for (unsigned i = 0; i < broadcast->part_count; i++)
         deliveries[i]->garbled |= (header.parts[i].receivers & failed) != 0;
     return 0;
@@ -201,8 +201,12 @@ static void send_as_planned(struct exchange *exchange, const struct demand *plan
         store_hold(exchange->store, &holds[i], planned[i].extent, false);
         pack(exchange, &planned[i]);
     }
-    if (exchange->count > 0)
-        (void)plan_cut_round(exchange->demands, exchange->count, seating->other.replicas,
+    /* Where each receiver must be sent its own packet anyway, the demands go one by one. */
+    const unsigned together =
+        bus_reaches_at_once(exchange->bus, planned->keepers | planned->receivers) ? exchange->count
+                                                                                  : 1;
+    for (exchange->first = 0; exchange->first < exchange->count; exchange->first += together)
+        (void)plan_cut_round(exchange->demands + exchange->first, together, seating->other.replicas,
                              send_broadcast, exchange);
     for (unsigned i = 0; i < exchange->count; i++) {
         const struct delivery *delivery = &exchange->deliveries[i];
@@ -219,7 +223,7 @@ static void send_as_planned(struct exchange *exchange, const struct demand *plan
 }
 
 static int send_span(void *context, seat_set receivers, struct span span, const uint64_t *marks,
-                     const uint8_t *data)
+                     unsigned source, const uint8_t *data)
 {
     struct exchange *exchange = context;
     struct delivery *delivery = exchange->deliveries;
@@ -231,18 +235,21 @@ static int send_span(void *context, seat_set receivers, struct span span, const 
         .parts = {{delivery->copies.extent, receivers, span, (uint64_t *)marks}},
     };
 
+    if (!data && bus_transmit(exchange->bus, source, &header, &delivery) != 0)
+        return -EBADMSG;
+    for (unsigned attempt = 0; data && header.parts->receivers; attempt++) {
+        if (attempt == SEND_ATTEMPTS)
+            return -EBADMSG;
+        AUTO_BUFFER struct buffer *packet = bus_wrap(&header, data);
+        header.parts->receivers = bus_hand_out(exchange->bus, packet, &header, &delivery);
+    }
     if (receivers & seat_bit(seat_first(delivery->receivers)))
         exchange->plain_blocks += header.blocks;
     for (unsigned i = 0; i < span.count; i++) {
         SEAT_FOREACH (seat, marks[i] == MARK_NONE ? receivers : 0)
             runmap_add(&exchange->left_out[seat], first + span.first + i);
     }
-    for (unsigned attempt = 0; attempt < SEND_ATTEMPTS && header.parts->receivers; attempt++) {
-        AUTO_BUFFER struct buffer *packet = bus_wrap(&header, data);
-
-        header.parts->receivers = bus_broadcast(exchange->bus, packet, &header, &delivery);
-    }
-    return header.parts->receivers ? -EBADMSG : 0;
+    return 0;
 }
 
 static void send_plain(struct exchange *exchange, struct delivery *delivery)

@@ -14,6 +14,7 @@
 #include <string.h>
 #include <sys/param.h>
 
+#include "rebalance/medium.h"
 #include "rebalance/rebalancer.h"
 #include "scheme/plan.h"
 #include "store/jobs.h"
@@ -44,6 +45,7 @@ struct rebalancer {
 
     pthread_mutex_t turn; /* guards these */
     struct plan plan;
+    struct medium medium;
     uint64_t reindex_tick;
 
     pthread_mutex_t mutex; /* guards the rest */

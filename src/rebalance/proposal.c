@@ -30,7 +30,10 @@ static bool has_form(const struct evenfs_reshape *request)
 
 int proposal_check_form(const struct evenfs_reshape *request, struct error *error)
 {
-    if (request->change.flags & ~(EVENFS_DRY_RUN | EVENFS_UNCODED | EVENFS_ACCEPT_LOSS))
+    const uint32_t buses = EVENFS_MULTICAST | EVENFS_UNICAST;
+
+    if (request->change.flags & ~(EVENFS_DRY_RUN | EVENFS_UNCODED | EVENFS_ACCEPT_LOSS | buses) ||
+        (request->change.flags & buses) == buses)
         return error_set(error, -EINVAL, "the request has flags that this evenfs does not know");
     if (!policy_zone_name_is_valid(request->zone))
         return error_set(error, -EINVAL,
@@ -97,8 +100,11 @@ int proposal_begin(struct proposal *proposal, struct store *store, struct evenfs
         job->seats |= seat_bit(seat_first(~(next->seats | job->seats)));
     if (job->kind == EVENFS_JOB_ADD || job->kind == EVENFS_JOB_REMOVE)
         next->seats ^= job->seats;
-    SEAT_FOREACH (seat, job->kind == EVENFS_JOB_REPLACE ? 0 : job->seats)
+    SEAT_FOREACH (seat, job->kind == EVENFS_JOB_REPLACE ? 0 : job->seats) {
         text_format(proposal->policy.zones[seat], EVENFS_ZONE_MAX, "%s", request->zone);
+        proposal->policy.given &= ~seat_bit(seat);
+        proposal->policy.given |= request->zone[0] ? seat_bit(seat) : 0;
+    }
     if (request->replicas > 0)
         next->replicas = request->replicas;
     if (request->shares != EVENFS_SHARES_KEEP)
@@ -127,6 +133,9 @@ int proposal_fit(struct proposal *proposal, struct store *store,
     struct layout *next = &seating->other;
     const uint32_t kind = request->change.kind;
 
+    /* Giving up copies moves none. */
+    if (next->replicas >= seating->layout.replicas)
+        candidates_choose_zones(candidates, store_members(store), seating, &proposal->policy);
     store_measure_disks(store, seating, candidates, &proposal->disks);
     const seat_set unknown = next->seats & ~proposal->disks.seats;
     if (!proposal->policy.by_size)
@@ -169,10 +178,25 @@ bool proposal_fit_again(struct proposal *proposal, seat_set crowded)
     return refit(proposal, seating->other.seats & ~proposal->pinned, ROOM_GAIN_LEAST);
 }
 
+static bool changes_zones(const struct seating *seating)
+{
+    const seat_set both = seating->layout.seats & seating->other.seats;
+    const uint8_t *before = seating->layout.zones;
+    const uint8_t *after = seating->other.zones;
+
+    SEAT_FOREACH (a, both) {
+        SEAT_FOREACH (b, both & ~seat_bit(a)) {
+            if ((before[a] && before[a] == before[b]) != (after[a] && after[a] == after[b]))
+                return true;
+        }
+    }
+    return false;
+}
+
 /* The paper's bounds are for one node that comes or goes, and nothing else. */
 static uint32_t optimal_divisor(const struct proposal *proposal, const struct evenfs_job *job)
 {
-    if (seat_count(job->seats) != 1 || proposal->refitted)
+    if (seat_count(job->seats) != 1 || proposal->refitted || changes_zones(&proposal->seating))
         return 0;
     if (job->kind == EVENFS_JOB_REMOVE)
         return proposal->seating.layout.replicas - 1;

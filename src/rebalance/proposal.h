@@ -20,7 +20,7 @@ int proposal_check_form(const struct evenfs_reshape *request, struct error *erro
 /* Chooses the seats, copies and zones, and begins the job's report. Fails if that is impossible. */
 int proposal_begin(struct proposal *proposal, struct store *store, struct evenfs_reshape *request,
                    struct error *error);
-/* Chooses the biases, once the new nodes are known. */
+/* Chooses the zones of hosts, and the biases, once the new nodes are known. */
 int proposal_fit(struct proposal *proposal, struct store *store,
                  const struct evenfs_reshape *request, const struct candidates *candidates,
                  struct error *error);

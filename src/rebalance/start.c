@@ -1,5 +1,6 @@
 #include "rebalance/start.h"
 
+#include "format/address.h"
 #include "rebalance/forecast.h"
 #include "rebalance/job.h"
 #include "rebalance/phases.h"
@@ -24,7 +25,8 @@ static int read_paths(struct order *order, struct error *error)
         size_t room = MIN(sizeof change->paths - used, PATH_MAX);
         size_t length = strnlen(change->paths + used, room);
 
-        if (length == room || change->paths[used] != '/')
+        if (length == room ||
+            (change->paths[used] != '/' && !address_is_remote(change->paths + used)))
             return error_set(error, -EINVAL, "path %u is not absolute, or has no end", i + 1);
         order->paths[i] = change->paths + used;
         used += length + 1;

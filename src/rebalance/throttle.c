@@ -10,6 +10,9 @@
 /* A hitch of the workers, for a sync say, can be made up for on the bus, but not saved up. */
 #define BUS_CREDIT (200 * MILLISECOND)
 
+/* Between hosts, workers mostly wait, and it takes this many to keep every link busy. */
+#define REMOTE_WORKERS 16U
+
 static bool is_crowded(const struct rebalancer *rebalancer)
 {
     return rebalancer->rest_until > 0 && clock_now() < rebalancer->rest_until + CALM_TIME;
@@ -17,6 +20,7 @@ static bool is_crowded(const struct rebalancer *rebalancer)
 
 void throttle_run(struct rebalancer *rebalancer, pool_task_fn *work, void *context)
 {
+    const bool remote = rebalancer->has_threads && rebalancer_look(rebalancer).remote;
     bool alone = false;
 
     {
@@ -24,7 +28,8 @@ void throttle_run(struct rebalancer *rebalancer, pool_task_fn *work, void *conte
         alone = rebalancer->alone = is_crowded(rebalancer);
     }
     pool_run(store_node_host(rebalancer->store)->pool,
-             alone ? 1 : MAX(rebalancer->options.threads, 1), work, context);
+             alone ? 1 : MAX(rebalancer->options.threads, remote ? REMOTE_WORKERS : 1), work,
+             context);
 }
 
 uint64_t throttle_book_bus(struct rebalancer *rebalancer, uint64_t bytes, uint64_t rate)

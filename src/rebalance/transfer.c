@@ -11,7 +11,11 @@
 struct shift {
     struct rebalancer *rebalancer;
     uint64_t rate;
-    bool over; /* under the rebalancer's mutex */
+    uint64_t started;
+
+    /* Under the rebalancer's mutex. */
+    bool over;
+    uint64_t bytes; /* of the rounds that have been taken */
 };
 
 static const struct round *take_round(struct shift *shift)
@@ -22,8 +26,13 @@ static const struct round *take_round(struct shift *shift)
 
     if (shift->over || job->next >= rebalancer->plan.round_count)
         return NULL;
-    shift->over = rebalancer_look(rebalancer).events != job->events;
-    return &rebalancer->plan.rounds[job->next++];
+    const struct round *round = &rebalancer->plan.rounds[job->next++];
+    for (const struct demand *demand = rebalancer->plan.demands + round->first;
+         demand < rebalancer->plan.demands + round->first + round->count; demand++)
+        shift->bytes += seat_count(demand->receivers) * (demand->blocks * BLOCK_BYTES);
+    shift->over = rebalancer_look(rebalancer).events != job->events ||
+                  medium_ends_step(&rebalancer->medium, shift->bytes, clock_now() - shift->started);
+    return round;
 }
 
 static int add_up(void *bytes, const struct broadcast *broadcast)
@@ -63,6 +72,7 @@ static void work_rounds(void *context, unsigned index)
     struct rebalancer *rebalancer = shift->rebalancer;
     struct bus bus = {.store = rebalancer->store,
                       .options = &rebalancer->options,
+                      .medium = &rebalancer->medium,
                       .seating = rebalancer_look(rebalancer).seating};
     const struct round *round = NULL;
     struct error error;
@@ -86,6 +96,26 @@ static void work_rounds(void *context, unsigned index)
         book_round(shift, &tally, code, &error);
         more = throttle_end(rebalancer, &piece);
     }
+}
+
+static void report_medium(struct rebalancer *rebalancer)
+{
+    LOCK(&rebalancer->mutex);
+
+    medium_report(&rebalancer->medium, rebalancer->change.report);
+}
+
+static void work_shift(struct rebalancer *rebalancer, const struct evenfs_job *report)
+{
+    struct medium *medium = &rebalancer->medium;
+
+    medium_prepare(medium, rebalancer->store, report, &rebalancer->plan);
+    report_medium(rebalancer);
+
+    struct shift shift = {.rebalancer = rebalancer, .rate = report->rate, .started = clock_now()};
+    throttle_run(rebalancer, work_rounds, &shift);
+    medium_judge(medium, rebalancer->store, shift.bytes, clock_now() - shift.started);
+    report_medium(rebalancer);
 }
 
 static void begin_pass(struct rebalancer *rebalancer, struct demands *demands)
@@ -117,6 +147,8 @@ static void decide(struct rebalancer *rebalancer)
     int code = 0;
 
     begin_pass(rebalancer, &demands);
+    if (demands.count == 0)
+        medium_close(&rebalancer->medium, rebalancer->store);
     if (demands_check_safety(&demands, job->report->flags, &error) < 0)
         code = phases_undo(rebalancer, EVENFS_JOB_ROLLED_BACK, false, &error);
     else if (demands.count == 0 &&
@@ -169,22 +201,26 @@ static bool finish(struct rebalancer *rebalancer)
 bool transfer_step(struct rebalancer *rebalancer)
 {
     struct job *job = &rebalancer->change;
-    struct shift shift = {.rebalancer = rebalancer};
+    struct evenfs_job report;
+    bool running = false;
     bool has_rounds = false;
 
-    if (rebalancer->decided)
-        return finish(rebalancer);
     {
         LOCK(&rebalancer->mutex);
-        if (!job_is_running_locked(rebalancer, job))
-            return false;
-        shift.rate = job->report->rate;
-        has_rounds = job->in_pass && job->events == rebalancer_look(rebalancer).events &&
+        running = !rebalancer->decided && job_is_running_locked(rebalancer, job);
+        has_rounds = running && job->in_pass && job->events == rebalancer_look(rebalancer).events &&
                      job->next < rebalancer->plan.round_count;
+        report = *job->report;
     }
-    if (has_rounds)
-        throttle_run(rebalancer, work_rounds, &shift);
-    else if (job_end_pass(rebalancer, job))
+    if (has_rounds) {
+        work_shift(rebalancer, &report);
+        return true;
+    }
+    if (!running)
+        medium_close(&rebalancer->medium, rebalancer->store);
+    if (rebalancer->decided)
+        return finish(rebalancer);
+    if (running && job_end_pass(rebalancer, job))
         decide(rebalancer);
-    return true;
+    return running;
 }

@@ -384,6 +384,21 @@ int ballot_fetch(struct ballot *ballot, const uint64_t *marks)
     return 0;
 }
 
+unsigned ballot_find_source(const struct ballot *ballot, const uint64_t *marks)
+{
+    const struct paper *source = NULL;
+
+    PAPER_FOREACH (paper, ballot) {
+        bool whole = paper->opened && !paper->gone && !paper->holder->stray;
+
+        for (unsigned i = 0; i < ballot->span.count && whole; i++)
+            whole = !mark_has_data(marks[i]) || paper->checksums[i] == marks[i];
+        if (whole && (!source || (source->spared && !paper->spared)))
+            source = paper;
+    }
+    return source ? source->holder->member : MEMBER_LIMIT;
+}
+
 void ballot_find_unseen(struct store *store, struct copies *copies, struct span span,
                         struct runmap *blocks)
 {

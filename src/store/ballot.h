@@ -16,6 +16,8 @@ void ballot_close(struct ballot *ballot);
 void ballot_count(struct ballot *ballot, struct span span);
 /* Fills `data` with the blocks that `marks` name, verified. MARK_NONE leaves a block out. */
 int ballot_fetch(struct ballot *ballot, const uint64_t *marks);
+/* A present member whose own copy has all the blocks that `marks` name, or MEMBER_LIMIT. */
+unsigned ballot_find_source(const struct ballot *ballot, const uint64_t *marks);
 
 /* Adds the blocks of the span that have no winner only because no copy with a vote can be seen. */
 void ballot_find_unseen(struct store *store, struct copies *copies, struct span span,

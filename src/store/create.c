@@ -64,9 +64,11 @@ static void lay_out(struct roster *roster, struct ledger *ledger,
                     const struct candidates *candidates)
 {
     const struct geometry geometry = trailer_geometry(roster->store_id, roster->extent_size);
-    const struct layout even = roster->seating.layout;
+    struct seating founding = {.other = roster->seating.layout};
     struct disks disks = {0};
 
+    candidates_choose_zones(candidates, NULL, &founding, &roster->policy);
+    const struct layout even = roster->seating.layout = founding.other;
     SEAT_FOREACH (seat, even.seats)
         space_add_disk(&geometry, seat, &candidates->facts[seat - 1], 0, &disks);
     if (roster->policy.by_size)

@@ -24,6 +24,8 @@ int in_flight_set(struct store *store, uint32_t start, uint32_t end)
 
     {
         LOCK(&store->mutex);
+        if (store->roll.superseded)
+            return -EIO;
         if (!store_is_writable(store) || !store->quorum)
             return -EROFS;
         in_flight_touch_locked(store, start, end);

@@ -43,6 +43,7 @@ struct share {
     struct runmap losses;  /* by extent: those that are booked, and that a sync will tell again */
     struct runmap behind;  /* blocks of which it has missed nothing but unsynced writes */
     struct runmap failing; /* extents that could not be written, since the last that could */
+    uint64_t detours[MEMBER_LIMIT]; /* until which tick it is not asked to send to each other */
     uint64_t extents;
     uint64_t blocks;
 };
@@ -86,6 +87,7 @@ struct store {
     uint64_t events;    /* counts whatever may give the rebalancer new work */
     uint64_t upheavals; /* of those, the changes of layout and of who is present */
     uint64_t ticks;
+    uint64_t last_ticket;
     struct measured_layout {
         struct layout layout;
         struct by_seat shares;
@@ -109,6 +111,13 @@ struct store {
 static inline bool store_is_writable(const struct store *store)
 {
     return store->options.access == STORE_READ_WRITE;
+}
+
+/* Whether what the nodes say can be believed: no other daemon has had them, or can have. */
+static inline bool store_is_ours_locked(const struct store *store)
+{
+    return !store->roll.superseded &&
+           (!store->roll.leased || roll_has_leases(&store->roll, clock_since_boot()));
 }
 
 static inline uint64_t store_size_limit(const struct store *store)

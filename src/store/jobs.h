@@ -20,6 +20,7 @@ struct store_view {
     uint64_t ticks;
     uint64_t blocks; /* that are written */
     bool writable;
+    bool remote; /* some members are on other hosts */
     bool quorum;
     bool rechecks; /* some unreachable block may be in reach again */
     struct seating seating;
@@ -135,10 +136,13 @@ void store_delete_copy(struct store *store, unsigned member, uint32_t extent);
 /* These two need the exclusive hold. */
 void store_repair_held(struct store *store, struct copies *copies, struct repair_result *result);
 
-/* Takes verified blocks, laid out block for block. MARK_NONE stands for one that nobody can read.
+/*
+ * Passes on the blocks that the marks name; MARK_NONE stands for one that nobody can read. If a
+ * member has them all, it is first offered as the `source`, with no data. Unless that returns 0,
+ * the call is made again with the blocks themselves, verified and laid out block for block.
  */
 typedef int store_span_fn(void *context, seat_set receivers, struct span span,
-                          const uint64_t *marks, const uint8_t *data);
+                          const uint64_t *marks, unsigned source, const uint8_t *data);
 
 /*
  * Reads the extent by ballot, for these new holders. Where copies differ with no majority, each is
@@ -157,6 +161,13 @@ bool store_stage(struct store *store, unsigned member, uint32_t extent,
 /* Asks a member; one that is absent answers -ECANCELED, and one that is late is dropped. */
 struct request *store_send(struct store *store, unsigned member, struct request *request);
 const struct answer *store_wait(struct store *store, unsigned member, struct request *request);
+
+/* False unless the member is present, and on another host. */
+bool store_get_peer(struct store *store, unsigned member, struct peer *peer);
+/* Adds `to` to the route of a request that is for `from`, if the one can send to the other. */
+bool store_add_stop(struct store *store, struct request *request, unsigned from, unsigned to);
+bool store_has_reached(struct store *store, const struct request *request,
+                       const struct answer *answer, unsigned from, unsigned to);
 
 /* Re-indexing. */
 

@@ -33,6 +33,8 @@ static void book_departure(struct store *store, unsigned member)
     EXTENT_FOREACH (extent, store, &share->dirty.waiting)
         loss_book_unsynced(store, member, extent);
     forget_unsynced(share);
+    for (unsigned other = 0; other < MEMBER_LIMIT; other++)
+        share->detours[other] = store->shares[other].detours[member] = 0;
 }
 
 /* After staging, each node holds what the layout gives it, plus surplus, under whatever names. */
@@ -79,6 +81,7 @@ static void update(void *context, const struct roll *roll)
         was_present[member] = store->roll.members[member].node != NULL;
         store->roll.members[member] = roll->members[member];
     }
+    store->roll.leased = roll->leased;
     store->roll.minority = roll->minority;
     store->roll.superseded = roll->superseded;
     store->quorum = roll_has_quorum(roll);

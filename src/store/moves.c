@@ -2,6 +2,7 @@
 #include "store/ballot.h"
 #include "store/io.h"
 #include "store/reach.h"
+#include "store/relay.h"
 #include "store/repair.h"
 #include "store/standing.h"
 #include "store/tally.h"
@@ -94,6 +95,25 @@ const struct answer *store_wait(struct store *store, unsigned member, struct req
     return io_wait(store, member, request);
 }
 
+bool store_get_peer(struct store *store, unsigned member, struct peer *peer)
+{
+    LOCK(&store->mutex);
+    struct node *node = store->roll.members[member].node;
+
+    return node && node_get_peer(node, peer);
+}
+
+bool store_add_stop(struct store *store, struct request *request, unsigned from, unsigned to)
+{
+    return relay_add_stop(store, request, from, to);
+}
+
+bool store_has_reached(struct store *store, const struct request *request,
+                       const struct answer *answer, unsigned from, unsigned to)
+{
+    return relay_has_reached(store, request, answer, from, to);
+}
+
 void store_blame_copy(struct store *store, unsigned member, uint32_t extent, int code,
                       const char *doing)
 {
@@ -135,10 +155,14 @@ static int give_span(struct ballot *ballot, seat_set receivers, store_span_fn *e
 
         memcpy(marks, ballot->winners, sizeof marks);
         inherit_ties(ballot, heir++, marks);
+        receivers &= ~served;
+
+        const unsigned source = ballot_find_source(ballot, marks);
+        if (source < MEMBER_LIMIT && each(context, served, ballot->span, marks, source, NULL) == 0)
+            continue;
         code = ballot_fetch(ballot, marks);
         if (code == 0)
-            code = each(context, served, ballot->span, marks, ballot->data->bytes);
-        receivers &= ~served;
+            code = each(context, served, ballot->span, marks, MEMBER_LIMIT, ballot->data->bytes);
     }
     return code;
 }

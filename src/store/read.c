@@ -214,7 +214,7 @@ static int64_t look_at_size(struct store *store, uint64_t *shrinks)
     LOCK(&store->mutex);
 
     *shrinks = store->shrinks;
-    return store->roll.superseded ? -EIO : (int64_t)store->size;
+    return store_is_ours_locked(store) ? (int64_t)store->size : -EIO;
 }
 
 static ssize_t read_pieces(struct store *store, uint8_t *bytes, size_t length, uint64_t offset,

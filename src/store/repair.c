@@ -5,6 +5,7 @@
 #include "store/damage.h"
 #include "store/digest.h"
 #include "store/io.h"
+#include "store/relay.h"
 #include "store/standing.h"
 
 /* One copy's part in a repair. */
@@ -18,6 +19,7 @@ struct patient {
     bool wrong;       /* some block is to be rewritten */
     bool unproven;    /* some block is right, but does not count yet */
     uint64_t counted; /* bad blocks */
+    uint64_t ticket;  /* of its blocks, if another node has sent them */
     struct request *request;
     bool rewritten;
     bool durable; /* or will be at the next sync */
@@ -88,6 +90,7 @@ static void diagnose(struct repair *repair, const struct paper *paper)
 
     patient->treated = patient->wrong = patient->unproven = false;
     patient->rewritten = patient->durable = false;
+    patient->ticket = 0;
     if (!is_written(paper))
         return;
     if (error_is_hosts(paper->error))
@@ -114,6 +117,36 @@ static void diagnose(struct repair *repair, const struct paper *paper)
     }
 }
 
+static void list_lacking(const struct ballot *ballot, const struct paper *paper, uint64_t *marks)
+{
+    for (unsigned i = 0; i < ballot->span.count; i++)
+        marks[i] = ballot_agrees(ballot, paper, i) ? MARK_NONE : ballot->winners[i];
+}
+
+/* Has another node send the blocks that a copy lacks, or else adds them to those that are `wanted`.
+ */
+static void order_blocks(struct repair *repair, const struct paper *paper, uint64_t *wanted)
+{
+    const struct ballot *ballot = &repair->ballot;
+    struct patient *patient = patient_of(repair, paper);
+    uint64_t marks[SPAN_BLOCKS_MAX];
+
+    list_lacking(ballot, paper, marks);
+    const unsigned count = trailer_count_data(marks, ballot->span.count);
+    const unsigned source = ballot_find_source(ballot, marks);
+    if (count > 0 && source < MEMBER_LIMIT)
+        patient->ticket = relay_blocks(repair->store, source, paper->holder->member,
+                                       repair->copies->extent, ballot->span, marks);
+    repair->result->broadcast_blocks += patient->ticket ? count : 0;
+    for (unsigned i = 0; i < ballot->span.count && !patient->ticket; i++)
+        wanted[i] = marks[i] == MARK_NONE ? wanted[i] : marks[i];
+}
+
+static bool is_to_be_rewritten(const struct patient *patient)
+{
+    return patient->wrong && patient->failure == 0;
+}
+
 /* Fetches the blocks that any copy lacks, once the reasons for rewriting them are on record. */
 static int prepare_rewriting(struct repair *repair)
 {
@@ -121,21 +154,22 @@ static int prepare_rewriting(struct repair *repair)
     uint64_t wanted[SPAN_BLOCKS_MAX];
     bool any = false;
 
-    for (unsigned i = 0; i < ballot->span.count; i++)
-        wanted[i] = MARK_NONE;
-    PAPER_FOREACH (paper, ballot) {
-        const struct patient *patient = patient_of(repair, paper);
-
-        for (unsigned i = 0; i < ballot->span.count && patient->wrong && !patient->failure; i++)
-            wanted[i] = ballot_agrees(ballot, paper, i) ? wanted[i] : ballot->winners[i];
-        any |= patient->wrong && !patient->failure;
-    }
+    PAPER_FOREACH (paper, ballot)
+        any |= is_to_be_rewritten(patient_of(repair, paper));
     if (!any)
         return 0;
     int code = repair->torn ? members_save_for_change(repair->store->members)
                             : members_save(repair->store->members);
-    if (code == 0)
-        code = ballot_fetch(ballot, wanted);
+    if (code < 0)
+        return code;
+
+    for (unsigned i = 0; i < ballot->span.count; i++)
+        wanted[i] = MARK_NONE;
+    PAPER_FOREACH (paper, ballot) {
+        if (is_to_be_rewritten(patient_of(repair, paper)))
+            order_blocks(repair, paper, wanted);
+    }
+    code = ballot_fetch(ballot, wanted);
     if (code == 0)
         repair->result->broadcast_blocks += trailer_count_data(wanted, ballot->span.count);
     return code;
@@ -157,7 +191,8 @@ static struct request *send_write(struct repair *repair, const struct paper *pap
 
     if (marks) {
         request_set_marks(request, marks);
-        request->data = buffer_hold(ballot->data);
+        request->ticket = patient_of(repair, paper)->ticket;
+        request->data = request->ticket ? NULL : buffer_hold(ballot->data);
     }
     return io_send(repair->store, paper->holder->member, request);
 }
@@ -166,11 +201,10 @@ static void begin_treatment(struct repair *repair, const struct paper *paper)
 {
     const struct ballot *ballot = &repair->ballot;
     struct patient *patient = patient_of(repair, paper);
-    const bool rewriting = patient->wrong && patient->failure == 0;
+    const bool rewriting = is_to_be_rewritten(patient);
     uint64_t marks[SPAN_BLOCKS_MAX];
 
-    for (unsigned i = 0; i < ballot->span.count; i++)
-        marks[i] = ballot_agrees(ballot, paper, i) ? MARK_NONE : ballot->winners[i];
+    list_lacking(ballot, paper, marks);
     patient->request =
         rewriting || patient->unproven ? send_write(repair, paper, rewriting ? marks : NULL) : NULL;
 }
@@ -184,7 +218,7 @@ static bool take_result(struct repair *repair, const struct paper *paper)
     const unsigned member = paper->holder->member;
     const struct answer *answer = io_wait(store, member, request);
 
-    if (!answer->loss)
+    if (!answer->loss && answer->code != -ENOMSG)
         io_blame_copy(store, member, request->extent, answer->code, "repairing");
     patient->durable = answer->code == 0;
     patient->rewritten = answer->code == 0 && request->marks;

@@ -68,6 +68,10 @@ static uint32_t flags_locked(const struct store *store)
 
     if (store->roll.minority)
         flags |= EVENFS_STORE_MINORITY;
+    if (store->roll.leased)
+        flags |= EVENFS_STORE_REMOTE;
+    if (!store_is_ours_locked(store))
+        flags |= store->roll.superseded ? EVENFS_STORE_SUPERSEDED : EVENFS_STORE_LAPSED;
     if (!store->quorum)
         flags |= EVENFS_STORE_NO_QUORUM;
     if (store->ledger.torn.count > 0)
@@ -230,6 +234,13 @@ void store_report_events(struct store *store, struct evenfs_events *events)
 const char *store_file_name(const struct store *store)
 {
     return store->ledger.name;
+}
+
+bool store_is_ours(struct store *store)
+{
+    LOCK(&store->mutex);
+
+    return store_is_ours_locked(store);
 }
 
 void store_stat(struct store *store, struct store_stat *stat)

@@ -72,6 +72,8 @@ int64_t store_seek(struct store *store, uint64_t offset, int whence)
     struct store_stat stat;
 
     store_stat(store, &stat);
+    if (!store_is_ours(store))
+        return -EIO;
     if (offset >= stat.size)
         return -ENXIO;
     while ((offset = skip_by_map(store, offset, hole)) < stat.size) {

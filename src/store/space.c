@@ -113,6 +113,9 @@ void store_report_layout(struct store *store, struct evenfs_layout *report)
         own->share = (uint32_t)(shares.of[seat] * EVENFS_SHARE_WHOLE + 0.5);
         text_format(own->zone_name, sizeof own->zone_name, "%s", policy->zones[seat]);
     }
+    struct seating rezoned = seating;
+    candidates_choose_zones(NULL, store->members, &rezoned, policy);
+    report->rezones = !layout_equals(&rezoned.other, layout);
 }
 
 /* By what the nodes said when they were last checked. */

@@ -117,6 +117,11 @@ void store_stat(struct store *store, struct store_stat *stat);
 /* Sets the attributes that `which` names, and the change time. */
 int store_set_attributes(struct store *store, const struct store_attributes *attributes,
                          unsigned which);
+/*
+ * False while its leases have lapsed, and for good once another daemon has had the store. Reads
+ * fail then, and what was read earlier must not be served from a cache.
+ */
+bool store_is_ours(struct store *store);
 /* How many more bytes can be written before the first disk fills. */
 uint64_t store_free_bytes(struct store *store);
 

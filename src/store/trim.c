@@ -6,13 +6,15 @@
 #include "store/repair.h"
 #include "store/replicate.h"
 
-static void delete_copies(struct store *store, const struct runmap *extents)
+/* Deletes those of the next extents from `start` on, and returns where to go on. */
+static uint64_t delete_copies(struct store *store, const struct runmap *extents, uint64_t start)
 {
+    const uint64_t end = start + REMOVE_EXTENTS_MAX;
     struct runmap held[MEMBER_LIMIT] = {{0}};
     struct request *requests[MEMBER_LIMIT];
     struct copies copies;
 
-    KEY_FOREACH (extent, extents, 0, EXTENT_LIMIT) {
+    KEY_FOREACH (extent, extents, start, end) {
         copies_locate(store, (uint32_t)extent, &copies);
         HOLDER_FOREACH (holder, &copies) {
             if (!holder_is(holder, ROLES_ABSENT))
@@ -28,6 +30,7 @@ static void delete_copies(struct store *store, const struct runmap *extents)
         if (requests[member])
             (void)io_end_removal(store, member, requests[member]);
     }
+    return runmap_next(extents, end);
 }
 
 int trim_free(struct store *store, uint32_t start, uint32_t end)
@@ -41,8 +44,8 @@ int trim_free(struct store *store, uint32_t start, uint32_t end)
             members_want_save(store->members);
     }
     const int code = members_save(store->members);
-    if (code == 0)
-        delete_copies(store, &freed);
+    for (uint64_t next = runmap_next(&freed, 0); code == 0 && next < EXTENT_LIMIT;)
+        next = delete_copies(store, &freed, next);
 
     LOCK(&store->mutex);
     RUN_FOREACH (run, &freed)

@@ -15,6 +15,7 @@ void store_look(struct store *store, struct store_view *view)
         .ticks = store->ticks,
         .blocks = store->blocks,
         .writable = store_is_writable(store),
+        .remote = store->roll.leased,
         .quorum = store->quorum,
         .rechecks = store->recheck.count > 0,
         .seating = store->roll.seating,

@@ -2,6 +2,7 @@
 #include <errno.h>
 #include <string.h>
 
+#include "format/address.h"
 #include "ctl/commands/command.h"
 #include "ctl/commands/dry_run.h"
 #include "ctl/commands/job_report.h"
@@ -47,7 +48,10 @@ static int take_new(struct evenfs_change *change, const struct store_info *info,
 {
     char path[PATH_MAX];
     size_t used = 0;
-    const int code = path_canonicalize(word, path);
+    struct address address;
+    int code = path_canonicalize(word, path);
+    if (code < 0 && address_parse(&address, word) && address_format(&address, path))
+        code = 0;
 
     if (code < 0)
         return refuse_unresolved(info, word, code, error);

@@ -6,6 +6,7 @@
 #include "ctl/store_info.h"
 #include "ctl/terminal/output.h"
 #include "ctl/terminal/wording.h"
+#include "net/network.h"
 #include "util/text.h"
 
 static void print_store(const struct store_info *info)
@@ -42,7 +43,8 @@ static int report(const struct invocation *invocation, struct error *error)
 
 int command_create(const struct invocation *invocation, struct error *error)
 {
-    const struct store_host host = {.nodes.ops = &node_directory_ops, .log = output_log};
+    struct store_host host = {.nodes.ops = &node_directory_ops, .log = output_log};
+    network_join(&host.nodes, NULL);
     /* The umask is for the file, as in creat(2). What lies in a node has modes of its own. */
     const mode_t mask = umask(0);
     const struct store_recipe recipe = {

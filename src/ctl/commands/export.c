@@ -15,6 +15,7 @@
 #include "ctl/terminal/output.h"
 #include "ctl/terminal/progress.h"
 #include "ctl/terminal/wording.h"
+#include "net/network.h"
 #include "util/memory.h"
 #include "util/text.h"
 
@@ -240,7 +241,8 @@ static int export_store(const struct invocation *invocation, struct store_info *
 
 int command_export(const struct invocation *invocation, struct error *error)
 {
-    const struct store_host host = {.nodes.ops = &node_directory_ops, .log = output_log};
+    struct store_host host = {.nodes.ops = &node_directory_ops, .log = output_log};
+    network_join(&host.nodes, NULL);
     const struct store_options options = {
         .access = STORE_READ_ONLY,
         .discard = invocation->discard,

@@ -1,0 +1,24 @@
+/* TCP sockets that never block, and waiting for them. Times are those of clock_now(). */
+#ifndef EVENFS_NET_SOCKET_H
+#define EVENFS_NET_SOCKET_H
+
+#include <poll.h>
+#include <stddef.h>
+
+#include "format/address.h"
+#include "util/error.h"
+
+/* Returns a socket. All the host's addresses are tried, each a moment after the one before. */
+int socket_connect(const struct address *address, uint64_t deadline, struct error *error);
+/* Returns a socket. An empty host stands for every interface. */
+int socket_listen(const struct address *address, struct error *error);
+/* Returns a socket, or fails; -EAGAIN if nobody is calling. */
+int socket_accept(int listener);
+
+/* The address of the other end or of this one, in numbers; IPv4 wherever it is that. */
+void socket_name(int socket, bool own, char *host, size_t size);
+
+/* As poll(2), but -ETIMEDOUT at the deadline. */
+int socket_wait(struct pollfd *sockets, unsigned count, uint64_t deadline);
+
+#endif

@@ -1,0 +1,30 @@
+/*
+ * Which multicast channels a plan needs. Each set of receivers gets one of its own, so that no
+ * other host hears its packets, unless some seat would then have to listen to too many.
+ */
+#ifndef EVENFS_SCHEME_CHANNELS_H
+#define EVENFS_SCHEME_CHANNELS_H
+
+#include "scheme/plan.h"
+
+#define CHANNELS_MAX 128
+
+struct channels {
+    unsigned count;
+    struct channel {
+        seat_set senders;
+        seat_set receivers;
+    } each[CHANNELS_MAX];
+};
+
+/*
+ * For the broadcasts among the `able` seats that have at least `fewest` receivers. No seat receives
+ * on more than `limit`, which is at least 1.
+ */
+void channels_choose(struct channels *channels, const struct plan *plan, unsigned replicas,
+                     seat_set able, unsigned fewest, unsigned limit);
+
+/* The one with the fewest other receivers, or -1 if none will do. */
+int channels_find(const struct channels *channels, unsigned sender, seat_set receivers);
+
+#endif
