@@ -50,7 +50,7 @@ include contrib/systemd/local.mk
 # The longest tests come first.
 include tests/sim/local.mk
 include tests/unit/local.mk
-include tests/ctl/local.mk
+include tests/unit/ctl/local.mk
 include tests/shell/local.mk
 include tests/fuzz/local.mk
 include tests/bench/local.mk

@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "../unit/unit.h"
+#include "../unit.h"
 
 /* ck_assert_str_eq() would keep a pointer to the text beyond the life of a returned value. */
 static void expect(const char *seen, const char *wanted)

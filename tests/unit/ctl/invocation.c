@@ -1,7 +1,7 @@
 /* Whole command lines. */
 #include <string.h>
 
-#include "../unit/unit.h"
+#include "../unit.h"
 #include "ctl/commands/command_line.h"
 #include "ctl/commands/command_table.h"
 #include "util/text.h"

@@ -7,7 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "../unit/unit.h"
+#include "../unit.h"
 #include "util/text.h"
 
 static const char *const links[][2] = {

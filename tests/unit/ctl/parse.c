@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "../unit/unit.h"
+#include "../unit.h"
 #include "util/text.h"
 
 START_TEST(sizes_mean_what_the_manual_says)

@@ -4,7 +4,7 @@
 #include <string.h>
 #include <sys/sysmacros.h>
 
-#include "../unit/unit.h"
+#include "../unit.h"
 
 START_TEST(only_evenfs_mounts_are_read)
 {

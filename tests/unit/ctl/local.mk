@@ -1,0 +1,20 @@
+# Check tests of how evenfsctl reads what it is given.
+
+ctl_tests = \
+	tests/unit/ctl/mounts \
+	tests/unit/ctl/parse \
+	tests/unit/ctl/path \
+	tests/unit/ctl/phrase \
+	tests/unit/ctl/invocation
+
+if HAVE_CHECK
+ctl_libraries = libevenfsctl.a $(unit_libraries) $(JANSSON_LIBS)
+
+check_PROGRAMS += $(ctl_tests)
+TESTS += $(ctl_tests)
+tests_unit_ctl_mounts_LDADD = $(ctl_libraries)
+tests_unit_ctl_parse_LDADD = $(ctl_libraries)
+tests_unit_ctl_path_LDADD = $(ctl_libraries)
+tests_unit_ctl_phrase_LDADD = $(ctl_libraries)
+tests_unit_ctl_invocation_LDADD = $(ctl_libraries)
+endif
