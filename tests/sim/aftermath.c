@@ -8,7 +8,7 @@
 
 static bay_set involved(const struct world *world)
 {
-    return world->members | world->request.joiners;
+    return world->members | world->order.joiners;
 }
 
 /* As many as can be spared, so that those that are left are often a bare majority. */
@@ -52,18 +52,18 @@ static void live_without_some(struct world *world)
 }
 
 /* A job that was undone can be started again. */
-static void start_again(struct world *world, struct request request, bay_set members_before)
+static void start_again(struct world *world, struct order order, bay_set members_before)
 {
-    if (request.kind == EVENFS_JOB_NONE || world->members != members_before)
+    if (order.kind == EVENFS_JOB_NONE || world->members != members_before)
         return;
-    world_start_job(world, request.kind, request.joiners, request.leavers, request.flags);
+    world_start_job(world, order.kind, order.joiners, order.leavers, order.flags);
     world_heal(world);
 }
 
 void aftermath_check(struct world *world)
 {
     struct random *random = &world->random;
-    struct request request = world->request;
+    struct order order = world->order;
     bay_set members = world->members;
     bay_set sound = members & world_next_members(world) & ~world->impaired;
     bool still_cached = random_chance(random, 30);
@@ -84,7 +84,7 @@ void aftermath_check(struct world *world)
     }
     world_heal(world);
     if (random_chance(random, 30))
-        start_again(world, request, members);
+        start_again(world, order, members);
     if (random_chance(random, 30)) {
         if (random_chance(random, 50))
             world_unmount(world);

@@ -92,7 +92,7 @@ static void suspect_staged(struct world *world)
 
 void oracle_note_crash(struct world *world)
 {
-    if (world->request.kind != EVENFS_JOB_NONE)
+    if (world->order.kind != EVENFS_JOB_NONE)
         suspect_staged(world);
     proof_forfeit_unsynced(world);
     model_crash(world->model);

@@ -11,7 +11,7 @@ enum call_kind {
     CALL_OPEN, /* needs a descriptor */
     CALL_READ,
     CALL_WRITE,
-    CALL_SYNC, /* or a reload */
+    CALL_SYNC, /* or a write-out */
 };
 
 /* One use of the table of node operations. */

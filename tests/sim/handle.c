@@ -219,7 +219,7 @@ int handle_resize(void *file, uint64_t length)
     return handle_leave(handle, result);
 }
 
-/* Has the writeback that a sync or a reload begins with fail, if `result` says so. */
+/* Has the writeback that a sync or a write-out begins with fail, if `result` says so. */
 static int write_back(struct handle *handle, int result)
 {
     if (handle_failed_on_disk(handle, result))
@@ -241,16 +241,12 @@ int handle_sync(void *file)
     return handle_leave(handle, write_back(handle, result));
 }
 
-int handle_reload(void *file)
+int handle_write_out(void *file)
 {
     struct handle *handle = file;
     int result = handle_enter(handle, (struct call){.kind = CALL_SYNC, .name = handle->name});
-    bool reached = result == 0 || handle_failed_on_disk(handle, result);
 
-    result = write_back(handle, result);
-    if (reached)
-        file_evict(file_of(handle), 0, UINT64_MAX);
-    return handle_leave(handle, result);
+    return handle_leave(handle, write_back(handle, result));
 }
 
 void handle_hint(void *file, enum node_hint kind, uint64_t offset, uint64_t length)

@@ -37,7 +37,7 @@ int handle_punch(void *file, uint64_t offset, uint64_t length);
 int handle_reserve(void *file, uint64_t length);
 int handle_resize(void *file, uint64_t length);
 int handle_sync(void *file);
-int handle_reload(void *file);
+int handle_write_out(void *file);
 void handle_hint(void *file, enum node_hint kind, uint64_t offset, uint64_t length);
 
 #endif

@@ -111,7 +111,7 @@ static bool choose_victim(struct history *history, bay_set bays, unsigned *bay)
 {
     struct world *world = &history->world;
 
-    bays &= world->members | world->request.joiners;
+    bays &= world->members | world->order.joiners;
     if (!can_spare_another(world) && !(history->hazards & (HAZARD_BLACKOUT | HAZARD_PILE_UP)))
         bays &= world->impaired;
     if (bays)
@@ -188,7 +188,7 @@ static void swap_paths(struct history *history)
     struct world *world = &history->world;
     bay_set pair = some_of(history, world->members & world_present(world), 2);
 
-    if (bay_count(pair) < 2 || world->request.kind != EVENFS_JOB_NONE || world->impaired)
+    if (bay_count(pair) < 2 || world->order.kind != EVENFS_JOB_NONE || world->impaired)
         return;
     world_unmount(world);
     world_kill(world);
@@ -275,7 +275,7 @@ static void fill_disk(struct history *history)
     struct world *world = &history->world;
     unsigned room = random_below(&world->random, chance(history, 50) ? 3 : 30);
 
-    BAY_FOREACH (bay, some_of(history, world->members | world->request.joiners, 1)) {
+    BAY_FOREACH (bay, some_of(history, world->members | world->order.joiners, 1)) {
         trial_say(world->trial, "bay %u has %u pages free", bay, room);
         world->cramped = true;
         disk_fill(&world->machine->bays[bay].disk, room);
@@ -352,7 +352,7 @@ static void mount_again(struct history *history)
         return;
     /* In a blackout the others might next be mounted without these, which would split the store. */
     if (vouched && sound && !(history->hazards & (HAZARD_BLACKOUT | HAZARD_PILE_UP)) &&
-        world->request.kind == EVENFS_JOB_NONE && chance(history, 50))
+        world->order.kind == EVENFS_JOB_NONE && chance(history, 50))
         world_mount(world, STORE_READ_WRITE, true);
     else
         bring_back(history);

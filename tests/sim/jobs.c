@@ -38,16 +38,16 @@ unsigned world_node(const struct world *world, unsigned index, struct evenfs_nod
 }
 
 static void fill_change(const struct world *world, const struct evenfs_status *status,
-                        const struct request *request, struct evenfs_change *change)
+                        const struct order *order, struct evenfs_change *change)
 {
     struct evenfs_node node;
     char *path = change->paths;
 
     for (unsigned i = 0; i < status->node_count; i++) {
-        if (request->leavers & bay_bit(world_node(world, i, &node)))
+        if (order->leavers & bay_bit(world_node(world, i, &node)))
             change->seats |= seat_bit(node.seat);
     }
-    BAY_FOREACH (bay, request->joiners) {
+    BAY_FOREACH (bay, order->joiners) {
         path = stpcpy(path, machine_path(world->machine, bay)) + 1;
         change->path_count++;
     }
@@ -55,7 +55,7 @@ static void fill_change(const struct world *world, const struct evenfs_status *s
 
 static void accept_loss(struct world *world, unsigned flags)
 {
-    world->oracle.accepts_loss |= flags & EVENFS_ACCEPT_LOSS && world->request.kind;
+    world->oracle.accepts_loss |= flags & EVENFS_ACCEPT_LOSS && world->order.kind;
     oracle_check(world, "the status");
 }
 
@@ -67,18 +67,18 @@ bool world_start_job(struct world *world, enum evenfs_job_kind kind, bay_set joi
     struct evenfs_status status;
 
     world_check_members(world);
-    if (!world_is_running(world) || world->request.kind != EVENFS_JOB_NONE)
+    if (!world_is_running(world) || world->order.kind != EVENFS_JOB_NONE)
         return false;
     BAY_FOREACH (bay, joiners & world->littered)
         bay_load(&world->machine->bays[bay], NULL);
     world->littered &= ~joiners;
     trial_say(world->trial, "%s: bays %#x join, %#x leave", words[kind], joiners, leavers);
     world_status(world, &status);
-    world->request = (struct request){kind, flags, joiners, leavers, true, true, false};
-    if (!world->threads)
+    world->order = (struct order){kind, flags, joiners, leavers, true, true, false};
+    if (!world->threaded)
         oracle_note_job(world);
     accept_loss(world, flags);
-    fill_change(world, &status, &world->request, &change);
+    fill_change(world, &status, &world->order, &change);
 
     int result = ask(world, EVENFS_IOC_CHANGE, &change.header);
     bool hindered =
@@ -86,15 +86,15 @@ bool world_start_job(struct world *world, enum evenfs_job_kind kind, bay_set joi
     if (!world_is_running(world))
         return false;
     if (result == 0) {
-        world->request.may_undo = hindered;
-        world->request.recorded = true;
+        world->order.may_undo = hindered;
+        world->order.recorded = true;
         return true;
     }
     trial_say(world->trial, "    refused: %s", change.header.message);
     if (!hindered && !(result == -ENOSPC && world->cramped) &&
         !(result == -EBUSY && status.job.kind))
         trial_fail(world->trial, "%s is refused: %s", words[kind], change.header.message);
-    world->request.may_finish = hindered;
+    world->order.may_finish = hindered;
     world_check_members(world);
     return false;
 }
@@ -103,16 +103,16 @@ int world_control(struct world *world, enum evenfs_action action, unsigned flags
 {
     static const char *const words[] = {"", "pause", "resume", "cancel", "scrub"};
     struct evenfs_control control = {.action = action, .flags = flags};
-    struct request *request = &world->request;
+    struct order *order = &world->order;
     struct evenfs_status status;
 
     if (!world_is_running(world))
         return -EIO;
     trial_say(world->trial, "%s", words[action]);
     world_status(world, &status);
-    bool cancels = action == EVENFS_ACTION_CANCEL && request->kind != EVENFS_JOB_NONE &&
-                   status.job.kind == request->kind && status.job.state < EVENFS_JOB_FINISHING;
-    request->may_undo |= cancels;
+    bool cancels = action == EVENFS_ACTION_CANCEL && order->kind != EVENFS_JOB_NONE &&
+                   status.job.kind == order->kind && status.job.state < EVENFS_JOB_FINISHING;
+    order->may_undo |= cancels;
     accept_loss(world, flags);
     int result = ask(world, EVENFS_IOC_CONTROL, &control.header);
     if (result != 0)
@@ -120,7 +120,7 @@ int world_control(struct world *world, enum evenfs_action action, unsigned flags
     if (!cancels || !world_is_running(world))
         return result;
     if (result == 0)
-        request->may_finish = false;
+        order->may_finish = false;
     else if (world_can_spare(world, world->impaired) && !world->hindered)
         trial_fail(world->trial, "cancel is refused: %s", control.header.message);
     return result;
@@ -133,7 +133,7 @@ static bool changes_members(const struct evenfs_job *job)
 
 void world_check_members(struct world *world)
 {
-    const struct request *request = &world->request;
+    const struct order *order = &world->order;
     struct evenfs_status status;
     struct evenfs_node node;
     bay_set members = 0;
@@ -142,31 +142,31 @@ void world_check_members(struct world *world)
         return;
     world_status(world, &status);
     if (changes_members(&status.job)) {
-        if (status.job.kind != request->kind)
+        if (status.job.kind != order->kind)
             trial_fail(world->trial, "a job that had ended is open again");
         return;
     }
-    if (request->kind != EVENFS_JOB_NONE && status.flags & EVENFS_STORE_NO_QUORUM)
+    if (order->kind != EVENFS_JOB_NONE && status.flags & EVENFS_STORE_NO_QUORUM)
         return;
     for (unsigned i = 0; i < status.node_count; i++)
         members |= bay_bit(world_node(world, i, &node));
-    bool finished = request->may_finish && members == world_next_members(world);
-    bool undone = (request->may_undo || !request->kind) && members == world->members;
+    bool finished = order->may_finish && members == world_next_members(world);
+    bool undone = (order->may_undo || !order->kind) && members == world->members;
     if (!finished && !undone)
         trial_fail(world->trial, "the members were bays %#x, and should not now be %#x (%s)",
                    world->members, members, status.last.reason);
-    if (request->kind != EVENFS_JOB_NONE)
+    if (order->kind != EVENFS_JOB_NONE)
         trial_say(world->trial, "    the job has %s", finished ? "finished" : "been undone");
     /* No node is emptied unless its going has been saved. */
     world->littered |=
-        (request->joiners | request->leavers) & ~members &
+        (order->joiners | order->leavers) & ~members &
         ((world->overwhelmed || world->hindered) && status.last.uncleared_seats ? ~0U
                                                                                 : world->impaired);
-    world->readied &= ~request->joiners;
-    if (!request->recorded)
-        world->readied |= request->joiners & ~members;
+    world->readied &= ~order->joiners;
+    if (!order->recorded)
+        world->readied |= order->joiners & ~members;
     world->members = members;
-    world->request = (struct request){0};
+    world->order = (struct order){0};
     world->oracle.accepts_loss = false;
     oracle_check(world, "a change of members");
 }
@@ -180,7 +180,7 @@ bool world_step(struct world *world)
     bool stepped = rebalancer_step(world->rebalancer);
     if (world->machine->changes != changes)
         oracle_check(world, "a job's step");
-    if (world->request.kind != EVENFS_JOB_NONE)
+    if (world->order.kind != EVENFS_JOB_NONE)
         world_check_members(world);
     return stepped;
 }

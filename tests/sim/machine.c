@@ -93,7 +93,7 @@ void machine_cut_power(struct machine *machine)
         cut_power(&machine->bays[i]);
 }
 
-void bay_set_presence(struct bay *bay, enum presence presence)
+void bay_set_presence(struct bay *bay, enum whereabouts presence)
 {
     pthread_mutex_lock(&bay->mutex);
     if (presence == PULLED || presence == UNMOUNTED || bay->presence == UNMOUNTED)

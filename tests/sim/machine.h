@@ -29,7 +29,7 @@ static inline unsigned bay_count(bay_set bays)
     return (unsigned)__builtin_popcount(bays);
 }
 
-enum presence {
+enum whereabouts {
     PRESENT,
     PULLED,    /* it has lost power, its open files fail, and its path is gone */
     UNMOUNTED, /* the same, but its path is an empty directory */
@@ -49,7 +49,7 @@ struct bay {
     unsigned number;
     unsigned path; /* the number in its path, which two disks may swap */
     struct disk disk;
-    enum presence presence;
+    enum whereabouts presence;
     unsigned epoch;            /* handles from an earlier one fail */
     unsigned readers, writers; /* holders of the directory's lock */
     struct fault faults[BAY_FAULTS_MAX];
@@ -90,7 +90,7 @@ bool machine_halted(const struct machine *machine);
 void machine_resume(struct machine *machine);
 void machine_cut_power(struct machine *machine);
 
-void bay_set_presence(struct bay *bay, enum presence presence);
+void bay_set_presence(struct bay *bay, enum whereabouts presence);
 /* If the bay has too many faults already, this takes the place of the last. */
 void bay_add_fault(struct bay *bay, struct fault fault);
 /* Whether it is present, with no fault yet to come or to pass. */

@@ -12,7 +12,7 @@
 #include <stdbool.h>
 
 #include "content.h"
-#include "node/trailer.h"
+#include "format/trailer.h"
 
 #define EXTENT_BYTES ((size_t)65536) /* as in most worlds; a few have larger ones */
 #define EXTENT_BLOCKS 16

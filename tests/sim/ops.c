@@ -20,7 +20,7 @@ static int look_up(struct machine *machine, const char *path, struct handle *han
         return -ENOENT;
     struct bay *bay = &machine->bays[number];
     pthread_mutex_lock(&bay->mutex);
-    enum presence presence = bay->presence;
+    enum whereabouts presence = bay->presence;
     *handle = (struct handle){.bay = bay,
                               .epoch = bay->epoch,
                               .path = bay->path,
@@ -238,6 +238,6 @@ const struct node_ops machine_ops = {
     .reserve = handle_reserve,
     .resize = handle_resize,
     .sync = handle_sync,
-    .reload = handle_reload,
+    .write_out = handle_write_out,
     .hint = handle_hint,
 };

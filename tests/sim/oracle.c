@@ -25,7 +25,7 @@ static void require_extant(const struct world *world, const struct inventory *in
         return;
     const struct evidence evidence =
         inventory_find(inventory, block, bytes, model_least_size(world->model));
-    const bay_set bays = world->members | world->request.joiners;
+    const bay_set bays = world->members | world->order.joiners;
     if (!(evidence.bytes & bays) || !(evidence.entry & bays))
         world_fail_at(
             world, block,
@@ -141,7 +141,7 @@ bool oracle_observe(struct world *world, unsigned block, const uint8_t *bytes, b
         allowed = model_observe_block(world->model, block, bytes, hole);
     }
     /* What is left of a lost write is settled only once its holders are back. */
-    if (!(world->oracle.out & (world->members | world->request.joiners)))
+    if (!(world->oracle.out & (world->members | world->order.joiners)))
         model_untag(world->model, block, TAG_FORFEIT);
     if (!model_has_tag(world->model, block, TAG_DIRTY) && !model_is_unsynced(world->model, block))
         world->oracle.suspects[block] &= ~current;

@@ -14,7 +14,7 @@ bool proof_lies_with(const struct world *world, const struct inventory *inventor
         return false;
     const struct evidence evidence =
         inventory_find(inventory, block, bytes, model_least_size(world->model));
-    bays &= world->members | world->request.joiners;
+    bays &= world->members | world->order.joiners;
     return evidence.bytes & bays && evidence.entry & bays & ~world->oracle.suspects[block];
 }
 

@@ -215,7 +215,7 @@ static void pause_and_remount(struct world *world)
 static void die_during_job(struct world *world)
 {
     start_any_and_go_part_way(world);
-    kill_some(world, world->members | world->request.joiners, 1);
+    kill_some(world, world->members | world->order.joiners, 1);
     world_run_jobs(world, BUSY);
     world_tick(world, 2);
     world_run_jobs(world, BUSY);
@@ -246,7 +246,7 @@ static void catch_up(struct world *world)
 static void miss_a_job(struct world *world)
 {
     start_any_and_go_part_way(world);
-    bay_set away = kill_some(world, world->members & ~world->request.leavers, 1);
+    bay_set away = kill_some(world, world->members & ~world->order.leavers, 1);
 
     world_tick(world, 1);
     world_run_jobs(world, BUSY);

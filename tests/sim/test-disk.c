@@ -208,7 +208,7 @@ static void failure_is_told_once(struct trial *trial, const void *unused)
     EXPECT(read_byte(bench.file) == 'b');
     EXPECT(ops->sync(bench.file) == -EIO);
     EXPECT(ops->sync(bench.file) == 0);
-    EXPECT(ops->reload(other) == -EIO);
+    EXPECT(ops->write_out(other) == -EIO);
     EXPECT(ops->sync(other) == 0);
     ops->close(other);
     EXPECT(ops->sync_all(bench.directory) == -EIO);
@@ -224,6 +224,14 @@ static void failure_is_told_once(struct trial *trial, const void *unused)
     bench_end(&bench);
 }
 
+static int reload(void *file)
+{
+    const int result = machine_ops.write_out(file);
+
+    machine_ops.hint(file, NODE_HINT_FORGET, 0, 0);
+    return result;
+}
+
 static void reload_shows_the_disk(struct trial *trial, const void *unused)
 {
     const struct node_ops *ops = &machine_ops;
@@ -233,11 +241,11 @@ static void reload_shows_the_disk(struct trial *trial, const void *unused)
     (void)unused;
     bench_begin(trial, &bench);
     for (unsigned i = 0; i < CUTS; i++) {
-        EXPECT(ops->write(bench.file, "a", 1, 0) == 0 && ops->reload(bench.file) == 0);
+        EXPECT(ops->write(bench.file, "a", 1, 0) == 0 && reload(bench.file) == 0);
         EXPECT(read_byte(bench.file) == 'a' && ops->sync(bench.file) == 0);
         bay_add_fault(bench.bay, (struct fault){.kind = FAULT_SYNCS, .times = 1});
         EXPECT(ops->write(bench.file, "b", 1, 0) == 0 && ops->sync(bench.file) == -EIO);
-        EXPECT(read_byte(bench.file) == 'b' && ops->reload(bench.file) == 0);
+        EXPECT(read_byte(bench.file) == 'b' && reload(bench.file) == 0);
         outcomes |= outcome(read_byte(bench.file) - 'a');
     }
     EXPECT(outcomes == 3);

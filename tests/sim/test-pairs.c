@@ -48,7 +48,7 @@ static bay_set holders_of(const struct world *world, unsigned block)
 static void strike(struct play *play, enum mishap mishap)
 {
     struct world *world = &play->world;
-    const bay_set involved = world->members | world->request.joiners;
+    const bay_set involved = world->members | world->order.joiners;
     bay_set victims = holders_of(world, play->block) & involved & ~play->struck;
 
     if (!victims || chance(play, 15))

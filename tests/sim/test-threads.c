@@ -215,7 +215,8 @@ static void stress_store(struct trial *trial, const void *unused)
     (void)unused;
     alarm(DEADLINE_SECONDS);
     world_create(world, trial, 5, 3);
-    world->threads = world->rebalancer_options.threads = 3;
+    world->threaded = true;
+    world->rebalancer_options.threads = 3;
     if (world_open(world, options, world->members, &error) != 0)
         trial_fail(trial, "it does not mount: %s", error.text);
     expect_success(stress, "a truncate", store_truncate(world->store, TAIL_START));
@@ -234,7 +235,8 @@ static void stress_store(struct trial *trial, const void *unused)
     for (size_t i = 0; i < COUNT_OF(threads); i++)
         pthread_join(threads[i], NULL);
     world_cut_power(world);
-    world->threads = world->rebalancer_options.threads = 0;
+    world->threaded = false;
+    world->rebalancer_options.threads = 0;
     if (world_open(world, options, world->members, &error) != 0)
         trial_fail(trial, "it does not mount after a power cut: %s", error.text);
     world_run_jobs(world, 0);

@@ -15,7 +15,12 @@ static void log_line(void *context, int priority, const char *line)
 
 static struct store_host host_of(const struct world *world)
 {
-    return (struct store_host){&machine_ops, world->machine, log_line, world->trial};
+    return (struct store_host){
+        .nodes = {.ops = &machine_ops, .ops_context = world->machine},
+        .threadless = !world->threaded,
+        .log = log_line,
+        .log_context = world->trial,
+    };
 }
 
 static unsigned list_paths(const struct world *world, bay_set bays, const char **paths)
@@ -77,7 +82,7 @@ void world_create(struct world *world, struct trial *trial, unsigned nodes, unsi
  */
 static void note_unsynced_wipes(struct world *world)
 {
-    BAY_FOREACH (bay, world->request.joiners | world->request.leavers) {
+    BAY_FOREACH (bay, world->order.joiners | world->order.leavers) {
         const struct disk *disk = &world->machine->bays[bay].disk;
 
         if (disk->live.count == 0 && disk->durable.count == 1)
@@ -128,7 +133,7 @@ bool world_is_running(const struct world *world)
 
 bay_set world_next_members(const struct world *world)
 {
-    return (world->members & ~world->request.leavers) | world->request.joiners;
+    return (world->members & ~world->order.leavers) | world->order.joiners;
 }
 
 bay_set world_present(const struct world *world)
@@ -162,7 +167,6 @@ int world_open(struct world *world, struct store_options options, bay_set given,
               options.access == STORE_READ_WRITE ? "" : " read-only",
               options.degraded ? " degraded" : "", given);
     oracle_note_mount(world, options.degraded);
-    options.threads = world->threads;
     if (random_chance(&world->random, 30) && !options.descriptors)
         options.descriptors = 16;
     int result =
@@ -290,8 +294,8 @@ void world_taint(struct world *world, unsigned bay)
 {
     world->impaired |= bay_bit(bay);
     world->overwhelmed |= !world_can_spare(world, world->impaired);
-    if (!(world->request.leavers & bay_bit(bay)) || !world_can_spare(world, world->impaired))
-        world->request.may_undo = true;
+    if (!(world->order.leavers & bay_bit(bay)) || !world_can_spare(world, world->impaired))
+        world->order.may_undo = true;
 }
 
 void world_impair(struct world *world, unsigned bay)
@@ -302,7 +306,7 @@ void world_impair(struct world *world, unsigned bay)
     oracle_note_outage(world, bay);
 }
 
-void world_unplug(struct world *world, unsigned bay, enum presence presence)
+void world_unplug(struct world *world, unsigned bay, enum whereabouts presence)
 {
     static const char *const words[] = {"present", "pulled", "unmounted", "moved away"};
 

@@ -17,7 +17,7 @@
         if (bay_bit(bay) & (bays))
 
 /* A change of members that was asked for, and has not been seen to end. */
-struct request {
+struct order {
     enum evenfs_job_kind kind; /* NONE if there is none */
     unsigned flags;
     bay_set joiners;
@@ -35,15 +35,15 @@ struct world {
     struct oracle oracle;
     unsigned replicas;
     uint64_t extent_size;
-    unsigned threads;
+    bool threaded;
     struct rebalancer_options rebalancer_options;
 
     struct store *store; /* NULL while it is not mounted */
     struct rebalancer *rebalancer;
     struct store_cursor cursor;
 
-    bay_set members; /* before the request */
-    struct request request;
+    bay_set members; /* before the order */
+    struct order order;
     /* Absent, failed or damaged since the last world_heal(). While they are fewer than r, every
      * block has a good copy, and so must be readable. */
     bay_set impaired;
@@ -80,7 +80,7 @@ _Noreturn void world_fail_at(const struct world *world, unsigned block, const ch
     PRINTF_LIKE(3);
 
 bool world_is_running(const struct world *world);
-/* The members once the request has been carried out. */
+/* The members once the order has been carried out. */
 bay_set world_next_members(const struct world *world);
 bay_set world_present(const struct world *world);
 /* Whether the store is bound to mount read-write, and to take writes, without these bays. */
@@ -101,7 +101,7 @@ void world_cut_power(struct world *world);
 /* Says that the bay has a rotten copy, or that it cannot be counted on at all. */
 void world_taint(struct world *world, unsigned bay);
 void world_impair(struct world *world, unsigned bay);
-void world_unplug(struct world *world, unsigned bay, enum presence presence);
+void world_unplug(struct world *world, unsigned bay, enum whereabouts presence);
 void world_set_fault(struct world *world, unsigned bay, struct fault fault);
 void world_mend(struct world *world, bay_set bays);
 
@@ -146,7 +146,7 @@ bool world_start_job(struct world *world, enum evenfs_job_kind kind, bay_set joi
 int world_control(struct world *world, enum evenfs_action action, unsigned flags);
 /* Returns whether there was anything to do. */
 bool world_step(struct world *world);
-/* Notices the end of the request, and checks who the members are. */
+/* Notices the end of the order, and checks who the members are. */
 void world_check_members(struct world *world);
 /* Steps until there is nothing to do, changing the file between steps with the given chance. */
 void world_run_jobs(struct world *world, unsigned change_percent);
