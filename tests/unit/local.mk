@@ -1,18 +1,24 @@
-# Check tests of the scheme, the formats and the utilities, one program a module.
+# Check tests, with a folder for each room and a program for each module.
 # CK_VERBOSITY=verbose lists their cases.
 
 unit_tests = \
-	tests/unit/crew \
+	tests/unit/format/manifest \
+	tests/unit/format/slot \
+	tests/unit/format/state \
+	tests/unit/format/trailer \
 	tests/unit/interface \
-	tests/unit/manifest \
-	tests/unit/placement \
-	tests/unit/plan \
-	tests/unit/runmap \
-	tests/unit/state \
-	tests/unit/subfile \
-	tests/unit/text \
-	tests/unit/trailer \
-	tests/unit/xor
+	tests/unit/members/lineage \
+	tests/unit/members/roll \
+	tests/unit/node/deadlines \
+	tests/unit/node/records \
+	tests/unit/scheme/placement \
+	tests/unit/scheme/plan \
+	tests/unit/scheme/subfile \
+	tests/unit/scheme/xor \
+	tests/unit/util/log \
+	tests/unit/util/pool \
+	tests/unit/util/runmap \
+	tests/unit/util/text
 
 EXTRA_DIST += tests/unit/placement-vectors.tsv
 
@@ -21,26 +27,32 @@ AM_CFLAGS += $(CHECK_CFLAGS)
 
 check_LIBRARIES += tests/unit/libunit.a
 tests_unit_libunit_a_SOURCES = \
-	tests/unit/exchange.c \
-	tests/unit/exchange.h \
-	tests/unit/sample.c \
-	tests/unit/sample.h \
+	tests/unit/format/sample.c \
+	tests/unit/format/sample.h \
+	tests/unit/scheme/exchange.c \
+	tests/unit/scheme/exchange.h \
 	tests/unit/unit.c \
 	tests/unit/unit.h
 unit_libraries = tests/unit/libunit.a libevenfs.a $(CORE_LIBS) $(CHECK_LIBS)
 
 check_PROGRAMS += $(unit_tests)
 TESTS += $(unit_tests)
-CONCURRENT_TESTS += tests/unit/crew
-tests_unit_crew_LDADD = $(unit_libraries)
+CONCURRENT_TESTS += tests/unit/node/deadlines tests/unit/util/pool
+tests_unit_format_manifest_LDADD = $(unit_libraries)
+tests_unit_format_slot_LDADD = $(unit_libraries)
+tests_unit_format_state_LDADD = $(unit_libraries)
+tests_unit_format_trailer_LDADD = $(unit_libraries)
 tests_unit_interface_LDADD = $(unit_libraries)
-tests_unit_manifest_LDADD = $(unit_libraries)
-tests_unit_placement_LDADD = $(unit_libraries)
-tests_unit_plan_LDADD = $(unit_libraries)
-tests_unit_runmap_LDADD = $(unit_libraries)
-tests_unit_state_LDADD = $(unit_libraries)
-tests_unit_subfile_LDADD = $(unit_libraries)
-tests_unit_text_LDADD = $(unit_libraries)
-tests_unit_trailer_LDADD = $(unit_libraries)
-tests_unit_xor_LDADD = $(unit_libraries)
+tests_unit_members_lineage_LDADD = $(unit_libraries)
+tests_unit_members_roll_LDADD = $(unit_libraries)
+tests_unit_node_deadlines_LDADD = $(unit_libraries)
+tests_unit_node_records_LDADD = $(unit_libraries)
+tests_unit_scheme_placement_LDADD = $(unit_libraries)
+tests_unit_scheme_plan_LDADD = $(unit_libraries)
+tests_unit_scheme_subfile_LDADD = $(unit_libraries)
+tests_unit_scheme_xor_LDADD = $(unit_libraries)
+tests_unit_util_log_LDADD = $(unit_libraries)
+tests_unit_util_pool_LDADD = $(unit_libraries)
+tests_unit_util_runmap_LDADD = $(unit_libraries)
+tests_unit_util_text_LDADD = $(unit_libraries)
 endif

@@ -3,6 +3,8 @@
 #include <errno.h>
 #include <stdlib.h>
 
+#include "util/text.h"
+
 void unit_fail(const char *file, int line, const char *condition)
 {
     ck_abort_msg("%s:%d: '%s' does not hold", file, line, condition);
@@ -43,6 +45,15 @@ struct layout unit_layout(unsigned nodes, unsigned replicas)
         .replicas = replicas,
         .seats = UINT64_MAX >> (SEAT_MAX - nodes),
     };
+}
+
+void unit_make_directory(char path[PATH_MAX])
+{
+    const char *parent = getenv("TMPDIR");
+    char pattern[PATH_MAX];
+
+    text_format(pattern, sizeof pattern, "%s/evenfs-unit.XXXXXX", parent ? parent : "/tmp");
+    REQUIRE(mkdtemp(pattern) && realpath(pattern, path));
 }
 
 int main(void)

@@ -3,6 +3,7 @@
 #define EVENFS_TESTS_UNIT_H
 
 #include <check.h>
+#include <limits.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -31,5 +32,8 @@ unsigned random_seat(struct random *random, seat_set seats);
 
 /* A store as created, on seats 1 to `nodes`. */
 struct layout unit_layout(unsigned nodes, unsigned replicas);
+
+/* Makes an empty one, for the test to remove, and gives its canonical path. */
+void unit_make_directory(char path[PATH_MAX]);
 
 #endif

@@ -20,7 +20,7 @@ static int parse(struct parsed *parsed, const char *line)
     text_format(parsed->line, sizeof parsed->line, "%s", line);
     for (char *rest = parsed->line; rest;)
         parsed->words[count++] = strsep(&rest, " ");
-    return command_line_parse(&parsed->request, parsed->words, count, &parsed->error);
+    return command_line_parse(&parsed->invocation, parsed->words, count, &parsed->error);
 }
 
 START_TEST(options_may_stand_anywhere)
@@ -35,12 +35,12 @@ START_TEST(options_may_stand_anywhere)
 
     for (int i = 0; i < COUNT_OF(lines); i++) {
         ck_assert_int_eq(parse(&parsed, lines[i]), 0);
-        ck_assert_str_eq(parsed.request.command->name, "remove");
-        ck_assert_uint_eq(parsed.request.options, OPTION_RATE | OPTION_JSON);
-        ck_assert_uint_eq(parsed.request.rate, 1 << 20);
-        ck_assert_uint_eq(parsed.request.operand_count, 2);
-        ck_assert_str_eq(parsed.request.operands[0], "m");
-        ck_assert_str_eq(parsed.request.operands[1], "3");
+        ck_assert_str_eq(parsed.invocation.command->name, "remove");
+        ck_assert_uint_eq(parsed.invocation.options, OPTION_RATE | OPTION_JSON);
+        ck_assert_uint_eq(parsed.invocation.rate, 1 << 20);
+        ck_assert_uint_eq(parsed.invocation.operand_count, 2);
+        ck_assert_str_eq(parsed.invocation.operands[0], "m");
+        ck_assert_str_eq(parsed.invocation.operands[1], "3");
     }
 }
 END_TEST
@@ -50,14 +50,14 @@ START_TEST(values_reach_their_fields)
     struct parsed parsed;
 
     ck_assert_int_eq(parse(&parsed, "create -r4 --size 1K --extent-size=2K --name a=b d"), 0);
-    ck_assert_uint_eq(parsed.request.replicas, 4);
-    ck_assert_uint_eq(parsed.request.size, 1024);
-    ck_assert_uint_eq(parsed.request.extent_size, 2048);
-    ck_assert_str_eq(parsed.request.name, "a=b");
+    ck_assert_uint_eq(parsed.invocation.replicas, 4);
+    ck_assert_uint_eq(parsed.invocation.size, 1024);
+    ck_assert_uint_eq(parsed.invocation.extent_size, 2048);
+    ck_assert_str_eq(parsed.invocation.name, "a=b");
 
     ck_assert_int_eq(parse(&parsed, "export --discard 1 --discard=64 d -"), 0);
-    ck_assert_uint_eq(parsed.request.discard, seat_bit(1) | seat_bit(64));
-    ck_assert_str_eq(parsed.request.operands[1], "-");
+    ck_assert_uint_eq(parsed.invocation.discard, seat_bit(1) | seat_bit(64));
+    ck_assert_str_eq(parsed.invocation.operands[1], "-");
 }
 END_TEST
 
@@ -66,9 +66,9 @@ START_TEST(two_dashes_end_the_options)
     struct parsed parsed;
 
     ck_assert_int_eq(parse(&parsed, "add m -- --json --"), 0);
-    ck_assert_uint_eq(parsed.request.options, 0);
-    ck_assert_str_eq(parsed.request.operands[1], "--json");
-    ck_assert_str_eq(parsed.request.operands[2], "--");
+    ck_assert_uint_eq(parsed.invocation.options, 0);
+    ck_assert_str_eq(parsed.invocation.operands[1], "--json");
+    ck_assert_str_eq(parsed.invocation.operands[2], "--");
 }
 END_TEST
 
@@ -113,7 +113,7 @@ START_TEST(every_example_in_the_help_is_a_valid_line)
 
         text_format(line, sizeof line, "%s %s", command->name, command->example);
         ck_assert_msg(parse(&parsed, line) == 0, "%s: %s", line, parsed.error.text);
-        ck_assert_ptr_eq(parsed.request.command, command);
+        ck_assert_ptr_eq(parsed.invocation.command, command);
     }
 }
 END_TEST

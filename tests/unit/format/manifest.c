@@ -1,19 +1,27 @@
 /* The manifest's text. */
-#include "node/manifest.h"
+#include "format/manifest.h"
 
 #include <errno.h>
 #include <limits.h>
 #include <string.h>
 
+#include "../unit.h"
 #include "sample.h"
-#include "unit.h"
 #include "util/memory.h"
 #include "util/scope.h"
 
-#define GENERATION (UINT64_MAX - 1)
+#define BASE (UINT64_MAX - 1)
+
+/* Member 1's, as a string for the caller to free. */
+static char *encode(const struct sample *sample)
+{
+    AUTO_BUFFER struct buffer *text = manifest_encode(&sample->roster, 1, BASE);
+
+    return memcpy(memory_new(text->length + 1, 1), text->bytes, text->length);
+}
 
 /* Whether the text loads. If it does, it must say what was written for member 1. */
-static bool loads(const char *text, size_t length, const struct state *state)
+static bool loads(const char *text, size_t length, const struct sample *sample)
 {
     struct manifest manifest = {0};
     struct error error;
@@ -23,10 +31,10 @@ static bool loads(const char *text, size_t length, const struct state *state)
         REQUIRE((code == -EBADMSG || code == -EPROTONOSUPPORT) && strstr(error.text, "manifest"));
         return false;
     }
-    REQUIRE(uuid_compare(manifest.node_id, state->members[1].id) == 0);
-    REQUIRE(manifest.generation == GENERATION);
-    sample_require_same_members(&manifest.state, state);
-    state_clear(&manifest.state);
+    REQUIRE(uuid_compare(manifest.node_id, sample->roster.members[1].id) == 0);
+    REQUIRE(manifest.base == BASE);
+    sample_require_same_members(&manifest.roster, &sample->roster);
+    roster_clear(&manifest.roster);
     return true;
 }
 
@@ -41,52 +49,52 @@ static void expect_refusal(const char *text, size_t length, int code, const char
 
 START_TEST(a_manifest_is_plain_text_that_loads)
 {
-    struct state state;
+    struct sample sample;
 
-    sample_state(&state, (uint64_t)_i, (unsigned)_i);
-    AUTO_FREE char *text = manifest_encode(&state, 1, GENERATION);
+    sample_fill(&sample, (uint64_t)_i, (unsigned)_i);
+    AUTO_FREE char *text = encode(&sample);
     for (const char *at = text; *at; at++)
         REQUIRE(*at == '\n' || (*at >= ' ' && *at <= '~'));
-    REQUIRE(loads(text, strlen(text), &state));
-    state_clear(&state);
+    REQUIRE(loads(text, strlen(text), &sample));
+    sample_clear(&sample);
 }
 END_TEST
 
 START_TEST(the_largest_manifest_loads)
 {
     char path[PATH_MAX] = "/";
-    struct state state;
+    struct sample sample;
 
     memset(path + 1, '\n', sizeof path - 2);
-    sample_state(&state, 2, SEAT_MAX);
-    MEMBER_FOREACH (member, &state) {
-        free(state.members[member].path);
-        state.members[member].path = memory_copy_text(path);
+    sample_fill(&sample, 2, SEAT_MAX);
+    MEMBER_FOREACH (member, &sample.roster.seating) {
+        free(sample.roster.members[member].path);
+        sample.roster.members[member].path = memory_copy_text(path);
     }
-    AUTO_FREE char *text = manifest_encode(&state, 1, GENERATION);
-    REQUIRE(loads(text, strlen(text), &state));
-    state_clear(&state);
+    AUTO_FREE char *text = encode(&sample);
+    REQUIRE(loads(text, strlen(text), &sample));
+    sample_clear(&sample);
 }
 END_TEST
 
 /* The last newline is left out: it says nothing, and editors add and drop it. */
 START_TEST(any_changed_byte_or_cut_is_refused)
 {
-    struct state state;
+    struct sample sample;
 
-    sample_state(&state, 0, 3);
-    AUTO_FREE char *text = manifest_encode(&state, 1, GENERATION);
+    sample_fill(&sample, 0, 3);
+    AUTO_FREE char *text = encode(&sample);
     size_t length = strlen(text);
     for (size_t i = 0; i < length - 1; i++) {
         char original = text[i];
-        REQUIRE(!loads(text, i, &state));
+        REQUIRE(!loads(text, i, &sample));
         for (unsigned change = 1; change <= UINT8_MAX; change++) {
             text[i] = (char)((uint8_t)original ^ change);
-            REQUIRE(loads(text, length, &state) == (original == '\n' && text[i] == '\r'));
+            REQUIRE(loads(text, length, &sample) == (original == '\n' && text[i] == '\r'));
         }
         text[i] = original;
     }
-    state_clear(&state);
+    sample_clear(&sample);
 }
 END_TEST
 
@@ -95,10 +103,10 @@ START_TEST(a_manifest_that_an_editor_saved_loads)
     bool byte_order_mark = _i & 1;
     bool crlf = _i & 2;
     bool last_newline = _i & 4;
-    struct state state;
+    struct sample sample;
 
-    sample_state(&state, 1, 5);
-    AUTO_FREE char *text = manifest_encode(&state, 1, GENERATION);
+    sample_fill(&sample, 1, 5);
+    AUTO_FREE char *text = encode(&sample);
     AUTO_FREE char *saved = memory_new(strlen(text) + 2, 2);
     char *end = stpcpy(saved, byte_order_mark ? "\xef\xbb\xbf" : "");
     for (const char *at = text; at[!last_newline]; at++) {
@@ -106,8 +114,8 @@ START_TEST(a_manifest_that_an_editor_saved_loads)
             *end++ = '\r';
         *end++ = *at;
     }
-    REQUIRE(loads(saved, (size_t)(end - saved), &state));
-    state_clear(&state);
+    REQUIRE(loads(saved, (size_t)(end - saved), &sample));
+    sample_clear(&sample);
 }
 END_TEST
 

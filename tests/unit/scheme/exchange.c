@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "unit.h"
+#include "../unit.h"
 
 /* One round on the bus. */
 struct exchange {

@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "unit.h"
+#include "../unit.h"
 
 START_TEST(names_list_the_index)
 {

@@ -4,7 +4,7 @@
 #include <errno.h>
 #include <string.h>
 
-#include "unit.h"
+#include "../unit.h"
 
 START_TEST(sizes_have_a_unit_and_one_decimal)
 {

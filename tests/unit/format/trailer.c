@@ -1,10 +1,10 @@
 /* Checksums, and the entries that hold them. */
-#include "node/trailer.h"
+#include "format/trailer.h"
 
 #include <string.h>
 #include <xxhash.h>
 
-#include "unit.h"
+#include "../unit.h"
 
 #define MARKS 3
 

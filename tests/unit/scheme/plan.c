@@ -3,8 +3,8 @@
 
 #include <stdlib.h>
 
+#include "../unit.h"
 #include "exchange.h"
-#include "unit.h"
 
 #define FULL 256 /* blocks in an extent of 1 MiB */
 
@@ -96,6 +96,20 @@ static void check_rounds(const struct plan *plan, const struct change *change, s
     free(planned);
 }
 
+/* With every holder able to give, and nothing delivered yet. */
+static bool find_demand(const struct layout *before, const struct layout *after, uint32_t extent,
+                        uint32_t blocks, struct demand *demand)
+{
+    struct place from;
+    struct place to;
+
+    placement_find(before, extent, &from);
+    placement_find(after, extent, &to);
+    const struct transition transition = {
+        extent, blocks, &from, &to, before->seats & after->seats, from.holders, to.holders};
+    return plan_demand(&transition, demand);
+}
+
 static void make_plan(struct plan *plan, const struct change *change, struct random *random,
                       struct traffic *traffic)
 {
@@ -107,7 +121,7 @@ static void make_plan(struct plan *plan, const struct change *change, struct ran
     after.seats = change->seats;
     for (uint32_t extent = 0; extent < change->extents; extent++) {
         struct demand *demand = &demands[count];
-        if (plan_demand(&change->before, &after, extent, change->length(random), demand)) {
+        if (find_demand(&change->before, &after, extent, change->length(random), demand)) {
             traffic->moved += (uint64_t)demand->blocks * seat_count(demand->receivers);
             count++;
         }
@@ -265,7 +279,7 @@ START_TEST(the_source_spares_a_leaving_node)
         struct place to;
         placement_find(&before, extent, &from);
         placement_find(&after, extent, &to);
-        REQUIRE(plan_demand(&before, &after, extent, 7, &demand) == (from.holders != to.holders));
+        REQUIRE(find_demand(&before, &after, extent, 7, &demand) == (from.holders != to.holders));
         if (from.holders == to.holders)
             continue;
         seat_set staying = from.holders & after.seats;
@@ -277,6 +291,31 @@ START_TEST(the_source_spares_a_leaving_node)
         REQUIRE((source & from.holders) && (!staying || (source & staying)));
         REQUIRE(!givers || (source & givers));
     }
+}
+END_TEST
+
+START_TEST(a_demand_asks_only_the_able_for_what_is_lacking)
+{
+    const struct layout before = unit_layout(5, 3);
+    struct layout after = before;
+    struct demand demand;
+    struct place from;
+    struct place to;
+
+    placement_find(&before, 0, &from);
+    const seat_set leaver = seat_bit(seat_first(from.holders));
+    const seat_set keeper = seat_bit(seat_first(from.holders & ~leaver));
+    after.seats &= ~leaver;
+    placement_find(&after, 0, &to);
+    struct transition transition = {0, 7, &from, &to, after.seats, leaver | keeper, after.seats};
+
+    REQUIRE(plan_demand(&transition, &demand));
+    REQUIRE(demand.keepers == keeper && seat_bit(demand.source) == keeper);
+    transition.able = leaver;
+    REQUIRE(plan_demand(&transition, &demand));
+    REQUIRE(demand.keepers == 0 && seat_bit(demand.source) == leaver);
+    transition.lacking = from.holders;
+    REQUIRE(!plan_demand(&transition, &demand));
 }
 END_TEST
 
@@ -325,6 +364,7 @@ void unit_add_tests(TCase *tests)
     tcase_add_loop_test(tests, any_change_of_any_store_is_delivered, 0, 60);
     tcase_add_loop_test(tests, rounds_survive_changes_to_the_file, 0, 16);
     tcase_add_loop_test(tests, the_source_spares_a_leaving_node, 0, 32);
+    tcase_add_test(tests, a_demand_asks_only_the_able_for_what_is_lacking);
     tcase_add_test(tests, one_broadcast_serves_every_receiver);
     tcase_add_test(tests, a_failed_broadcast_ends_the_round);
     tcase_add_test(tests, no_demands_make_an_empty_plan);

@@ -6,8 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "../unit.h"
 #include "scheme/subfile.h"
-#include "unit.h"
 #include "util/text.h"
 
 #define SMALL_SEATS 7

@@ -3,7 +3,7 @@
 
 #include <sys/param.h>
 
-#include "unit.h"
+#include "../unit.h"
 
 /* Enough for several pages of runs. */
 #define KEYS 700
