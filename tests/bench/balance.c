@@ -60,8 +60,22 @@ static double load(struct layout before, struct layout after, uint32_t extents)
     if (!demands)
         out_of_memory();
     size_t count = 0;
-    for (uint32_t extent = 0; extent < extents; extent++)
-        count += plan_demand(&before, &after, extent, EXTENT_BLOCKS, &demands[count]);
+    for (uint32_t extent = 0; extent < extents; extent++) {
+        struct place from;
+        struct place to;
+        placement_find(&before, extent, &from);
+        placement_find(&after, extent, &to);
+        const struct transition transition = {
+            .extent = extent,
+            .blocks = EXTENT_BLOCKS,
+            .before = &from,
+            .after = &to,
+            .staying = before.seats & after.seats,
+            .able = from.holders,
+            .lacking = to.holders,
+        };
+        count += plan_demand(&transition, &demands[count]);
+    }
 
     struct plan plan;
     if (plan_make(&plan, demands, count, REPLICAS, true) < 0)

@@ -101,48 +101,54 @@ void fuzz_check_file(struct world *world)
 
 void fuzz_busy_world(struct world *world, struct random *random)
 {
-    static const struct request requests[] = {
+    static const struct order orders[] = {
         {.kind = EVENFS_JOB_ADD, .joiners = 0x30},
         {.kind = EVENFS_JOB_REMOVE, .leavers = 0x08},
         {.kind = EVENFS_JOB_REPLACE, .joiners = 0x10, .leavers = 0x08},
     };
-    const struct request *request = &requests[random_below(random, COUNT_OF(requests))];
+    const struct order *order = &orders[random_below(random, COUNT_OF(orders))];
 
     fuzz_world(world);
     world_mount(world, STORE_READ_WRITE, false);
     if (random_chance(random, 30))
         world_unplug(world, 3, PULLED);
     world_write_somewhere(world);
-    world_start_job(world, request->kind, request->joiners, request->leavers, 0);
+    world_start_job(world, order->kind, order->joiners, order->leavers, 0);
     for (unsigned steps = random_below(random, 20); steps; steps--)
         world_step(world);
     world_kill(world);
 }
 
+struct node *fuzz_attach(const struct world *world, unsigned bay)
+{
+    const struct node_host host = {.ops = &machine_ops, .ops_context = world->machine};
+    struct node *node = node_new(&host, machine_path(world->machine, bay));
+
+    REQUIRE(node_call(node, request_new(REQUEST_ATTACH, 0)) == 0);
+    return node;
+}
+
 struct records *fuzz_read_records(const struct world *world, unsigned bay)
 {
+    struct node *node = fuzz_attach(world, bay);
+    AUTO_REQUEST struct request *request = node_send(node, request_new(REQUEST_READ_RECORDS, 0));
     struct records *records = NULL;
     struct error error = {""};
-    struct node *node = NULL;
 
-    REQUIRE(node_attach(&node, &machine_ops, world->machine, machine_path(world->machine, bay)) ==
-            0);
-    REQUIRE(records_read(node, &records, &error) == 0 || error.text[0]);
-    node_release(node);
+    REQUIRE(records_decode(&records, node_wait(request)->records, true, &error) == 0 ||
+            error.text[0]);
+    node_free(node);
     return records;
 }
 
 size_t fuzz_sample_state(uint8_t *bytes, size_t room, struct random *random)
 {
     struct world world;
-    size_t length = 0;
 
     fuzz_busy_world(&world, random);
     struct records *records = fuzz_read_records(&world, 0);
-    uint8_t *body = state_encode(&records->state, &length);
-    length = fuzz_copy(bytes, room, body, length);
-    free(body);
+    AUTO_BUFFER struct buffer *body = state_encode(&records->roster, records->ledger);
     records_free(records);
     world_free(&world);
-    return length;
+    return fuzz_copy(bytes, room, body->bytes, body->length);
 }

@@ -4,7 +4,6 @@
 
 #include "../sim/heap.h"
 #include "../sim/world.h"
-#include "node/records.h"
 
 /* An input, which is consumed from the front. */
 struct input {
@@ -33,6 +32,8 @@ void fuzz_world(struct world *world);
 void fuzz_busy_world(struct world *world, struct random *random);
 /* The mounted fork of fuzz_world() still has its bytes. It is quicker than world_check_file(). */
 void fuzz_check_file(struct world *world);
+/* For node_free(). */
+struct node *fuzz_attach(const struct world *world, unsigned bay);
 /* What a bay's manifest and state say, for records_free(); NULL if they are refused. */
 struct records *fuzz_read_records(const struct world *world, unsigned bay);
 /* As fuzz_sample(), for targets that take the body of a state. */

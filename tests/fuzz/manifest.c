@@ -2,6 +2,7 @@
 #include <inttypes.h>
 #include <xxhash.h>
 
+#include "format/manifest.h"
 #include "fuzz.h"
 #include "util/text.h"
 
@@ -11,22 +12,22 @@
 static void check_round_trip(const struct manifest *manifest)
 {
     struct manifest *again = heap_zeroed(sizeof *again);
-    unsigned member = state_next_member(&manifest->state, 0);
+    unsigned member = seating_next_member(&manifest->roster.seating, 0);
     struct error error;
 
     if (member < MEMBER_LIMIT) {
-        char *text = manifest_encode(&manifest->state, member, manifest->generation);
+        AUTO_BUFFER struct buffer *text =
+            manifest_encode(&manifest->roster, member, manifest->base);
 
-        REQUIRE(manifest_decode(again, text, strlen(text), &error) == 0);
-        REQUIRE(again->generation == manifest->generation);
-        free(text);
+        REQUIRE(manifest_decode(again, (const char *)text->bytes, text->length, &error) == 0);
+        REQUIRE(again->base == manifest->base);
     }
-    MEMBER_FOREACH (other, &manifest->state) {
-        const char *path = again->state.members[other].path;
+    MEMBER_FOREACH (other, &manifest->roster.seating) {
+        const char *path = again->roster.members[other].path;
 
-        REQUIRE(path && strcmp(path, manifest->state.members[other].path) == 0);
+        REQUIRE(path && strcmp(path, manifest->roster.members[other].path) == 0);
     }
-    state_clear(&again->state);
+    roster_clear(&again->roster);
     free(again);
 }
 
@@ -39,7 +40,7 @@ static void decode(const char *text, size_t length)
         check_round_trip(manifest);
     else
         REQUIRE(strstr(error.text, "manifest"));
-    state_clear(&manifest->state);
+    roster_clear(&manifest->roster);
     free(manifest);
 }
 

@@ -10,34 +10,31 @@
 /* A store may rightly claim millions of extents, but mounting it would only be slow. */
 #define EXTENTS_MAX 64
 
-static bool is_small(const struct state *state)
+static bool is_small(const struct roster *roster, const struct ledger *ledger)
 {
-    return runmap_key_count(&state->map) <= EXTENTS_MAX && state->extent_size <= 2 << 20;
+    return runmap_key_count(&ledger->map) <= EXTENTS_MAX && roster->extent_size <= 2 << 20;
 }
 
 /* Ids are random, so the fuzzer could never guess them. */
-static void install(const struct world *world, struct state *state)
+static void install(const struct world *world, struct roster *roster, const struct ledger *ledger)
 {
     struct records *records = fuzz_read_records(world, 0);
-    struct version version = {records->version.generation + 100, 0};
-    size_t length = 0;
-    bool had_subfiles = false;
+    const uint64_t base = records->version.serial + 100 * SERIAL_STEP;
 
-    uuid_copy(state->store_id, records->state.store_id);
+    uuid_copy(roster->store_id, records->roster.store_id);
     for (unsigned seat = 1; seat <= NODES; seat++)
-        uuid_copy(state->members[seat].id, records->state.members[seat].id);
-    uint8_t *body = state_encode(state, &length);
+        uuid_copy(roster->members[seat].id, records->roster.members[seat].id);
     for (unsigned bay = 0; bay < NODES; bay++) {
-        const char *path = machine_path(world->machine, bay);
-        struct node *node = NULL;
+        struct request *request = request_new(REQUEST_SAVE, 0);
+        struct node *node = fuzz_attach(world, bay);
 
-        REQUIRE(node_attach(&node, &machine_ops, world->machine, path) == 0);
-        REQUIRE(records_prepare(node, &had_subfiles) == 0);
-        REQUIRE(records_write_state(node, records->state.members[bay + 1].id, version, body,
-                                    length) == 0);
-        node_release(node);
+        request->header.version = (struct version){base, base + SERIAL_STEP};
+        uuid_copy(request->header.node_id, records->roster.members[bay + 1].id);
+        request->data = state_encode(roster, ledger);
+        REQUIRE(node_call(node, request_new(REQUEST_PREPARE, 0)) == 0);
+        REQUIRE(node_call(node, request) == 0);
+        node_free(node);
     }
-    free(body);
     records_free(records);
 }
 
@@ -65,19 +62,21 @@ static void use(struct world *world)
 void fuzz_try(struct input input)
 {
     const struct store_options options = {.access = STORE_READ_WRITE, .degraded = true};
-    struct state *state = heap_zeroed(sizeof *state);
+    struct roster roster = {0};
+    struct ledger ledger = {0};
     struct world world;
     struct error error;
 
-    if (state_decode(state, FORMAT_VERSION, input.bytes, input.length) == 0 && is_small(state)) {
+    if (state_decode(&roster, &ledger, FORMAT_VERSION, input.bytes, input.length) == 0 &&
+        is_small(&roster, &ledger)) {
         fuzz_world(&world);
-        install(&world, state);
+        install(&world, &roster, &ledger);
         if (world_open(&world, options, bay_bit(0), &error) == 0)
             use(&world);
         world_free(&world);
     }
-    state_clear(state);
-    free(state);
+    roster_clear(&roster);
+    ledger_clear(&ledger);
 }
 
 size_t fuzz_sample(uint8_t *bytes, size_t room, struct random *random)
