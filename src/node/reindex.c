@@ -96,6 +96,7 @@ static int adopt_strays(struct listing *listing)
                              : rename_copy(site, stray->extent, 0, stray->name);
 
         if (code != -EEXIST) {
+            listing->request->answer.flags |= ANSWER_CREATED;
             result = result < 0 ? result : code;
             continue;
         }

@@ -83,7 +83,7 @@ enum request_flags {
 enum answer_flags {
     ANSWER_OPENED = 1 << 0,  /* the copy is there, and could be opened */
     ANSWER_BEGUN = 1 << 1,   /* it may have changed */
-    ANSWER_CREATED = 1 << 2, /* it was missing; for PREPARE, `subfiles` was */
+    ANSWER_CREATED = 1 << 2, /* it was missing. PREPARE: `subfiles` was. RENAME: some copy was */
     ANSWER_FOREIGN = 1 << 3, /* SAVE, SYNC: another daemon has saved here, so nothing was */
 };
 

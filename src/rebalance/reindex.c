@@ -7,6 +7,7 @@ struct sweep {
     uint64_t upheavals;
     int code; /* the first error; one file that gives it does not hold up the others */
     bool unfinished;
+    bool adopted; /* a stray has become a copy, which no list has shown yet */
     uint64_t last_blocks;
 };
 
@@ -26,6 +27,7 @@ static bool retire_listed(struct sweep *sweep, enum request_kind kind, unsigned 
         store_send(sweep->store, sweep->member, request_new(kind, 0));
     const struct answer *answer = store_wait(sweep->store, sweep->member, request);
 
+    sweep->adopted |= (answer->flags & ANSWER_CREATED) != 0;
     if (!note(sweep, answer->code))
         return false;
     KEY_FOREACH (extent, &answer->extents, 0, EXTENT_LIMIT) {
@@ -66,8 +68,9 @@ static void sweep_member(void *sweeps, unsigned index)
     struct sweep *sweep = (struct sweep *)sweeps + index;
 
     /* Dropping comes first, since on a full disk even a new name may need the room. */
-    if (retire_listed(sweep, REQUEST_LIST, 0))
-        (void)retire_listed(sweep, REQUEST_RENAME, RETIRE_STRAY);
+    if (retire_listed(sweep, REQUEST_LIST, 0) &&
+        retire_listed(sweep, REQUEST_RENAME, RETIRE_STRAY) && sweep->adopted)
+        (void)retire_listed(sweep, REQUEST_LIST, 0);
     report(sweep);
     if (!sweep->unfinished)
         store_note_tidy(sweep->store, sweep->member, sweep->upheavals);
