@@ -119,13 +119,20 @@ static struct request *finish(struct request *request)
     return detach_if_due_locked(node);
 }
 
+static bool is_kept_back(struct request *request)
+{
+    const struct node *node = request->node;
+
+    return node->host.hold && node->host.hold(node->host.ops_context, node->path, request);
+}
+
 void node_serve(struct request *request)
 {
     while (request) {
         request->answer.code = serve(request->node->site, request);
         struct request *next = finish(request);
         request_release(request);
-        request = next;
+        request = next && !is_kept_back(next) ? next : NULL;
     }
 }
 
@@ -137,10 +144,8 @@ static void serve_task(void *request, unsigned index)
 
 static void start(struct request *request)
 {
-    const struct node *node = request->node;
-
-    if (!node->host.hold || !node->host.hold(node->host.ops_context, node->path, request))
-        pool_start(node->host.pool, serve_task, request);
+    if (!is_kept_back(request))
+        pool_start(request->node->host.pool, serve_task, request);
 }
 
 struct request *node_send(struct node *node, struct request *request)
@@ -260,10 +265,8 @@ static struct request *close_locked(struct node *node)
         return NULL;
     node->closed = true;
     abandon_all_locked(node);
-    if (TAILQ_EMPTY(&node->unanswered))
-        return detach_if_due_locked(node);
 
-    /* Whoever wants the lock next must not take the store for mounted. */
+    /* Even closing a file may hang, and the next mount must not take the store for mounted. */
     struct request *request = enter_own_locked(node, REQUEST_LOCK);
     request->lock = NODE_LOCK_FINISHING;
     return request;
