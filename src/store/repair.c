@@ -385,7 +385,8 @@ static void close_books(struct repair *repair)
 
     copies_refresh_locked(store, copies);
     if (repair->spans == howmany(store->geometry.extent_blocks, SPAN_BLOCKS_MAX) &&
-        repair->result->failure == 0 && standing_count_unreachable(store, whole) == 0)
+        (repair->result->failure == 0 || error_is_full(repair->result->failure)) &&
+        standing_count_unreachable(store, whole) == 0)
         allocation_set_locked(store, copies, MAX(repair->result->written_blocks, 1));
     if (!copies->torn && runmap_get(&store->stranded, copies->extent)) {
         runmap_remove(&store->stranded, copies->extent);

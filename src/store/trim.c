@@ -61,7 +61,8 @@ int trim_free_if_empty(struct store *store, struct copies *copies)
     if (copies->blocks != 1)
         return 0;
     repair_extent(store, copies, 0, &result);
-    if (result.written_blocks > 0 || result.failure < 0 || copies->torn)
+    if (result.written_blocks > 0 || copies->torn ||
+        (result.failure < 0 && !error_is_full(result.failure)))
         return 0;
     int code = in_flight_set(store, copies->extent, copies->extent + 1);
     if (code == 0)
