@@ -54,6 +54,13 @@ static void dismiss(const struct discovery *discovery, struct sighting *sighting
         text_format(sighting->cause, sizeof sighting->cause, "%s", cause->text);
 }
 
+void discover_dismiss_decider(struct discovery *discovery, int code, const struct error *cause)
+{
+    dismiss(discovery, discovery->decider, code, cause);
+    discovery->decider = NULL;
+    memset(discovery->members, 0, sizeof discovery->members);
+}
+
 static struct sighting *add(struct discovery *discovery, const char *path, bool given)
 {
     discovery->sightings = memory_grow(discovery->sightings, &discovery->capacity,

@@ -35,6 +35,8 @@ struct discovery {
 int discover_nodes(struct discovery *discovery, const char *const *paths, unsigned count,
                    struct error *error);
 void discover_release(struct discovery *discovery);
+/* For one that has failed since it was chosen. The state must then be decided again. */
+void discover_dismiss_decider(struct discovery *discovery, int code, const struct error *cause);
 
 /* These return NULL if there is none. */
 struct sighting *discover_find_path(const struct discovery *discovery, const char *path);

@@ -14,7 +14,7 @@ static int read_again(const struct sighting *sighting, struct records **records,
     if (code == 0 && (!(*records)->has_state ||
                       version_is_newer(sighting->records->version, (*records)->version)))
         code = error_set(error, -EIO, "its state changed while it was being read");
-    return code < 0 ? error_wrap(error, code, "cannot use %s", sighting->path) : 0;
+    return code;
 }
 
 static int take_state(struct members *members, struct members_findings *findings,
@@ -39,6 +39,24 @@ static int take_state(struct members *members, struct members_findings *findings
     return code;
 }
 
+/* A decider that fails is as absent as any other node that does. */
+static int find_state(struct members *members, struct members_findings *findings,
+                      struct error *error)
+{
+    struct discovery *discovery = members->discovery;
+    int code = 0;
+
+    while ((code = decide_state(discovery, error)) == 0 &&
+           (code = take_state(members, findings, error)) < 0) {
+        const char *path = discovery->decider->path;
+
+        discover_dismiss_decider(discovery, code, error);
+        if (error_is_hosts(code) || !discover_first_node(discovery))
+            return error_wrap(error, code, "cannot use %s", path);
+    }
+    return code;
+}
+
 int members_open(struct members **result, const struct node_host *host, struct log *log,
                  const struct members_options *options, const char *const *paths, unsigned count,
                  struct members_findings *findings, struct error *error)
@@ -58,9 +76,7 @@ int members_open(struct members **result, const struct node_host *host, struct l
 
     int code = discover_nodes(members->discovery, paths, count, error);
     if (code == 0)
-        code = decide_state(members->discovery, error);
-    if (code == 0)
-        code = take_state(members, findings, error);
+        code = find_state(members, findings, error);
     if (code < 0)
         members_close(members);
     *result = code < 0 ? NULL : members;
