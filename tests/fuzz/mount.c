@@ -25,12 +25,15 @@ static void install(const struct world *world, struct roster *roster, const stru
     for (unsigned seat = 1; seat <= NODES; seat++)
         uuid_copy(roster->members[seat].id, records->roster.members[seat].id);
     for (unsigned bay = 0; bay < NODES; bay++) {
+        struct request *lock = request_new(REQUEST_LOCK, 0);
         struct request *request = request_new(REQUEST_SAVE, 0);
         struct node *node = fuzz_attach(world, bay);
 
         request->header.version = (struct version){base, base + SERIAL_STEP};
         uuid_copy(request->header.node_id, records->roster.members[bay + 1].id);
         request->data = state_encode(roster, ledger);
+        lock->lock = NODE_LOCK_EXCLUSIVE;
+        REQUIRE(node_call(node, lock) == 0);
         REQUIRE(node_call(node, request_new(REQUEST_PREPARE, 0)) == 0);
         REQUIRE(node_call(node, request) == 0);
         node_free(node);
@@ -70,6 +73,7 @@ void fuzz_try(struct input input)
     if (state_decode(&roster, &ledger, FORMAT_VERSION, input.bytes, input.length) == 0 &&
         is_small(&roster, &ledger)) {
         fuzz_world(&world);
+        world_drop_chronicle(&world);
         install(&world, &roster, &ledger);
         if (world_open(&world, options, bay_bit(0), &error) == 0)
             use(&world);

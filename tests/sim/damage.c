@@ -117,6 +117,17 @@ void damage_copy(struct world *world, unsigned bay)
         damage_block(world, bay, first + random_below(random, 3), damage);
 }
 
+void damage_slot(struct world *world, unsigned bay, unsigned slot)
+{
+    struct inode *state = disk_find(&world->machine->bays[bay].disk, NODE_STATE);
+
+    if (!state || state->file.live.length <= slot * SLOT_CHUNK_SIZE + 100)
+        return;
+    trial_say(world->trial, "bay %u: slot %u of the state rots", bay, slot);
+    world_impair(world, bay);
+    damage_flip(&state->file, slot * SLOT_CHUNK_SIZE + random_below(&world->random, 100));
+}
+
 void damage_record(struct world *world, unsigned bay)
 {
     struct disk *disk = &world->machine->bays[bay].disk;

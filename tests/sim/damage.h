@@ -21,6 +21,8 @@ void damage_block(struct world *world, unsigned bay, unsigned block, enum damage
 void damage_copy(struct world *world, unsigned bay);
 /* Spoils the bay's manifest or its state, but never leaves it without both. */
 void damage_record(struct world *world, unsigned bay);
+/* Flips a bit in one of the two slots of its state. */
+void damage_slot(struct world *world, unsigned bay, unsigned slot);
 /* Garbles every copy of one synced block, or deletes every copy of its extent. */
 void damage_beyond_repair(struct world *world);
 

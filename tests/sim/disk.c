@@ -90,7 +90,7 @@ bool disk_is_named(const struct disk *disk, size_t inode)
 }
 
 /* A move onto a name that is taken depended on one that was lost, and is lost with it. */
-static void apply(struct names *names, const struct move *move)
+static void apply(struct names *names, const struct name_change *move)
 {
     if (find_name(names, move->to))
         return;
@@ -111,7 +111,7 @@ static void apply(struct names *names, const struct move *move)
 
 static int make_move(struct disk *disk, const char *from, const char *to, size_t inode)
 {
-    struct move move = {.inode = inode};
+    struct name_change move = {.inode = inode};
 
     assert(strlen(to) < DISK_NAME_MAX);
     if (find_name(&disk->live, to))
@@ -195,7 +195,7 @@ static void collect(struct disk *disk)
     }
 }
 
-static bool touches(const struct move *move, const char *directory)
+static bool touches(const struct name_change *move, const char *directory)
 {
     return !directory || disk_is_child(move->from, directory) || disk_is_child(move->to, directory);
 }
@@ -206,7 +206,7 @@ void disk_sync_names(struct disk *disk, const char *directory)
 
     /* A directory's removal cannot be durable before its emptying is. */
     for (size_t i = 0; directory && i < disk->pending_count; i++) {
-        const struct move *move = &disk->pending[i];
+        const struct name_change *move = &disk->pending[i];
 
         if (disk->inodes[move->inode].directory && disk_is_child(move->from, directory))
             directory = NULL;

@@ -47,7 +47,7 @@ struct names {
 };
 
 /* A creation has no `from`, and a removal no `to`. It outlives a power cut whole or not at all. */
-struct move {
+struct name_change {
     char from[DISK_NAME_MAX];
     char to[DISK_NAME_MAX];
     size_t inode;
@@ -59,7 +59,7 @@ struct disk {
     size_t inode_count;
     struct names live;
     struct names durable;
-    struct move *pending; /* oldest first */
+    struct name_change *pending; /* oldest first */
     size_t pending_count;
     struct failures failures; /* of all its files */
     bool limited;

@@ -73,15 +73,19 @@ void fault_describe(const struct fault *fault, char *text, size_t size)
         [FAULT_WRITEBACK] = "writeback fails",
         [FAULT_FULL] = "it fills",
         [FAULT_PULLED] = "it is pulled",
+        [FAULT_HANG] = "requests hang",
     };
 
-    text_format(text, size, "after %" PRIu64 " calls, %s", fault->delay, words[fault->kind]);
+    text_format(text, size, "after %" PRIu64 " %s, %s", fault->delay,
+                fault->kind == FAULT_HANG ? "requests" : "calls", words[fault->kind]);
     if (fault->scope == SCOPE_COPIES)
         text_append(text, size, " for copies");
     if (fault->scope == SCOPE_ONE_COPY)
         text_append(text, size, " for extent %" PRIu32, fault->extent);
     if (fault->times)
         text_append(text, size, ", %u times", fault->times);
+    if (fault->duration)
+        text_append(text, size, ", for %u requests", fault->duration);
     if (fault->error)
         text_append(text, size, " (%s)", error_describe(-fault->error));
 }

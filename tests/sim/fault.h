@@ -37,6 +37,8 @@ enum fault_kind {
     FAULT_WRITEBACK, /* unsynced pages fail to be written, in the background */
     FAULT_FULL,
     FAULT_PULLED,
+    /* Its delay counts requests. With `times` of 1, one alone is kept back, and else all. */
+    FAULT_HANG,
 };
 
 enum fault_scope {
@@ -52,6 +54,7 @@ struct fault {
     int error;      /* an errno; 0 for EIO */
     enum fault_scope scope;
     uint32_t extent;
+    unsigned duration; /* of a hang, in requests to any disk; 0 for until it is mended */
 };
 
 bool fault_covers(const struct fault *fault, const char *name);

@@ -40,10 +40,14 @@ int handle_enter(const struct handle *handle, struct call call)
         atomic_fetch_add_explicit(&machine->changes, 1, memory_order_relaxed);
     }
     pthread_mutex_lock(&bay->mutex);
+    while (machine->threaded && bay->hung)
+        pthread_cond_wait(&bay->woken, &bay->mutex);
     if (machine_halted(machine))
         return -EIO;
     if (call.change && handle->bare)
-        machine->stray_writes++;
+        machine->offence = "the store wrote into the empty path of an unmounted disk";
+    else if (call.change && is_live(handle) && (!bay->writers || handle->tenure != bay->tenure))
+        machine->offence = "the store changed a disk without its lock";
     int result = !is_live(handle) || (call.change && handle->bare) ? -EIO : bay_admit(bay, &call);
     if (machine->trace && (call.change || result))
         trace(bay, &call, result);
@@ -103,6 +107,7 @@ int handle_open(void *directory, const char *name, enum node_open mode, void **f
     struct handle handle = {.bay = parent->bay,
                             .epoch = parent->epoch,
                             .bare = parent->bare,
+                            .tenure = parent->tenure,
                             .writable = mode != NODE_OPEN_READ};
     bool creates = mode == NODE_OPEN_CREATE || mode == NODE_OPEN_CREATE_RECORD;
     int result = handle_enter(parent, (struct call){.kind = CALL_OPEN,

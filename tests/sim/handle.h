@@ -11,7 +11,9 @@ struct handle {
     unsigned path;
     bool bare;      /* it is the empty directory under an unmounted disk */
     unsigned *lock; /* the bay's count of holders that includes this one */
-    unsigned heard; /* of the failed writes of its disk, or of its file */
+    bool finishing;
+    uint64_t tenure; /* of the exclusive lock under which it is used; 0 for none */
+    unsigned heard;  /* of the failed writes of its disk, or of its file */
     size_t inode;
     bool writable;
     char name[DISK_NAME_MAX];

@@ -2,6 +2,7 @@
 
 #include "audit.h"
 #include "damage.h"
+#include "hang.h"
 #include "heap.h"
 #include "mishap.h"
 
@@ -151,6 +152,21 @@ static void break_soon(struct history *history)
     world_set_fault(world, bay, fault);
 }
 
+static void hang(struct history *history)
+{
+    struct world *world = &history->world;
+    unsigned bay;
+
+    if (choose_victim(history, world_present(world), &bay))
+        mishap_inflict(world, MISHAP_HANG, bay, 0);
+}
+
+static void overtake(struct history *history)
+{
+    BAY_FOREACH (bay, hang_find_owing(history->world.machine))
+        world_overtake(&history->world, bay);
+}
+
 static void glitch(struct history *history)
 {
     static const enum mishap mishaps[] = {MISHAP_READ_ERROR, MISHAP_FAILED_SYNC, MISHAP_FAILED_SYNC,
@@ -164,12 +180,12 @@ static void glitch(struct history *history)
     mishap_inflict(world, mishaps[random_below(&world->random, COUNT_OF(mishaps))], bay, block);
 }
 
-/* Once the store has been told of failed writes, it must not rely on their pages. */
+/* The store must not rely on the pages of failed writes, whether or not it has been told yet. */
 static void evict(struct history *history)
 {
     struct world *world = &history->world;
 
-    if (!world_sync(world))
+    if (chance(history, 50) && !world_sync(world))
         return;
     trial_say(world->trial, "the page cache is dropped");
     for (unsigned bay = 0; bay < BAY_COUNT; bay++)
@@ -220,7 +236,10 @@ static void spoil_record(struct history *history)
     if (chance(history, 50))
         world_unmount(world);
     world_kill(world);
-    damage_record(world, bay);
+    if (chance(history, 30))
+        damage_slot(world, bay, chance(history, 50));
+    else
+        damage_record(world, bay);
 }
 
 static void back_up(struct history *history)
@@ -267,6 +286,11 @@ static void restore(struct history *history)
         world->oracle.suspects[block] |= bay_bit(bay);
     }
     bay_load(&world->machine->bays[bay], &history->backup);
+    if (chance(history, 30)) {
+        trial_say(world->trial, "    which lacks its state");
+        disk_remove(&world->machine->bays[bay].disk, NODE_STATE);
+        disk_sync(&world->machine->bays[bay].disk);
+    }
     world_mend(world, bay_bit(bay));
 }
 
@@ -313,6 +337,10 @@ static const struct action {
     {1, HAZARD_OUTAGES, swap_paths},
     {6, HAZARD_BLACKOUT, unplug},
     {6, HAZARD_BLACKOUT, bring_back},
+    {8, HAZARD_HANGS, hang},
+    {6, HAZARD_HANGS, overtake},
+    {4, HAZARD_HANGS, remount},
+    {4, HAZARD_HANGS, bring_back},
     {8, HAZARD_GLITCHES, glitch},
     {3, HAZARD_GLITCHES, evict},
     {3, HAZARD_GLITCHES, bring_back},

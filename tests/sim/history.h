@@ -14,6 +14,7 @@ enum hazard {
     HAZARD_BLACKOUT = 32, /* any number of nodes may be away or stale, not just r - 1 */
     HAZARD_GLITCHES = 64, /* reads, syncs, single files and the host fail */
     HAZARD_PILE_UP = 128, /* any number of nodes may suffer whatever the others allow */
+    HAZARD_HANGS = 256,   /* requests are kept back, and delivered late or never */
 };
 
 /* For trial_run(): `hazards` points to an unsigned set of them. */

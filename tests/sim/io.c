@@ -5,6 +5,8 @@
 #include <inttypes.h>
 #include <sys/param.h>
 
+#include "chronicle.h"
+#include "hang.h"
 #include "heap.h"
 
 #define WRITE_MAX (EXTENT_BYTES + 3 * BLOCK_BYTES)
@@ -36,6 +38,9 @@ static void conclude(struct world *world, const char *what, int result, bool exc
         return;
     if (result == 0) {
         model_confirm(world->model);
+        if (world->machine->chronicle)
+            chronicle_check_change(world->machine->chronicle, world->machine,
+                                   world->cramped ? 0 : ~world->ailing);
         oracle_check(world, what);
         return;
     }
@@ -121,15 +126,60 @@ bool world_sync(struct world *world)
     return result == 0;
 }
 
+/* A node that has kept a request back for a whole tick is absent, and stays so until that ends. */
+static void check_absent(const struct world *world, bay_set owing)
+{
+    struct evenfs_status status;
+    struct evenfs_node node;
+
+    world_status(world, &status);
+    for (unsigned i = 0; i < status.node_count; i++) {
+        const unsigned bay = world_node(world, i, &node);
+
+        if (owing & bay_bit(bay) && node.state <= EVENFS_NODE_STALE)
+            trial_fail(world->trial, "bay %u is present, though a late request has not ended", bay);
+    }
+}
+
 void world_tick(struct world *world, unsigned count)
 {
     const uint64_t changes = world->machine->changes;
+    const bay_set owing = count ? hang_find_owing(world->machine) : 0;
 
     trial_say(world->trial, "tick %u", count);
     for (; count && world_is_running(world); count--)
         store_tick(world->store);
+    if (owing && world_is_running(world))
+        check_absent(world, owing & hang_find_owing(world->machine));
     if (world->machine->changes != changes)
         oracle_check(world, "a tick");
+}
+
+/* Whole blocks, so that none needs to be read first. */
+void world_overtake(struct world *world, unsigned bay)
+{
+    const struct bay *source = &world->machine->bays[bay];
+    uint64_t start = 0;
+    uint64_t end = 1;
+    unsigned writes = 0;
+
+    for (size_t i = 0; i < source->held_count; i++) {
+        const struct request *request = source->held[i].request;
+
+        if (request->kind != REQUEST_WRITE && request->kind != REQUEST_DECODE &&
+            request->kind != REQUEST_REMOVE)
+            continue;
+        start =
+            request->kind == REQUEST_REMOVE ? runmap_next(&request->extents, 0) : request->extent;
+        start = start * world->extent_size + request->span.first * BLOCK_BYTES;
+        end =
+            start + (request->span.count ? request->span.count * BLOCK_BYTES : world->extent_size);
+    }
+    BLOCK_FOREACH (block) {
+        if (model_offset(block) >= start && model_offset(block) < end && writes++ < 3)
+            world_write(world, model_offset(block), BLOCK_BYTES);
+    }
+    world_sync(world);
 }
 
 uint64_t world_size(const struct world *world)

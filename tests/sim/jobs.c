@@ -75,14 +75,14 @@ bool world_start_job(struct world *world, enum evenfs_job_kind kind, bay_set joi
     trial_say(world->trial, "%s: bays %#x join, %#x leave", words[kind], joiners, leavers);
     world_status(world, &status);
     world->order = (struct order){kind, flags, joiners, leavers, true, true, false};
-    if (!world->threaded)
+    if (!world->machine->threaded)
         oracle_note_job(world);
     accept_loss(world, flags);
     fill_change(world, &status, &world->order, &change);
 
     int result = ask(world, EVENFS_IOC_CHANGE, &change.header);
-    bool hindered =
-        world->hindered || world->impaired & ~leavers || !world_can_spare(world, world->impaired);
+    bool hindered = world->hindered || world->impaired & (~leavers | joiners) ||
+                    !world_can_spare(world, world->impaired);
     if (!world_is_running(world))
         return false;
     if (result == 0) {

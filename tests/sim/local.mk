@@ -4,6 +4,7 @@ check_LIBRARIES += tests/sim/libsim.a
 tests_sim_libsim_a_SOURCES = \
 	tests/sim/aftermath.c tests/sim/aftermath.h \
 	tests/sim/audit.c tests/sim/audit.h \
+	tests/sim/chronicle.c tests/sim/chronicle.h \
 	tests/sim/content.c tests/sim/content.h \
 	tests/sim/damage.c tests/sim/damage.h \
 	tests/sim/disk.c tests/sim/disk.h \
@@ -12,6 +13,7 @@ tests_sim_libsim_a_SOURCES = \
 	tests/sim/fault.c tests/sim/fault.h \
 	tests/sim/file.c tests/sim/file.h \
 	tests/sim/handle.c tests/sim/handle.h \
+	tests/sim/hang.c tests/sim/hang.h \
 	tests/sim/heap.h \
 	tests/sim/history.c tests/sim/history.h \
 	tests/sim/io.c \
@@ -62,7 +64,9 @@ COMPOUND_TESTS = \
 	tests/sim/test-compound-crashes \
 	tests/sim/test-compound-evidence \
 	tests/sim/test-compound-growth \
-	tests/sim/test-compound-jobs
+	tests/sim/test-compound-hangs \
+	tests/sim/test-compound-jobs \
+	tests/sim/test-compound-mirrors
 check_PROGRAMS += $(COMPOUND_TESTS)
 TESTS += $(COMPOUND_TESTS)
 compound_sources = tests/sim/compound.c tests/sim/compound.h
@@ -73,5 +77,9 @@ tests_sim_test_compound_evidence_SOURCES = tests/sim/test-compound-evidence.c $(
 tests_sim_test_compound_evidence_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)
 tests_sim_test_compound_growth_SOURCES = tests/sim/test-compound-growth.c $(compound_sources)
 tests_sim_test_compound_growth_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)
+tests_sim_test_compound_hangs_SOURCES = tests/sim/test-compound-hangs.c $(compound_sources)
+tests_sim_test_compound_hangs_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)
 tests_sim_test_compound_jobs_SOURCES = tests/sim/test-compound-jobs.c $(compound_sources)
 tests_sim_test_compound_jobs_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)
+tests_sim_test_compound_mirrors_SOURCES = tests/sim/test-compound-mirrors.c $(compound_sources)
+tests_sim_test_compound_mirrors_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)

@@ -2,6 +2,8 @@
 
 #include <errno.h>
 
+#include "chronicle.h"
+#include "hang.h"
 #include "heap.h"
 
 static const char *const paths[BAY_COUNT] = {
@@ -18,6 +20,7 @@ struct machine *machine_new(struct random *random)
         struct bay *bay = &machine->bays[i];
 
         pthread_mutex_init(&bay->mutex, NULL);
+        pthread_cond_init(&bay->woken, NULL);
         bay->machine = machine;
         bay->number = bay->path = i;
         bay->random.state = random_next(random);
@@ -32,6 +35,7 @@ struct machine *machine_copy(const struct machine *machine, struct random *rando
     copy->can_sync_all = machine->can_sync_all;
     copy->ignored_syncs = machine->ignored_syncs;
     copy->trace = machine->trace;
+    copy->chronicle = chronicle_copy(machine->chronicle);
     for (unsigned i = 0; i < BAY_COUNT; i++) {
         copy->bays[i].path = machine->bays[i].path;
         copy->bays[i].disk = disk_copy(&machine->bays[i].disk);
@@ -45,7 +49,10 @@ void machine_free(struct machine *machine)
     for (unsigned i = 0; i < BAY_COUNT; i++) {
         disk_free(&machine->bays[i].disk);
         pthread_mutex_destroy(&machine->bays[i].mutex);
+        pthread_cond_destroy(&machine->bays[i].woken);
+        free(machine->bays[i].held);
     }
+    chronicle_free(machine->chronicle);
     free(machine);
 }
 
@@ -84,7 +91,7 @@ static void cut_power(struct bay *bay)
 {
     disk_cut_power(&bay->disk, &bay->random);
     bay->epoch++;
-    bay->readers = bay->writers = 0;
+    bay->readers = bay->writers = bay->finishing = 0;
 }
 
 void machine_cut_power(struct machine *machine)
@@ -119,7 +126,7 @@ bool bay_is_sound(const struct bay *bay)
         if (bay->faults[i].kind != FAULT_NONE)
             return false;
     }
-    return bay->presence == PRESENT;
+    return bay->presence == PRESENT && bay->held_count == 0;
 }
 
 void bay_mend(struct bay *bay)
@@ -129,6 +136,7 @@ void bay_mend(struct bay *bay)
     bay->disk.limited = false;
     pthread_mutex_unlock(&bay->mutex);
     bay_set_presence(bay, PRESENT);
+    hang_end(bay);
 }
 
 void bay_load(struct bay *bay, const struct disk *disk)
@@ -180,6 +188,8 @@ int bay_admit(struct bay *bay, const struct call *call)
 
     bay->calls++;
     for (struct fault *fault = bay->faults; fault < bay->faults + BAY_FAULTS_MAX; fault++) {
+        if (fault->kind == FAULT_HANG)
+            continue;
         if (fault->delay)
             fault->delay--;
         else if (fault->kind != FAULT_NONE && result == 0)

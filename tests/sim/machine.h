@@ -43,6 +43,13 @@ enum ignored_sync {
     IGNORE_STATE = 4,
 };
 
+/* A request that a disk has kept back. */
+struct held {
+    struct request *request;
+    unsigned epoch;
+    uint64_t tenure; /* of the lock that its node had; 0 for none */
+};
+
 struct bay {
     pthread_mutex_t mutex; /* guards the rest */
     struct machine *machine;
@@ -52,7 +59,17 @@ struct bay {
     enum whereabouts presence;
     unsigned epoch;            /* handles from an earlier one fail */
     unsigned readers, writers; /* holders of the directory's lock */
+    unsigned finishing;        /* those of them that have said that they are about to go */
+    uint64_t tenure;           /* counts the times that it was locked exclusively */
+    const struct node *tenant; /* that did so last; unknown with threads */
+    unsigned attachments;
     struct fault faults[BAY_FAULTS_MAX];
+    bool hung;
+    pthread_cond_t woken;
+    uint64_t wake_at; /* by the machine's count of requests; 0 for never */
+    struct held *held;
+    size_t held_count;
+    uint64_t requests;
     uint64_t calls;
     uint64_t strikes; /* how often a fault has had its effect */
     struct random random;
@@ -62,10 +79,14 @@ struct machine {
     struct bay bays[BAY_COUNT];
     bool can_sync_all;
     unsigned ignored_syncs;
-    bool trace;               /* print each change */
-    atomic_ullong changes;    /* calls so far that could alter a disk, syncs included */
-    atomic_ullong halt_at;    /* from this change on, every call fails and does nothing */
-    atomic_uint stray_writes; /* attempts to write in the path of an unmounted disk */
+    bool trace;                 /* print each change */
+    atomic_ullong changes;      /* calls so far that could alter a disk, syncs included */
+    atomic_ullong halt_at;      /* from this change on, every call fails and does nothing */
+    atomic_ullong late_changes; /* those that requests made which had been kept back */
+    atomic_ullong requests;
+    bool threaded;               /* the store is */
+    const char *_Atomic offence; /* something that no store may do to a disk, or NULL */
+    struct chronicle *chronicle; /* may be NULL */
     /* Called before each call and each change, with no bay locked. They may be NULL. */
     void (*before_call)(void *context);
     void (*before_change)(void *context);
@@ -76,7 +97,8 @@ struct machine {
 extern const struct node_ops machine_ops;
 
 struct machine *machine_new(struct random *random);
-/* The disks as they would be if the program were killed now. Hooks and faults stay behind. */
+/* The disks as they would be if the program were killed now. Hooks, faults and late requests stay
+ * behind. */
 struct machine *machine_copy(const struct machine *machine, struct random *random);
 void machine_free(struct machine *machine);
 
@@ -95,7 +117,7 @@ void bay_set_presence(struct bay *bay, enum whereabouts presence);
 void bay_add_fault(struct bay *bay, struct fault fault);
 /* Whether it is present, with no fault yet to come or to pass. */
 bool bay_is_sound(const struct bay *bay);
-/* Makes it present, with no fault and with endless space. */
+/* Makes it present, with no fault and with endless space, and delivers what it has kept back. */
 void bay_mend(struct bay *bay);
 /* Puts a copy of `disk` in the bay, or with NULL a blank one. What was open there fails. */
 void bay_load(struct bay *bay, const struct disk *disk);

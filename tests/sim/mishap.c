@@ -13,6 +13,7 @@ const char *mishap_name(enum mishap mishap)
         "a file goes bad",        "the host refuses",
         "a disk fills",           "data rots",
         "a trailer rots",         "a crash",
+        "a disk hangs",
     };
 
     return names[mishap];
@@ -63,6 +64,11 @@ static struct fault choose_fault(struct random *random, enum mishap mishap)
         return fault;
     case MISHAP_HOST_ERROR:
         return choose_host_error(random);
+    case MISHAP_HANG:
+        fault.kind = FAULT_HANG;
+        fault.times = random_chance(random, 50);
+        fault.duration = random_chance(random, 50) ? 0 : 1 + random_below(random, 100);
+        return fault;
     default:
         return (struct fault){.kind = FAULT_FULL};
     }

@@ -15,6 +15,7 @@ enum mishap {
     MISHAP_ROTTEN_DATA,
     MISHAP_ROTTEN_TRAILER,
     MISHAP_CRASH,
+    MISHAP_HANG,
     MISHAP_KINDS,
 };
 

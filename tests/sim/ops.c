@@ -45,16 +45,22 @@ static int attach(void *host, const char *path, void **directory)
     struct handle handle;
     int result = look_up(host, path, &handle);
 
-    if (result == 0)
-        *directory = handle_copy(&handle);
-    return result;
+    if (result != 0)
+        return result;
+    *directory = handle_copy(&handle);
+    pthread_mutex_lock(&handle.bay->mutex);
+    handle.bay->attachments++;
+    return handle_leave(&handle, 0);
 }
 
 static void unlock(struct handle *handle)
 {
-    if (handle->lock && handle->epoch == handle->bay->epoch)
+    if (handle->lock && handle->epoch == handle->bay->epoch) {
         --*handle->lock;
+        handle->bay->finishing -= handle->finishing;
+    }
     handle->lock = NULL;
+    handle->finishing = false;
 }
 
 static void detach(void *directory)
@@ -63,6 +69,7 @@ static void detach(void *directory)
 
     pthread_mutex_lock(&handle->bay->mutex);
     unlock(handle);
+    handle->bay->attachments--;
     pthread_mutex_unlock(&handle->bay->mutex);
     free(handle);
 }
@@ -99,20 +106,34 @@ static unsigned find_flaws(void *directory)
     return 0;
 }
 
+static int begin_finishing(struct handle *handle)
+{
+    pthread_mutex_lock(&handle->bay->mutex);
+    if (handle->lock && handle->epoch == handle->bay->epoch && !handle->finishing) {
+        handle->finishing = true;
+        handle->bay->finishing++;
+    }
+    return handle_leave(handle, 0);
+}
+
 static int lock(void *directory, enum node_lock kind, unsigned format)
 {
     struct handle *handle = directory;
     struct bay *bay = handle->bay;
-    int result = enter(handle, CALL_OTHER, NULL, ".");
 
     (void)format;
-    if (result != 0 || kind == NODE_LOCK_FINISHING || handle->bare)
+    if (kind == NODE_LOCK_FINISHING)
+        return begin_finishing(handle);
+    int result = enter(handle, CALL_OTHER, NULL, ".");
+    if (result != 0 || handle->bare)
         return handle_leave(handle, result);
     unlock(handle);
     if (bay->writers || (bay->readers && kind == NODE_LOCK_EXCLUSIVE))
-        return handle_leave(handle, -EBUSY);
+        return handle_leave(handle,
+                            bay->finishing < bay->writers + bay->readers ? -EBUSY : -EAGAIN);
     handle->lock = kind == NODE_LOCK_EXCLUSIVE ? &bay->writers : &bay->readers;
     ++*handle->lock;
+    handle->tenure = kind == NODE_LOCK_EXCLUSIVE ? ++bay->tenure : 0;
     return handle_leave(handle, 0);
 }
 

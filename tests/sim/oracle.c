@@ -1,6 +1,7 @@
 /* The oracle's checks. */
 #include <inttypes.h>
 
+#include "hang.h"
 #include "proof.h"
 
 /* Whether rot has hit a block that has no durable copy yet, with nothing sound to fall back on. */
@@ -42,8 +43,8 @@ static void note_condemnable(struct world *world, const struct inventory *invent
                           (erring && !proof_lies_with(world, inventory, block, ~erring));
 
     if (hopeless &&
-        (world->oracle.accepts_loss ||
-         !(holders & world->members & world_next_members(world) & ~world_present(world))))
+        (world->oracle.accepts_loss || !(holders & world->members & world_next_members(world) &
+                                         (~world_present(world) | hang_find_hung(world->machine)))))
         model_tag(world->model, block, TAG_CONDEMNABLE);
 }
 

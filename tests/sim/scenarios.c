@@ -300,6 +300,8 @@ void scenario_prepare(const struct scenario *scenario, struct trial *trial, unsi
     world_unmount(world);
     model_untag_all(world->model, TAG_CHANGED);
     world->machine->ignored_syncs = trial->ignored_syncs;
+    if (trial->ignored_syncs)
+        world_drop_chronicle(world);
 }
 
 void scenario_play(const struct scenario *scenario, struct world *world)

@@ -133,6 +133,21 @@ static void full_receiver_is_not_stale(struct world *world)
     world_heal(world);
 }
 
+static void full_receiver_keeps_no_empty_extent(struct world *world)
+{
+    const bay_set holders = compound_holders(world, 0);
+
+    compound_stage(world, EVENFS_JOB_REMOVE, 0, bay_bit(compound_first(holders)));
+    const unsigned receiver = compound_first(compound_holders(world, 0) & ~holders);
+    compound_delete_copy(world, receiver, 0);
+    world_set_fault(world, receiver,
+                    (struct fault){.kind = FAULT_WRITES, .error = ENOSPC, .scope = SCOPE_COPIES});
+    world_punch(world, 0, EXTENT_BYTES - BLOCK_BYTES);
+    world_punch(world, EXTENT_BYTES - BLOCK_BYTES, BLOCK_BYTES);
+    EXPECT(world, !(compound_holders(world, 0) & holders));
+    world_heal(world);
+}
+
 /* The keeper breaks at each call of a write that has to read its block first. */
 static void leaver_stands_in_mid_read(struct world *world)
 {
@@ -225,6 +240,21 @@ static void catch_up_pauses_if_full_at_sync(struct world *world)
     expect_pause_when_full_at_sync(world, EVENFS_JOB_CATCH_UP);
 }
 
+/* The backup's copies have names from before a job, and their extents have been freed since. */
+static void restored_strays_are_dropped(struct world *world)
+{
+    struct disk backup = disk_copy(&world->machine->bays[0].disk);
+
+    EXPECT(world, world_start_job(world, EVENFS_JOB_ADD, bay_bit(3), 0, 0));
+    world_heal(world);
+    world_truncate(world, 0);
+    world_unmount(world);
+    bay_load(&world->machine->bays[0], &backup);
+    disk_free(&backup);
+    world_impair(world, 0);
+    world_heal(world);
+}
+
 int main(int argc, char **argv)
 {
     static const struct story stories[] = {
@@ -234,12 +264,14 @@ int main(int argc, char **argv)
         {"torn-staged-copy-is-not-served", 5, 2, torn_staged_copy_is_not_served},
         {"stale-leaver-awaits-keeper", 5, 2, stale_leaver_awaits_keeper},
         {"full-receiver-is-not-stale", 4, 2, full_receiver_is_not_stale},
+        {"full-receiver-keeps-no-empty-extent", 4, 2, full_receiver_keeps_no_empty_extent},
         {"leaver-stands-in-mid-read", 4, 2, leaver_stands_in_mid_read},
         {"broken-holders-are-kept", 5, 2, broken_holders_are_kept},
         {"mute-holders-are-kept", 5, 2, mute_holders_are_kept},
         {"broken-holders-can-be-given-up", 5, 2, broken_holders_can_be_given_up},
         {"job-pauses-if-full-at-sync", 3, 2, job_pauses_if_full_at_sync},
         {"catch-up-pauses-if-full-at-sync", 3, 3, catch_up_pauses_if_full_at_sync},
+        {"restored-strays-are-dropped", 3, 2, restored_strays_are_dropped},
     };
 
     return compound_main(argc, argv, stories, COUNT_OF(stories));

@@ -1,4 +1,7 @@
-/* Plays each scenario again for every call to every node, with the node failing at that call. */
+/*
+ * Plays each scenario again for every call to every node, with the node failing at that call, and
+ * for every request, with the node hanging there.
+ */
 #include <errno.h>
 
 #include "aftermath.h"
@@ -59,6 +62,81 @@ static void fail_at(const struct scenario *scenario, const struct world *start, 
     start->trial->checked++;
 }
 
+/* When what a disk has kept back is delivered. */
+enum delivery {
+    DELIVER_NEVER,
+    DELIVER_AT_ONCE,
+    DELIVER_AFTER_WRITES,
+    DELIVER_AFTER_LEAVING,
+    DELIVER_AFTER_REMOUNT,
+    DELIVERIES,
+};
+
+/* Removes or replaces it. Nothing else is wrong, so that must work wherever it can be spared. */
+static void do_without(struct world *world, unsigned bay)
+{
+    const bool replaces =
+        bay_count(world->members) == world->replicas || random_chance(&world->random, 50);
+
+    if (world->order.kind != EVENFS_JOB_NONE || !(world->members & bay_bit(bay)))
+        return;
+    const bool spared = world_can_spare(world, world->impaired) &&
+                        !(world->impaired & world->members & ~bay_bit(bay));
+    world_start_job(world, replaces ? EVENFS_JOB_REPLACE : EVENFS_JOB_REMOVE,
+                    replaces ? bay_bit(BAY_COUNT - 1) : 0, bay_bit(bay), 0);
+    world_run_jobs(world, 10);
+    if (spared && world->members & bay_bit(bay) && world_can_spare(world, world->impaired))
+        trial_fail(world->trial, "bay %u cannot leave while it hangs", bay);
+}
+
+static void live_with_hang(struct world *world, unsigned bay, enum delivery delivery)
+{
+    if (delivery == DELIVER_AFTER_REMOUNT) {
+        world_unmount(world);
+        world_mount(world, STORE_READ_WRITE, false);
+    }
+    world_tick(world, 2);
+    world_run_jobs(world, 0);
+    if (delivery == DELIVER_AFTER_LEAVING)
+        do_without(world, bay);
+    /* Long enough for the store to look for the node, before the newer writes and after them. */
+    world_tick(world, 3);
+    world_overtake(world, bay);
+    world_tick(world, 2);
+    world_run_jobs(world, 0);
+}
+
+static void hang_at(const struct scenario *scenario, const struct world *start, unsigned bay,
+                    uint64_t request)
+{
+    struct random random = random_from(start->trial->point, start->trial->seed);
+    const enum delivery delivery = random_below(&random, DELIVERIES);
+    struct fault fault = {.kind = FAULT_HANG, .delay = request};
+    struct world world;
+
+    fault.times = random_chance(&random, 50);
+    fault.duration = delivery == DELIVER_AT_ONCE ? 1 + random_below(&random, 12) : 0;
+    world_fork(&world, start, 0);
+    world_set_fault(&world, bay, fault);
+    scenario_play(scenario, &world);
+    if (world.store)
+        check_still_current(&world);
+    world.random = random;
+    if (delivery == DELIVER_NEVER) {
+        world_sync(&world);
+        world_kill(&world);
+        aftermath_check(&world);
+    } else {
+        if (delivery != DELIVER_AT_ONCE)
+            live_with_hang(&world, bay, delivery);
+        world_heal(&world);
+        world_cut_power(&world);
+        world_heal(&world);
+    }
+    world_free(&world);
+    start->trial->checked++;
+}
+
 static void fail_everywhere(struct trial *trial, const void *scenario)
 {
     struct world start;
@@ -74,6 +152,12 @@ static void fail_everywhere(struct trial *trial, const void *scenario)
                 trial_end(trial);
             }
         }
+        for (uint64_t request = 0; request < rehearsal.machine->bays[bay].requests; request++) {
+            if (trial_next_point(trial) && trial_begin(trial)) {
+                hang_at(scenario, &start, bay, request);
+                trial_end(trial);
+            }
+        }
     }
     world_free(&rehearsal);
     world_free(&start);
@@ -81,7 +165,7 @@ static void fail_everywhere(struct trial *trial, const void *scenario)
 
 int main(int argc, char **argv)
 {
-    struct trial trial = {.seeds = 3, .stride = 40};
+    struct trial trial = {.seeds = 3, .stride = 48};
 
     trial_parse(&trial, argc, argv);
     for (const struct scenario *scenario = scenarios; scenario->name; scenario++)

@@ -17,9 +17,12 @@ int main(int argc, char **argv)
         {"loss", HAZARD_JOBS | HAZARD_LOSS},
         {"glitches", HAZARD_JOBS | HAZARD_GLITCHES},
         {"glitch-storms", HAZARD_JOBS | HAZARD_GLITCHES | HAZARD_PILE_UP},
-        {"pile-ups", HAZARD_JOBS | HAZARD_OUTAGES | HAZARD_GLITCHES | HAZARD_ROT | HAZARD_PILE_UP},
-        {"everything",
-         HAZARD_JOBS | HAZARD_GLITCHES | HAZARD_OUTAGES | HAZARD_ROT | HAZARD_FULL | HAZARD_LOSS},
+        {"hangs", HAZARD_JOBS | HAZARD_HANGS},
+        {"hang-storms", HAZARD_JOBS | HAZARD_HANGS | HAZARD_PILE_UP},
+        {"pile-ups", HAZARD_JOBS | HAZARD_HANGS | HAZARD_OUTAGES | HAZARD_GLITCHES | HAZARD_ROT |
+                         HAZARD_PILE_UP},
+        {"everything", HAZARD_JOBS | HAZARD_GLITCHES | HAZARD_OUTAGES | HAZARD_ROT | HAZARD_FULL |
+                           HAZARD_LOSS | HAZARD_HANGS},
     };
     struct trial trial = {.seeds = 25, .stride = 1};
 

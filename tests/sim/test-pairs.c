@@ -270,7 +270,7 @@ int main(int argc, char **argv)
         {"cancel-replace", EVENFS_JOB_REPLACE, true}, {"catch-up", EVENFS_JOB_CATCH_UP, false},
         {"scrub", EVENFS_JOB_SCRUB, false},
     };
-    struct trial trial = {.seeds = 2, .stride = 40};
+    struct trial trial = {.seeds = 2, .stride = 50};
 
     trial_parse(&trial, argc, argv);
     for (size_t i = 0; i < COUNT_OF(jobs); i++)

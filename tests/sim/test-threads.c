@@ -1,7 +1,7 @@
 /*
  * Real threads against one store: writers, readers, a truncater and a syncer, while the main
- * thread runs jobs and scrubs and breaks nodes, and at last cuts the power under them all. The
- * order differs from run to run, so the checks are those that hold in any order.
+ * thread runs jobs and scrubs and breaks and hangs nodes, and at last cuts the power under them
+ * all. The order differs from run to run, so the checks are those that hold in any order.
  *
  * The file is cut into cells that share blocks and cross extents. Each has one writer, and holds
  * its own number and a version that only rises.
@@ -13,6 +13,7 @@
 
 #include "audit.h"
 #include "heap.h"
+#include "store/jobs.h"
 
 #define WRITERS 3
 #define READERS 2
@@ -166,26 +167,44 @@ static void await(struct world *world, bool healthy)
     world_check_members(world);
 }
 
-static void break_a_node(struct world *world, unsigned bay)
+static void break_a_node(struct world *world, unsigned bay, bool hangs)
 {
-    enum fault_kind kind = random_chance(&world->random, 50) ? FAULT_CALLS : FAULT_PULLED;
+    struct fault fault = {.kind = random_chance(&world->random, 50) ? FAULT_CALLS : FAULT_PULLED,
+                          .delay = random_below(&world->random, 200)};
     struct evenfs_status status;
 
-    world_set_fault(world, bay,
-                    (struct fault){.kind = kind, .delay = random_below(&world->random, 200)});
+    fault.kind = hangs ? FAULT_HANG : fault.kind;
+    world_set_fault(world, bay, fault);
     do {
         usleep(1000);
         world_status(world, &status);
     } while (status.health == EVENFS_HEALTH_OK);
 }
 
-/* Each kind of job in turn, every other time with a node failing under it. */
-static void play_round(struct world *world, unsigned round)
+static uint64_t count_writes(struct stress *stress)
 {
+    uint64_t count = 0;
+
+    for (unsigned cell = 0; cell < CELLS; cell++)
+        count += peek(&stress->written[cell]);
+    return count;
+}
+
+/* The file goes on, so that what a hung node has kept back is old when it is delivered. */
+static void await_newer_writes(struct stress *stress)
+{
+    for (const uint64_t enough = count_writes(stress) + CELLS; count_writes(stress) < enough;)
+        usleep(1000);
+}
+
+/* Each kind of job in turn. In every other round a node hangs or fails under it. */
+static void play_round(struct stress *stress, unsigned round)
+{
+    struct world *world = &stress->world;
     struct random *random = &world->random;
     bay_set member = bay_bit(random_member(random, world->members));
     bay_set spare = bay_bit(random_member(random, (bay_bit(BAY_COUNT) - 1) & ~world->members));
-    unsigned victim = random_member(random, world->members);
+    unsigned victim = random_member(random, world->members & ~member);
     unsigned kind = (round + round / 4) % 4;
 
     if (kind == 0)
@@ -196,10 +215,15 @@ static void play_round(struct world *world, unsigned round)
         world_start_job(world, EVENFS_JOB_REPLACE, spare, member, 0);
     else
         world_control(world, EVENFS_ACTION_SCRUB, 0);
-    if (round % 4 == 3)
-        break_a_node(world, victim);
+    if (round % 2 == 1)
+        break_a_node(world, victim, round % 4 == 1);
+    if (round % 4 == 1)
+        await_newer_writes(stress);
     await(world, false);
     bay_mend(&world->machine->bays[victim]);
+    /* Waiting for a tick to find it takes seconds, so that is done once. */
+    if (round > 1)
+        (void)store_probe(world->store, &(struct error){""});
     await(world, true);
     world->impaired = world->ailing = 0;
 }
@@ -215,7 +239,8 @@ static void stress_store(struct trial *trial, const void *unused)
     (void)unused;
     alarm(DEADLINE_SECONDS);
     world_create(world, trial, 5, 3);
-    world->threaded = true;
+    world_drop_chronicle(world);
+    world->machine->threaded = true;
     world->rebalancer_options.threads = 3;
     if (world_open(world, options, world->members, &error) != 0)
         trial_fail(trial, "it does not mount: %s", error.text);
@@ -223,11 +248,10 @@ static void stress_store(struct trial *trial, const void *unused)
     for (size_t i = 0; i < COUNT_OF(threads); i++)
         expect_success(stress, "a thread", -pthread_create(&threads[i], NULL, work, stress));
     for (unsigned round = 0; round < ROUNDS; round++)
-        play_round(world, round);
-    for (unsigned cell = 0; cell < CELLS; cell++) {
+        play_round(stress, round);
+    for (unsigned cell = 0; cell < CELLS; cell++)
         check_cell(stress, cell, peek(&stress->written[cell]));
-        trial->checked += peek(&stress->written[cell]);
-    }
+    trial->checked += count_writes(stress);
 
     world_start_job(world, EVENFS_JOB_REMOVE, 0,
                     bay_bit(random_member(&world->random, world->members)), 0);
@@ -235,7 +259,7 @@ static void stress_store(struct trial *trial, const void *unused)
     for (size_t i = 0; i < COUNT_OF(threads); i++)
         pthread_join(threads[i], NULL);
     world_cut_power(world);
-    world->threaded = false;
+    world->machine->threaded = false;
     world->rebalancer_options.threads = 0;
     if (world_open(world, options, world->members, &error) != 0)
         trial_fail(trial, "it does not mount after a power cut: %s", error.text);

@@ -5,6 +5,8 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#include "chronicle.h"
+#include "hang.h"
 #include "heap.h"
 
 static void log_line(void *context, int priority, const char *line)
@@ -16,8 +18,11 @@ static void log_line(void *context, int priority, const char *line)
 static struct store_host host_of(const struct world *world)
 {
     return (struct store_host){
-        .nodes = {.ops = &machine_ops, .ops_context = world->machine},
-        .threadless = !world->threaded,
+        .nodes = {.ops = &machine_ops,
+                  .ops_context = world->machine,
+                  .timeout = HANG_TIMEOUT,
+                  .hold = hang_hold},
+        .threadless = !world->machine->threaded,
         .log = log_line,
         .log_context = world->trial,
     };
@@ -74,6 +79,13 @@ void world_create(struct world *world, struct trial *trial, unsigned nodes, unsi
     machine_cut_power(world->machine);
     world->oracle.geometry = find_geometry(world);
     world->machine->trace = trial->verbose;
+    world->machine->chronicle = chronicle_new(trial);
+}
+
+void world_drop_chronicle(struct world *world)
+{
+    chronicle_free(world->machine->chronicle);
+    world->machine->chronicle = NULL;
 }
 
 /*
@@ -106,8 +118,12 @@ void world_fork(struct world *fork, const struct world *world, uint64_t branch)
 void world_free(struct world *world)
 {
     world_kill(world);
-    if (world->machine->stray_writes)
-        trial_fail(world->trial, "the store wrote into the empty path of an unmounted disk");
+    if (world->machine->offence)
+        trial_fail(world->trial, "%s", world->machine->offence);
+    for (unsigned bay = 0; bay < BAY_COUNT; bay++) {
+        if (world->machine->bays[bay].attachments > 0)
+            trial_fail(world->trial, "bay %u is never detached", bay);
+    }
     machine_free(world->machine);
     model_free(world->model);
 }
@@ -167,6 +183,8 @@ int world_open(struct world *world, struct store_options options, bay_set given,
               options.access == STORE_READ_WRITE ? "" : " read-only",
               options.degraded ? " degraded" : "", given);
     oracle_note_mount(world, options.degraded);
+    if (world->machine->chronicle)
+        chronicle_note_mount(world->machine->chronicle, options.degraded);
     if (random_chance(&world->random, 30) && !options.descriptors)
         options.descriptors = 16;
     int result =
@@ -182,13 +200,13 @@ int world_open(struct world *world, struct store_options options, bay_set given,
     return result;
 }
 
-/* Any one sound node is enough to find the others, unless they have moved. */
+/* Any one sound node is enough to find the others, unless they have moved. More do no harm. */
 static bay_set choose_given(struct world *world)
 {
     bay_set staying = world->members & world_next_members(world) & world_present(world);
     bay_set sound = staying & ~world->impaired;
 
-    if (world->paths_changed || !sound)
+    if (world->paths_changed || !sound || (sound != staying && random_chance(&world->random, 30)))
         return staying;
     return random_chance(&world->random, 50) ? sound
                                              : bay_bit(random_member(&world->random, sound));
@@ -205,6 +223,7 @@ bool world_mount_unread(struct world *world, enum store_access access, bool degr
     if (world_open(world, options, given, &error) != 0) {
         bool excused =
             bay_count(world->ailing) >= world->replicas || world->hindered ||
+            !(given & ~world->ailing) ||
             (access == STORE_READ_WRITE && !degraded && !world_can_spare(world, world->ailing));
 
         oracle_check(world, "a mount that failed");
@@ -217,14 +236,19 @@ bool world_mount_unread(struct world *world, enum store_access access, bool degr
     return true;
 }
 
+static uint64_t count_timely_changes(const struct world *world)
+{
+    return world->machine->changes - world->machine->late_changes;
+}
+
 bool world_mount(struct world *world, enum store_access access, bool degraded)
 {
-    uint64_t changes = world->machine->changes;
+    const uint64_t changes = count_timely_changes(world);
 
     if (!world_mount_unread(world, access, degraded))
         return false;
     world_check_file(world);
-    if (access != STORE_READ_WRITE && world->machine->changes != changes)
+    if (access != STORE_READ_WRITE && count_timely_changes(world) != changes)
         trial_fail(world->trial, "a read-only mount changed a disk");
     if (access == STORE_READ_WRITE && world_is_running(world)) {
         /* What was read after recovery must stay, if recovery had working disks. */
@@ -237,6 +261,7 @@ bool world_mount(struct world *world, enum store_access access, bool degraded)
 
 static int close_store(struct world *world)
 {
+    store_announce_close(world->store);
     rebalancer_stop(world->rebalancer);
     int result = store_close(world->store);
     world->store = NULL;
@@ -270,10 +295,13 @@ void world_unmount(struct world *world)
 
 void world_kill(struct world *world)
 {
+    world->machine->halt_at = 0;
+    world->machine->changes++;
+    /* Late requests die with the program. */
+    for (unsigned bay = 0; bay < BAY_COUNT; bay++)
+        hang_end(&world->machine->bays[bay]);
     if (world->store) {
         trial_say(world->trial, "kill");
-        world->machine->halt_at = 0;
-        world->machine->changes++;
         close_store(world);
         oracle_note_crash(world);
         note_unsynced_wipes(world);

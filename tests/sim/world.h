@@ -35,7 +35,6 @@ struct world {
     struct oracle oracle;
     unsigned replicas;
     uint64_t extent_size;
-    bool threaded;
     struct rebalancer_options rebalancer_options;
 
     struct store *store; /* NULL while it is not mounted */
@@ -65,6 +64,8 @@ struct world {
 
 /* A new store on the first `nodes` bays, not mounted. One seed in nine has extents of 2 MiB. */
 void world_create(struct world *world, struct trial *trial, unsigned nodes, unsigned replicas);
+/* For a test with threads, or whose states are forged or not durable. */
+void world_drop_chronicle(struct world *world);
 /* What would be left if the program were killed now. Free it before the original. */
 void world_fork(struct world *fork, const struct world *world, uint64_t branch);
 void world_free(struct world *world);
@@ -117,6 +118,8 @@ bool world_sync(struct world *world);
 void world_tick(struct world *world, unsigned count);
 uint64_t world_size(const struct world *world);
 
+/* Writes and syncs some blocks that a request which the bay has kept back would change. */
+void world_overtake(struct world *world, unsigned bay);
 void world_write_somewhere(struct world *world);
 void world_punch_somewhere(struct world *world);
 void world_truncate_somewhere(struct world *world);

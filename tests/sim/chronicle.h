@@ -1,0 +1,28 @@
+/*
+ * Holds the store to the rules in src/members/lineage.h. After every save it reads the state from
+ * the disk, and compares it with all that any disk has had before.
+ */
+#ifndef EVENFS_SIM_CHRONICLE_H
+#define EVENFS_SIM_CHRONICLE_H
+
+#include "machine.h"
+#include "node/node.h"
+#include "trial.h"
+
+struct chronicle *chronicle_new(const struct trial *trial);
+/* Both take NULL. */
+struct chronicle *chronicle_copy(const struct chronicle *chronicle);
+void chronicle_free(struct chronicle *chronicle);
+
+/* Before each attempt. */
+void chronicle_note_mount(struct chronicle *chronicle, bool degraded);
+/* As it is sent. */
+void chronicle_note_request(const struct chronicle *chronicle, const struct request *request);
+/* Serves the request, and checks what it has left on the disk. */
+void chronicle_watch_save(struct chronicle *chronicle, const struct bay *bay,
+                          struct request *request);
+/* After a change to the file has been acknowledged. Nothing has hindered the `sound` bays. */
+void chronicle_check_change(struct chronicle *chronicle, const struct machine *machine,
+                            bay_set sound);
+
+#endif
