@@ -126,6 +126,10 @@ bool bay_is_sound(const struct bay *bay)
         if (bay->faults[i].kind != FAULT_NONE)
             return false;
     }
+    for (size_t i = 0; i < bay->disk.inode_count; i++) {
+        if (bay->disk.inodes[i].handles > 0 && bay->disk.inodes[i].failures.unheard)
+            return false;
+    }
     return bay->presence == PRESENT && bay->held_count == 0;
 }
 

@@ -115,7 +115,7 @@ void machine_cut_power(struct machine *machine);
 void bay_set_presence(struct bay *bay, enum whereabouts presence);
 /* If the bay has too many faults already, this takes the place of the last. */
 void bay_add_fault(struct bay *bay, struct fault fault);
-/* Whether it is present, with no fault yet to come or to pass. */
+/* Whether it is present, with no fault yet to come, to pass, or to be told to an open file. */
 bool bay_is_sound(const struct bay *bay);
 /* Makes it present, with no fault and with endless space, and delivers what it has kept back. */
 void bay_mend(struct bay *bay);
