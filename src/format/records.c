@@ -89,6 +89,8 @@ int records_decode(struct records **result, const struct raw_records *raw, bool 
 
     records->ledger = memory_new(1, sizeof *records->ledger);
     records->slot_damaged = raw->slot_damaged;
+    if (raw->state_error == 0)
+        records->slot_version = raw->header.version;
     const int state_code = decode_state(records, raw, &records->damage);
     const int manifest_code = decode_manifest(manifest, raw, error);
     const int code = reconcile(records, manifest, state_code, manifest_code, error);

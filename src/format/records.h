@@ -23,6 +23,7 @@ struct records {
     bool has_state;    /* else the roster and the version's base are the manifest's, and no more */
     bool slot_damaged; /* so the state may have been newer than this one */
     struct version version;
+    struct version slot_version; /* of the newest slot that verified, even if it made no sense */
     struct roster roster;
     struct ledger *ledger; /* NULL unless it was asked for */
     struct error damage;   /* what is wrong with either file; empty if nothing */

@@ -18,6 +18,14 @@ struct request *contact_ask_for_records(struct node *node, bool for_writing)
                      request_new(REQUEST_READ_RECORDS, for_writing ? REQUEST_FOR_WRITING : 0));
 }
 
+struct request *contact_prepare(struct node *node, const struct records *records)
+{
+    struct request *request = request_new(REQUEST_PREPARE, 0);
+
+    request->header.version = records->slot_version;
+    return node_send(node, request);
+}
+
 static int decode(const struct answer *answer, struct records **records, bool with_ledger,
                   struct error *error)
 {

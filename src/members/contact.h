@@ -8,8 +8,10 @@
 /* These start a request. */
 struct request *contact_lock(struct node *node, enum node_lock kind, unsigned format);
 struct request *contact_ask_for_records(struct node *node, bool for_writing);
+/* Readies it for saves. That fails if errors had hidden a newer state than these records have. */
+struct request *contact_prepare(struct node *node, const struct records *records);
 
-/* Waits for the latter's answer, and decodes it as records_decode() does. It releases the request.
+/* Waits for the records, and decodes them as records_decode() does. It releases the request.
  */
 int contact_take_records(struct request *request, struct records **records, bool with_ledger,
                          struct error *error);

@@ -271,7 +271,7 @@ int members_seat(struct members *members, const struct members_client *client, s
         if (found[member])
             found[member]->request =
                 members->options.writable
-                    ? node_send(found[member]->node, request_new(REQUEST_PREPARE, 0))
+                    ? contact_prepare(found[member]->node, found[member]->records)
                     : NULL;
     }
     for (unsigned member = 0; member < MEMBER_LIMIT; member++) {

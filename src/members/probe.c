@@ -131,7 +131,7 @@ static void probe_task(void *context, unsigned index)
 
     (void)index;
     if (found == 0 && locked == 0)
-        request = node_send(probe->node, request_new(REQUEST_PREPARE, 0));
+        request = contact_prepare(probe->node, probe->records);
     const struct answer *prepared = request ? node_wait(request) : NULL;
 
     LOCK(&members->mutex);

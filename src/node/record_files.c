@@ -18,6 +18,16 @@ static ssize_t read_patiently(const struct node_ops *ops, void *file, void *buff
     return count;
 }
 
+static int open_patiently(const struct node_ops *ops, void *directory, const char *name,
+                          void **file)
+{
+    int code = -EIO;
+
+    for (unsigned attempt = 0; attempt < READ_ATTEMPTS && code == -EIO; attempt++)
+        code = ops->open(directory, name, NODE_OPEN_READ, file);
+    return code;
+}
+
 static int read_header(const struct node_ops *ops, void *file, unsigned slot,
                        struct slot_header *header)
 {
@@ -103,11 +113,11 @@ void record_files_read(const struct node_ops *ops, void *directory, struct raw_r
     void *file = NULL;
 
     *raw = (struct raw_records){0};
-    if ((raw->state_error = ops->open(directory, NODE_STATE, NODE_OPEN_READ, &file)) == 0) {
+    if ((raw->state_error = open_patiently(ops, directory, NODE_STATE, &file)) == 0) {
         raw->state_error = read_state(ops, file, raw);
         ops->close(file);
     }
-    if ((raw->manifest_error = ops->open(directory, NODE_MANIFEST, NODE_OPEN_READ, &file)) == 0) {
+    if ((raw->manifest_error = open_patiently(ops, directory, NODE_MANIFEST, &file)) == 0) {
         raw->manifest_error = read_manifest(ops, file, raw);
         ops->close(file);
     }
@@ -260,6 +270,8 @@ int record_files_serve_prepare(struct site *site, struct request *request)
         code = ops->make_lock(site->directory);
     if (code == 0)
         code = take_up_state(site);
+    if (code == 0 && version_is_newer(site->newest_slot.version, request->header.version))
+        code = -ESTALE;
     /* Nor may what the last daemon deleted be durable. */
     files_note_name(&site->files, true);
     if (code == 0)

@@ -41,7 +41,7 @@ enum request_kind {
 
     /* The manifest and the state. */
     REQUEST_READ_RECORDS, /* -> records, and as side_code why its copies could not be used */
-    REQUEST_PREPARE,      /* readies it for saves, and makes what was read durable */
+    REQUEST_PREPARE,      /* header; makes what was read durable, or -ESTALE if there is newer */
     REQUEST_SAVE,         /* header, data, maybe manifest -> side_code: the manifest's */
 
     /* One copy. A side_code is a read error that passed. */

@@ -76,6 +76,11 @@ static void give_up_write(struct store *store, const struct copies *copies, stru
                                    stretch.end, STANDING_UNCHECKED, STANDING_MISSED);
         }
     }
+    /* They could be read when they were written, so a verdict since then says nothing of rot. */
+    STRETCH_FOREACH (stretch, &store->ledger.unreadable, blocks.start, blocks.end) {
+        if (stretch.value <= VERDICT_FAILING)
+            standing_set_verdict(store, (struct blocks){stretch.start, stretch.end}, VERDICT_NONE);
+    }
     loss_note_durable(store, blocks);
     standing_tear(store, blocks);
 }

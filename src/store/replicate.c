@@ -208,6 +208,14 @@ static void prepare(struct write *write)
  */
 static void undo_growth(struct write *write)
 {
+    /* A holder that was full has not got as far as its trailer. */
+    for (unsigned i = 0; i < write->copies->count && write->old_marks[0] == MARK_UNREADABLE; i++) {
+        const struct attempt *attempt = &write->outcome.attempts[i];
+
+        if (attempt->eligible && error_is_full(attempt->result))
+            (void)io_read_marks(write->store, write->copies->holders[i].member,
+                                write->copies->extent, write->span, write->old_marks);
+    }
     for (unsigned i = 0; i < write->span.count; i++) {
         if (write->old_marks[i] == MARK_HOLE)
             write->marks[i] = MARK_HOLE;

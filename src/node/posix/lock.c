@@ -98,7 +98,7 @@ static int take_both(struct lock *lock, int operation, unsigned format)
     /* Someone who may not lock the node may still learn that it is in use. */
     if (code == -EACCES && take_now(lock->directory, LOCK_SH) == -EBUSY)
         return -EBUSY;
-    if (code == 0 && (format == 1 || lock->file < 0))
+    if (code == 0 && (format == 1 || lock->file < 0 || !node))
         code = take(lock->directory, operation);
     /* Whoever was waited for may have made one. */
     if (code == 0 && lock->file < 0)
