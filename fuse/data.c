@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "relief.h"
 #include "util/memory.h"
 #include "util/scope.h"
 
@@ -112,18 +113,34 @@ void data_release(fuse_req_t request, fuse_ino_t inode, struct fuse_file_info *f
         answer_release(&call);
 }
 
-static void answer_read(const struct call *call)
+static void conclude_read(const struct call *call, ssize_t length)
 {
     const size_t size = (size_t)call->length;
     void *buffer = size <= REQUEST_MAX ? buffer_of_worker(call->request) : NULL;
-    ssize_t length =
-        buffer ? store_read(filesystem_store(call->request), buffer, size, (uint64_t)call->offset)
-               : -ENOMEM;
 
+    if (length == -EAGAIN)
+        length = buffer ? store_read(filesystem_store(call->request), buffer, size,
+                                     (uint64_t)call->offset)
+                        : -ENOMEM;
     if (length < 0)
         fuse_reply_err(call->request, (int)-length);
     else
         fuse_reply_buf(call->request, buffer, (size_t)length);
+}
+
+static void answer_read(const struct call *call)
+{
+    struct filesystem *filesystem = filesystem_of(call->request);
+    const size_t size = (size_t)call->length;
+    void *buffer = size <= REQUEST_MAX ? buffer_of_worker(call->request) : NULL;
+    struct store_takeover *takeover =
+        buffer ? relief_provide(call, &filesystem->reads, conclude_read) : NULL;
+    const ssize_t length = takeover ? store_read_here(filesystem->store, buffer, size,
+                                                      (uint64_t)call->offset, takeover)
+                                    : -EAGAIN;
+
+    if (relief_dismiss(takeover, length))
+        conclude_read(call, length);
 }
 
 void data_read(fuse_req_t request, fuse_ino_t inode, size_t size, off_t offset,
@@ -143,24 +160,17 @@ static int sync_handle(struct store *store, struct handle *handle)
     return result < 0 ? result : refusal;
 }
 
-static ssize_t write_all(struct store *store, const char *bytes, size_t size, uint64_t offset,
-                         size_t *done)
-{
-    ssize_t result = 0;
-
-    while (*done < size &&
-           (result = store_write(store, bytes + *done, size - *done, offset + *done)) > 0)
-        *done += (size_t)result;
-    return result;
-}
-
-static void answer_write(const struct call *call)
+/* A write that was taken over was of one piece, so it has not fallen short. */
+static void conclude_write(const struct call *call, ssize_t result)
 {
     const struct fuse_file_info *file = &call->file;
     struct store *store = filesystem_store(call->request);
     struct handle *handle = handle_of(file);
     size_t done = 0;
-    ssize_t result = write_all(store, call->data, call->size, (uint64_t)call->offset, &done);
+
+    while (result > 0 && (done += (size_t)result) < call->size)
+        result = store_write(store, (const char *)call->data + done, call->size - done,
+                             (uint64_t)call->offset + done);
 
     /* The loop driver takes a short write for a whole one, so the next fsync has to tell it. */
     if (result < 0)
@@ -181,6 +191,17 @@ static void answer_write(const struct call *call)
         fuse_reply_err(call->request, (int)-result);
     else
         fuse_reply_write(call->request, done);
+}
+
+static void answer_write(const struct call *call)
+{
+    struct filesystem *filesystem = filesystem_of(call->request);
+    struct store_takeover *takeover = relief_provide(call, &filesystem->writes, conclude_write);
+    const ssize_t result = store_write_here(filesystem->store, call->data, call->size,
+                                            (uint64_t)call->offset, takeover);
+
+    if (relief_dismiss(takeover, result))
+        conclude_write(call, result);
 }
 
 void data_write(fuse_req_t request, fuse_ino_t inode, const char *bytes, size_t size, off_t offset,

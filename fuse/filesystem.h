@@ -8,6 +8,7 @@
 
 #include "queue.h"
 #include "rebalance/rebalancer.h"
+#include "workers.h"
 
 /* How many requests may be waiting for nodes at once, of each kind. */
 #define FILESYSTEM_READERS 16
@@ -22,6 +23,7 @@ struct filesystem {
     gid_t group;
     struct timespec mounted_at;
     pthread_key_t buffer_key;
+    struct workers workers;
 
     struct queue reads;    /* and seeks */
     struct queue writes;   /* and all else that changes the file or syncs it */

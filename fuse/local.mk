@@ -19,9 +19,13 @@ evenfs_SOURCES = \
 	fuse/process.h \
 	fuse/queue.c \
 	fuse/queue.h \
+	fuse/relief.c \
+	fuse/relief.h \
 	fuse/session.c \
 	fuse/session.h \
 	fuse/wire.c \
-	fuse/wire.h
+	fuse/wire.h \
+	fuse/workers.c \
+	fuse/workers.h
 evenfs_CPPFLAGS = $(AM_CPPFLAGS) $(FUSE_CFLAGS)
 evenfs_LDADD = libevenfs.a $(CORE_LIBS) $(FUSE_LIBS)

@@ -90,7 +90,7 @@ static int serve_filesystem(struct daemon *daemon, struct filesystem *filesystem
         return result;
     result = process_detach(&daemon->process, error);
     if (result == 0)
-        result = session_serve(session, error);
+        result = session_serve(session, filesystem, error);
     /* Before the mount goes, so that whoever sees it gone finds the store about to be free. */
     store_announce_close(filesystem->store);
     session_close(session);

@@ -7,6 +7,7 @@
 #include "util/clock.h"
 #include "util/memory.h"
 #include "util/scope.h"
+#include "workers.h"
 
 /* A queue is flowing if it has answered a call so recently. */
 #define FLOW_TIME (10 * MILLISECOND)
@@ -84,6 +85,13 @@ static void rest_while_flowing(struct queue *queue)
         nanosleep(&rest, NULL);
 }
 
+void queue_carry_on(struct queue *queue)
+{
+    for (struct waiting_call *next = NULL;
+         !workers_has_dropped_out() && (next = take_next_or_leave(queue)); free(next))
+        next->call.answer(&next->call);
+}
+
 void queue_submit(struct queue *queue, const struct call *call)
 {
     if (!enter(queue, NULL)) {
@@ -97,6 +105,5 @@ void queue_submit(struct queue *queue, const struct call *call)
         free(copy);
     }
     call->answer(call);
-    for (struct waiting_call *next = NULL; (next = take_next_or_leave(queue)); free(next))
-        next->call.answer(&next->call);
+    queue_carry_on(queue);
 }

@@ -118,29 +118,16 @@ int session_open(struct fuse_session **result, struct filesystem *filesystem,
     return 0;
 }
 
-static int loop_until_stopped(struct fuse_session *session, struct fuse_loop_config *config)
+int session_serve(struct fuse_session *session, struct filesystem *filesystem, struct error *error)
 {
     if (fuse_set_signal_handlers(session) != 0)
-        return -errno;
+        return error_system(error, -errno, "cannot take signals");
     process_accept_stop_signals(true);
-    int result = fuse_session_loop_mt(session, config);
+    const int code = workers_run(&filesystem->workers, session, WORKERS_MAX);
     /* A second signal must not cut the shutdown short. */
     process_accept_stop_signals(false);
     fuse_remove_signal_handlers(session);
-    return result; /* above 0, the signal that stopped it */
-}
-
-int session_serve(struct fuse_session *session, struct error *error)
-{
-    struct fuse_loop_config *config = fuse_loop_cfg_create();
-    int result = -ENOMEM;
-
-    if (config) {
-        fuse_loop_cfg_set_max_threads(config, WORKERS_MAX);
-        result = loop_until_stopped(session, config);
-        fuse_loop_cfg_destroy(config);
-    }
-    return result < 0 ? error_system(error, result, "cannot serve the kernel's requests") : 0;
+    return code < 0 ? error_system(error, code, "cannot serve the kernel's requests") : 0;
 }
 
 void session_close(struct fuse_session *session)

@@ -10,7 +10,7 @@ int session_open(struct fuse_session **result, struct filesystem *filesystem,
                  const struct options *options, const char *mount_point, struct error *error);
 
 /* Answers requests until an unmount or a signal to stop. None is being answered on return. */
-int session_serve(struct fuse_session *session, struct error *error);
+int session_serve(struct fuse_session *session, struct filesystem *filesystem, struct error *error);
 
 /* Unmounts, unless someone else has, and frees the session. */
 void session_close(struct fuse_session *session);

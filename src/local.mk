@@ -147,6 +147,8 @@ libevenfs_a_SOURCES = \
 	src/store/reach.c \
 	src/store/reach.h \
 	src/store/read.c \
+	src/store/read_ahead.c \
+	src/store/read_ahead.h \
 	src/store/recent.c \
 	src/store/recent.h \
 	src/store/recover.c \
@@ -158,6 +160,8 @@ libevenfs_a_SOURCES = \
 	src/store/report.c \
 	src/store/retire.c \
 	src/store/seek.c \
+	src/store/sources.c \
+	src/store/sources.h \
 	src/store/space.c \
 	src/store/space.h \
 	src/store/standing.c \
@@ -184,6 +188,8 @@ libevenfs_a_SOURCES = \
 	src/util/error.h \
 	src/util/extent_lock.c \
 	src/util/extent_lock.h \
+	src/util/gate.c \
+	src/util/gate.h \
 	src/util/log.c \
 	src/util/log.h \
 	src/util/memory.c \
@@ -198,4 +204,6 @@ libevenfs_a_SOURCES = \
 	src/util/text.c \
 	src/util/text.h \
 	src/util/timed_call.c \
-	src/util/timed_call.h
+	src/util/timed_call.h \
+	src/util/watchdog.c \
+	src/util/watchdog.h

@@ -11,7 +11,7 @@
 #define LETTING_GO_TIME (2 * SECOND)
 #define POLL_TIME (10 * MILLISECOND)
 
-struct watch {
+struct lock_watch {
     struct node *node;
     struct request *request; /* NULL once the outcome is known */
     bool present;            /* the daemon was using it, and so has it to sync */
@@ -19,7 +19,7 @@ struct watch {
 };
 
 struct wait {
-    struct watch watches[EVENFS_NODES_MAX];
+    struct lock_watch watches[EVENFS_NODES_MAX];
     unsigned count;
     uint64_t busy_until; /* till when a holder that means to stay may still be our daemon */
     uint64_t deadline;
@@ -33,7 +33,7 @@ static struct request *try_lock(struct node *node)
     return node_send(node, request);
 }
 
-static void advance(const struct wait *wait, struct watch *watch)
+static void advance(const struct wait *wait, struct lock_watch *watch)
 {
     const struct answer *answer = watch->request ? node_wait_until(watch->request, 0) : NULL;
 
@@ -68,7 +68,7 @@ static bool take_answers(struct wait *wait)
     unsigned held = 0;
     bool waiting = false;
 
-    for (struct watch *watch = wait->watches; watch < wait->watches + wait->count; watch++) {
+    for (struct lock_watch *watch = wait->watches; watch < wait->watches + wait->count; watch++) {
         advance(wait, watch);
         waiting |= watch->request != NULL;
         freed += watch->present && !watch->request && watch->code == 0;
@@ -78,7 +78,7 @@ static bool take_answers(struct wait *wait)
     return waiting && clock_now() < wait->deadline;
 }
 
-static enum release outcome_of(const struct watch *watch, bool daemon_finished)
+static enum release outcome_of(const struct lock_watch *watch, bool daemon_finished)
 {
     if (watch->code == -EBUSY || (watch->code == -EAGAIN && !daemon_finished))
         return RELEASE_IN_USE;
@@ -100,7 +100,7 @@ void release_await(const struct store_info *info, enum release outcomes[EVENFS_N
 
     for (unsigned i = 0; i < wait.count; i++) {
         const struct evenfs_node *node = &info->nodes[i];
-        struct watch *watch = &wait.watches[i];
+        struct lock_watch *watch = &wait.watches[i];
 
         if (node->state == EVENFS_NODE_MISSING)
             continue;
@@ -112,7 +112,7 @@ void release_await(const struct store_info *info, enum release outcomes[EVENFS_N
         nanosleep(&pause, NULL);
 
     for (unsigned i = 0; i < wait.count; i++) {
-        struct watch *watch = &wait.watches[i];
+        struct lock_watch *watch = &wait.watches[i];
 
         outcomes[i] = outcome_of(watch, wait.deadline < limit);
         if (watch->request) {

@@ -19,7 +19,7 @@ static int read_once(struct copy *copy, struct request *request)
 
     return code < 0 ? code
                     : copy_read(copy, request->span, request->marks ? request->marks : marks,
-                                request->answer.data->bytes);
+                                request->target ? request->target : request->answer.data->bytes);
 }
 
 int blocks_serve_read(struct site *site, struct request *request)
@@ -29,7 +29,8 @@ int blocks_serve_read(struct site *site, struct request *request)
 
     if (code < 0)
         return code;
-    request->answer.data = buffer_new(request->span.count * BLOCK_BYTES);
+    if (!request->target)
+        request->answer.data = buffer_new(request->span.count * BLOCK_BYTES);
     code = read_once(&copy, request);
     if (code == 0 || code == -EBADMSG)
         return code;

@@ -10,12 +10,15 @@
 /* A process that was stopped finds all deadlines past when it goes on, and must look twice. */
 #define GRACE_TIME (200 * MILLISECOND)
 #define SLOW_TIME (5 * SECOND)
+/* Writes that usually take longer gain more from going to all the holders at once. */
+#define QUICK_WRITE_TIME (MILLISECOND / 2)
 
 struct node {
     struct node_host host;
     struct site *site;
     char *path;
     atomic_uint references;
+    _Atomic uint64_t write_time; /* what a WRITE usually takes, if it waits for no sync */
 
     pthread_mutex_t mutex; /* guards the rest; nothing is called with it */
     TAILQ_HEAD(, request) unanswered;
@@ -126,10 +129,28 @@ static bool is_kept_back(struct request *request)
     return node->host.hold && node->host.hold(node->host.ops_context, node->path, request);
 }
 
+/* One write that was held up must not count for many. */
+static void serve_and_time(struct request *request)
+{
+    struct node *node = request->node;
+    const bool timed =
+        request->kind == REQUEST_WRITE && !(request->flags & (REQUEST_DURABLY | REQUEST_STREAM));
+    const uint64_t start = timed ? clock_now() : 0;
+
+    request->answer.code = serve(node->site, request);
+    if (!timed)
+        return;
+    const uint64_t time = clock_now() - start;
+    const uint64_t usual = atomic_load_explicit(&node->write_time, memory_order_relaxed);
+    atomic_store_explicit(&node->write_time,
+                          usual - usual / 16 + MIN(time, 2 * QUICK_WRITE_TIME) / 16,
+                          memory_order_relaxed);
+}
+
 void node_serve(struct request *request)
 {
     while (request) {
-        request->answer.code = serve(request->node->site, request);
+        serve_and_time(request);
         struct request *next = finish(request);
         request_release(request);
         request = next && !is_kept_back(next) ? next : NULL;
@@ -148,20 +169,57 @@ static void start(struct request *request)
         pool_start(request->node->host.pool, serve_task, request);
 }
 
-struct request *node_send(struct node *node, struct request *request)
+/* Returns false if it has been refused. */
+static bool accept_request(struct node *node, struct request *request)
 {
     address(node, request);
-    {
-        LOCK(&node->mutex);
-        if (node->late || node->closed) {
-            request->answer.code = node->late ? -ETIMEDOUT : -ECANCELED;
-            request->answered = true;
-            return request;
-        }
+
+    LOCK(&node->mutex);
+    if (!node->late && !node->closed) {
         enter_locked(node, request);
+        return true;
     }
-    start(request);
+    request->answer.code = node->late ? -ETIMEDOUT : -ECANCELED;
+    request->answered = true;
+    return false;
+}
+
+struct request *node_send(struct node *node, struct request *request)
+{
+    if (accept_request(node, request))
+        start(request);
     return request;
+}
+
+bool node_is_worth_attempting(struct node *node, enum request_kind kind)
+{
+    return node->host.watchdog && !node->host.hold && !node_is_slow(node) &&
+           (kind != REQUEST_WRITE ||
+            atomic_load_explicit(&node->write_time, memory_order_relaxed) < QUICK_WRITE_TIME);
+}
+
+static void rescue_task(void *context, unsigned index)
+{
+    struct request *request = context;
+
+    (void)index;
+    node_pass_over(request);
+    request->rescue(request->rescue_context, request);
+}
+
+bool node_attempt(struct node *node, struct request *request, uint64_t patience,
+                  void (*rescue)(void *context, struct request *request), void *context)
+{
+    struct watch watch = {
+        .deadline = clock_now() + patience, .task = rescue_task, .context = request};
+
+    request->rescue = rescue;
+    request->rescue_context = context;
+    if (!accept_request(node, request))
+        return true;
+    const bool watched = watchdog_set(node->host.watchdog, &watch);
+    node_serve(request);
+    return !watched || watchdog_end(&watch);
 }
 
 static void abandon_all_locked(struct node *node)

@@ -8,7 +8,7 @@
 
 #include "node/request.h"
 #include "util/clock.h"
-#include "util/pool.h"
+#include "util/watchdog.h"
 
 #define NODE_TIMEOUT_DEFAULT (30 * SECOND)
 
@@ -18,6 +18,7 @@ struct node_host {
     void *ops_context;
     uint64_t timeout;  /* in nanoseconds; 0 for the default */
     struct pool *pool; /* without one there is no time: a request is answered at once, or is late */
+    struct watchdog *watchdog; /* without one, no request is attempted */
     /* May be NULL. Returns true to keep a request back, for node_serve() later. */
     bool (*hold)(void *ops_context, const char *path, struct request *request);
 };
@@ -48,6 +49,16 @@ const struct answer *node_wait(struct request *request);
 const struct answer *node_wait_until(struct request *request, uint64_t time);
 /* Sends a request and releases it, for its code alone. */
 int node_call(struct node *node, struct request *request);
+
+/* Whether a request of this kind had better be carried out by its sender than be handed over. */
+bool node_is_worth_attempting(struct node *node, enum request_kind kind);
+/*
+ * Sends a request to such a node, and carries it out on this thread. If that takes longer than
+ * `patience`, another thread calls `rescue` and has the caller's reference; this one then returns
+ * false in the end.
+ */
+bool node_attempt(struct node *node, struct request *request, uint64_t patience,
+                  void (*rescue)(void *context, struct request *request), void *context);
 
 /* Whether it has missed a deadline, also one that nobody waits for. */
 bool node_is_late(struct node *node);

@@ -144,11 +144,14 @@ struct request {
     enum node_lock lock;
     struct slot_header header; /* for LOCK, its format alone */
     struct buffer *manifest;
+    uint8_t *target; /* for a READ that is attempted: where the blocks go, in place of `data` */
 
     /* The rest is for src/node. */
     struct answer answer;
     struct node *node; /* that it was sent to; it holds a reference */
     void (*forget_node)(struct node *node);
+    void (*rescue)(void *context, struct request *request);
+    void *rescue_context;
     atomic_uint references;
     _Atomic uint64_t progress; /* when it was sent, or a long one last got on */
     atomic_bool abandoned;

@@ -25,6 +25,7 @@
 #include "members/members.h"
 #include "store/store.h"
 #include "util/extent_lock.h"
+#include "util/gate.h"
 #include "util/memory.h"
 #include "util/text.h"
 
@@ -55,7 +56,7 @@ struct store {
     struct members *members;
 
     pthread_mutex_t sync_mutex;
-    pthread_rwlock_t gate;
+    struct gate gate;
     struct extent_locks extent_locks;
     pthread_mutex_t mutex;
 
@@ -99,7 +100,7 @@ struct store {
 /* Keeps out all changes and all syncs. */
 #define LOCK_STORE(store)                                                                          \
     ON_EXIT(scope_unlock) pthread_mutex_t *scope_sync = scope_lock(&(store)->sync_mutex);          \
-    LOCK_EXCLUSIVE(&(store)->gate)
+    OWN_GATE(&(store)->gate)
 
 static inline bool store_is_writable(const struct store *store)
 {

@@ -11,7 +11,7 @@
 #define PATIENCE_MIN (250 * MILLISECOND)
 #define PATIENCE_MAX SECOND
 
-static struct node *hold_node(struct store *store, unsigned member)
+struct node *io_hold_node(struct store *store, unsigned member)
 {
     LOCK(&store->mutex);
     struct node *node = store->roll.members[member].node;
@@ -21,7 +21,7 @@ static struct node *hold_node(struct store *store, unsigned member)
 
 struct request *io_send(struct store *store, unsigned member, struct request *request)
 {
-    struct node *node = hold_node(store, member);
+    struct node *node = io_hold_node(store, member);
 
     if (node)
         node_send(node, request);

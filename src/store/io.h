@@ -4,6 +4,8 @@
 
 #include "store/copies.h"
 
+/* Returns a reference, or NULL if the member is absent. */
+struct node *io_hold_node(struct store *store, unsigned member);
 /* Starts a request and returns it. For a member that is absent, its answer is -ECANCELED. */
 struct request *io_send(struct store *store, unsigned member, struct request *request);
 

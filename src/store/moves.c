@@ -64,7 +64,7 @@ void store_visit_moves(struct store *store, const struct roll *roll, store_move_
 
 void store_enter(struct store *store)
 {
-    pthread_rwlock_rdlock(&store->gate);
+    gate_share(&store->gate);
 }
 
 void store_hold(struct store *store, struct extent_hold *hold, uint32_t extent, bool exclusive)
@@ -76,7 +76,7 @@ void store_leave(struct store *store, struct extent_hold *holds, unsigned count)
 {
     for (unsigned i = 0; i < count; i++)
         extent_unlock(&holds[i]);
-    pthread_rwlock_unlock(&store->gate);
+    gate_leave(&store->gate);
 }
 
 void store_locate(struct store *store, uint32_t extent, struct copies *copies)

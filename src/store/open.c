@@ -7,19 +7,16 @@
 static struct store *new_store(const struct store_host *host, const struct store_options *options)
 {
     struct store *store = memory_new(1, sizeof *store);
-    pthread_rwlockattr_t owners_first;
 
     store->host = host->nodes;
     store->host.pool = host->threadless ? NULL : pool_new();
+    store->host.watchdog = host->threadless ? NULL : watchdog_new(store->host.pool);
     store->options = *options;
     store->options.mount_point = NULL;
     store->log = log_new(host->log, host->log_context);
     pthread_mutex_init(&store->sync_mutex, NULL);
     pthread_mutex_init(&store->mutex, NULL);
-    pthread_rwlockattr_init(&owners_first);
-    pthread_rwlockattr_setkind_np(&owners_first, PTHREAD_RWLOCK_PREFER_WRITER_NONRECURSIVE_NP);
-    pthread_rwlock_init(&store->gate, &owners_first);
-    pthread_rwlockattr_destroy(&owners_first);
+    gate_init(&store->gate);
     extent_locks_init(&store->extent_locks);
     return store;
 }
@@ -28,6 +25,7 @@ static void free_store(struct store *store)
 {
     if (store->members)
         members_close(store->members);
+    watchdog_free(store->host.watchdog);
     pool_free(store->host.pool);
     log_free(store->log);
     for (unsigned member = 0; member < MEMBER_LIMIT; member++)
@@ -40,7 +38,7 @@ static void free_store(struct store *store)
     runmap_clear(&store->recheck);
     runmap_clear(&store->touched);
     extent_locks_destroy(&store->extent_locks);
-    pthread_rwlock_destroy(&store->gate);
+    gate_destroy(&store->gate);
     pthread_mutex_destroy(&store->mutex);
     pthread_mutex_destroy(&store->sync_mutex);
     free(store);

@@ -1,73 +1,13 @@
 /* Reading the file. */
 #include "store/io.h"
+#include "store/read_ahead.h"
 #include "store/recent.h"
 #include "store/recover.h"
 #include "store/repair.h"
-
-/* How far a sequential reader is kept ahead of, so that several disks work for it at once. */
-#define READ_AHEAD_BYTES (UINT32_C(16) << 20)
+#include "store/sources.h"
 
 /* While several holders are being waited for, each is looked at this often. */
 #define POLL_TIME (10 * MILLISECOND)
-
-/* The current holders of a span, best first. None if one copy's word is not enough. */
-struct sources {
-    bool allocated;
-    bool others; /* there are holders that a ballot could turn to */
-    bool recent; /* some blocks are not synced, and must have these marks */
-    uint64_t marks[SPAN_BLOCKS_MAX];
-    unsigned count;
-    struct source {
-        unsigned member;
-        struct node *node;
-        struct request *request;
-    } each[SEAT_MAX];
-};
-
-static bool needs_ballot_locked(const struct store *store, struct blocks blocks)
-{
-    return blocks_meet(blocks, &store->ledger.torn) ||
-           blocks_meet(blocks, &store->ledger.unreadable);
-}
-
-/* They go by rank, which spreads the extents evenly over the nodes, but the slow come last. */
-static void find_sources(struct store *store, uint32_t extent, struct span span,
-                         struct sources *sources)
-{
-    struct copies copies;
-    unsigned quick = 0;
-    LOCK(&store->mutex);
-
-    copies_locate_locked(store, extent, &copies);
-    sources->allocated = copies.blocks > 0;
-    sources->others = false;
-    sources->count = 0;
-    if (!sources->allocated || needs_ballot_locked(store, store_blocks_of(store, extent, span)))
-        return;
-    sources->recent =
-        recent_find_locked(store, store_blocks_of(store, extent, span), sources->marks);
-    HOLDER_FOREACH (holder, &copies) {
-        struct node *node = store->roll.members[holder->member].node;
-
-        sources->others |= holder_is(holder, ROLE(FOLLOWING) | ROLE(STALE));
-        if (holder->role != ROLE_CURRENT)
-            continue;
-        struct source *source = &sources->each[sources->count++];
-        *source = (struct source){holder->member, node_hold(node), NULL};
-        if (!node_is_slow(node)) {
-            SWAP(*source, sources->each[quick]);
-            quick++;
-        }
-    }
-}
-
-static void release_sources(struct sources *sources)
-{
-    for (unsigned i = 0; i < sources->count; i++) {
-        request_release(sources->each[i].request);
-        node_release(sources->each[i].node);
-    }
-}
 
 /* Returns the first source to answer, of those that were asked, or NULL if none has by then. */
 static const struct source *await_any(const struct store *store, const struct sources *sources,
@@ -90,6 +30,23 @@ static void note_read_time(struct store *store, uint64_t time)
     const uint64_t usual = atomic_load_explicit(&store->read_time, memory_order_relaxed);
 
     atomic_store_explicit(&store->read_time, usual - usual / 16 + time / 16, memory_order_relaxed);
+}
+
+/* Whether what a source has given is what the file has. */
+static int check_answer(struct store *store, const struct sources *sources,
+                        const struct source *source, const uint8_t *data)
+{
+    const struct request *request = source->request;
+    const struct answer *answer = node_wait(source->request);
+
+    if (answer->code < 0)
+        return answer->code;
+    if (sources->recent &&
+        !recent_matches(&store->geometry, sources->marks, request->span.count, data))
+        return -EBADMSG;
+    if (answer->side_code < 0)
+        io_note_read_error(store, source->member, request->extent, answer->side_code);
+    return 0;
 }
 
 /* Asks one source after another, while those before it are far slower than usual. */
@@ -116,14 +73,9 @@ static int read_from(struct store *store, struct sources *sources, uint32_t exte
     const struct answer *answer = node_wait(source->request);
     if (answer->code < 0)
         return answer->code;
-    if (sources->recent &&
-        !recent_matches(&store->geometry, sources->marks, span.count, answer->data->bytes))
-        return -EBADMSG;
-    if (answer->side_code < 0)
-        io_note_read_error(store, source->member, extent, answer->side_code);
     memcpy(data, answer->data->bytes, span.count * BLOCK_BYTES);
     note_read_time(store, clock_now() - start);
-    return 0;
+    return check_answer(store, sources, source, data);
 }
 
 /*
@@ -132,9 +84,9 @@ static int read_from(struct store *store, struct sources *sources, uint32_t exte
  */
 static int read_one_copy(struct store *store, uint32_t extent, struct span span, uint8_t *data)
 {
-    ON_EXIT(release_sources) struct sources sources;
+    ON_EXIT(sources_release) struct sources sources;
 
-    find_sources(store, extent, span, &sources);
+    sources_find(store, extent, span, &sources);
     if (sources.allocated)
         return read_from(store, &sources, extent, span, data);
     memset(data, 0, span.count * BLOCK_BYTES);
@@ -148,7 +100,7 @@ static int read_span(struct store *store, uint32_t extent, struct span span, uin
     if (read_one_copy(store, extent, span, data) == 0)
         return 0;
 
-    LOCK_SHARED(&store->gate);
+    SHARE_GATE(&store->gate);
     LOCK_EXTENT(&store->extent_locks, extent, true);
     /* A block that stays torn is read as its recovery would leave it, if that can be known. */
     (void)recover_locate(store, extent, &copies);
@@ -170,42 +122,6 @@ static int read_piece(struct store *store, uint8_t *bytes, size_t length, uint64
     if (code == 0)
         memcpy(bytes, blocks + offset % BLOCK_BYTES, length);
     return code;
-}
-
-static void prefetch(struct store *store, uint64_t offset, size_t length)
-{
-    const uint32_t extent = store_extent_at(store, offset);
-    const struct span span = store_span_of(store, offset, length);
-    ON_EXIT(release_sources) struct sources sources;
-
-    find_sources(store, extent, span, &sources);
-    if (sources.count > 0 && !node_is_slow(sources.each[0].node))
-        sources.each[0].request =
-            node_send(sources.each[0].node, request_for_copy(REQUEST_PREFETCH, 0, extent, span));
-}
-
-/* The kernel reads ahead within a file, and here every extent is another. */
-static void read_ahead(struct store *store, uint64_t offset, size_t length, uint64_t size)
-{
-    uint64_t end = offset + length;
-    uint64_t last_end = atomic_exchange_explicit(&store->read_end, end, memory_order_relaxed);
-    uint64_t from = atomic_load_explicit(&store->ahead_until, memory_order_relaxed);
-    uint64_t until = MIN(end + READ_AHEAD_BYTES, size);
-
-    if (offset != last_end || length < 16 * BLOCK_BYTES)
-        return;
-    uint64_t next = from >= end && from <= end + 2 * READ_AHEAD_BYTES ? from : end;
-    /* At most twice what was read, so that the window opens only for a reader that goes on. */
-    until = MIN(until, next + 2 * length);
-    if (next >= until)
-        return;
-    until += store_piece_length(store, until - 1, UINT64_MAX) - 1;
-    if (!atomic_compare_exchange_strong(&store->ahead_until, &from, until))
-        return;
-    for (size_t piece = 0; next < until; next += piece) {
-        piece = store_piece_length(store, next, until - next);
-        prefetch(store, next, piece);
-    }
 }
 
 /* Returns the size, or -EIO if the nodes can no longer be believed. */
@@ -248,4 +164,59 @@ ssize_t store_read(struct store *store, void *buffer, size_t length, uint64_t of
         size = look_at_size(store, &after);
     }
     return size < 0 ? (ssize_t)size : result;
+}
+
+static void give_up_attempt(void *context, struct request *request)
+{
+    struct store_takeover *takeover = context;
+
+    request_release(request);
+    takeover->resume(takeover, -EAGAIN);
+}
+
+static int attempt_span(struct store *store, uint32_t extent, struct span span, uint8_t *data,
+                        struct store_takeover *takeover)
+{
+    ON_EXIT(sources_release) struct sources sources;
+    const uint64_t start = clock_now();
+
+    sources_find(store, extent, span, &sources);
+    if (!sources.allocated) {
+        memset(data, 0, span.count * BLOCK_BYTES);
+        return 0;
+    }
+    struct source *source = sources.each;
+    if (sources.count == 0 || !node_is_worth_attempting(source->node, REQUEST_READ))
+        return -EAGAIN;
+
+    struct request *request = request_for_copy(REQUEST_READ, 0, extent, span);
+    request->target = data;
+    if (!node_attempt(source->node, request, io_patience(store), give_up_attempt, takeover))
+        return STORE_LEFT_BEHIND;
+    source->request = request;
+    note_read_time(store, clock_now() - start);
+    return check_answer(store, &sources, source, data) < 0 ? -EAGAIN : 0;
+}
+
+ssize_t store_read_here(struct store *store, void *buffer, size_t length, uint64_t offset,
+                        struct store_takeover *takeover)
+{
+    uint64_t before = 0;
+    uint64_t after = 0;
+    const int64_t size = look_at_size(store, &before);
+
+    if (size < 0 || offset >= (uint64_t)size || (offset | length) % BLOCK_BYTES != 0)
+        return -EAGAIN;
+    length = (size_t)MIN(length, (uint64_t)size - offset);
+    atomic_fetch_add_explicit(&store->requests, 1, memory_order_relaxed);
+    read_ahead(store, offset, length, (uint64_t)size);
+    for (size_t done = 0, piece = 0; done < length; done += piece) {
+        piece = store_piece_length(store, offset + done, length - done);
+        const int code = attempt_span(store, store_extent_at(store, offset + done),
+                                      store_span_of(store, offset + done, piece),
+                                      (uint8_t *)buffer + done, takeover);
+        if (code < 0)
+            return code;
+    }
+    return look_at_size(store, &after) >= 0 && after == before ? (ssize_t)length : -EAGAIN;
 }

@@ -153,7 +153,7 @@ static void recovery_task(void *context, unsigned index)
 
     (void)index;
     while (take_next(recovery, !copies.torn, &extent)) {
-        LOCK_SHARED(&store->gate);
+        SHARE_GATE(&store->gate);
         LOCK_EXTENT(&store->extent_locks, extent, true);
         locate(store, extent, recovery->flags, &copies);
     }

@@ -18,10 +18,12 @@ struct write {
     struct span span;
     struct buffer *data;
     bool zeroing;
+    bool allocates;
     unsigned witness; /* the holder that is asked for the old marks */
     uint64_t marks[SPAN_BLOCKS_MAX];
     uint64_t old_marks[SPAN_BLOCKS_MAX];
     struct outcome outcome;
+    struct request *requests[MEMBER_LIMIT + 1]; /* for each holder, or NULL */
 };
 
 /* The marks only steer the count of blocks and the undoing, so one copy's word is enough. */
@@ -51,33 +53,48 @@ static void take_answer(struct write *write, unsigned index, struct request *req
 
 typedef bool attempt_fn(const struct attempt *attempt);
 
-/* Sends one request to each written holder whose last attempt is `chosen`, and waits for all. */
-static void send_to(struct write *write, attempt_fn *chosen, unsigned flags, struct span span)
+/* Makes one request for each written holder whose last attempt is `chosen`. */
+static void make_requests(struct write *write, attempt_fn *chosen, unsigned flags, struct span span)
 {
     const struct copies *copies = write->copies;
-    struct request *requests[MEMBER_LIMIT + 1];
 
     flags |= (span.count >= STREAM_BLOCKS ? REQUEST_STREAM : 0) |
              (write->outcome.synced ? REQUEST_DURABLY : 0);
     for (unsigned i = 0; i < copies->count; i++) {
-        requests[i] = NULL;
         if (!holder_is(&copies->holders[i], ROLES_WRITTEN) || !chosen(&write->outcome.attempts[i]))
             continue;
-        requests[i] =
+        struct request *request = write->requests[i] =
             request_for_copy(REQUEST_WRITE, flags | (i == write->witness ? REQUEST_OLD_MARKS : 0),
                              copies->extent, span);
         if (span.count > 0)
-            request_set_marks(requests[i], write->marks);
-        requests[i]->data = buffer_hold(write->data);
-        io_send(write->store, copies->holders[i].member, requests[i]);
+            request_set_marks(request, write->marks);
+        request->data = buffer_hold(write->data);
     }
     write->witness = UINT_MAX;
+}
+
+/* Sends those that have not been, and waits for all. */
+static void see_requests_through(struct write *write)
+{
+    const struct copies *copies = write->copies;
+
+    for (unsigned i = 0; i < copies->count; i++) {
+        if (write->requests[i] && !write->requests[i]->node)
+            io_send(write->store, copies->holders[i].member, write->requests[i]);
+    }
     /* The last is likely to end last, and one wait is cheaper than several. */
     for (unsigned i = copies->count; i-- > 0;) {
-        if (requests[i])
-            take_answer(write, i, requests[i]);
-        request_release(requests[i]);
+        if (write->requests[i])
+            take_answer(write, i, write->requests[i]);
+        request_release(write->requests[i]);
+        write->requests[i] = NULL;
     }
+}
+
+static void send_to(struct write *write, attempt_fn *chosen, unsigned flags, struct span span)
+{
+    make_requests(write, chosen, flags, span);
+    see_requests_through(write);
 }
 
 static bool has_succeeded(const struct attempt *attempt)
@@ -148,19 +165,26 @@ static bool book_allocation(struct write *write)
     return outcome_book_locked(store, copies, &write->outcome);
 }
 
-static int allocate(struct write *write)
+static int begin_allocation(struct write *write)
 {
-    struct store *store = write->store;
-    struct copies *copies = write->copies;
+    const struct copies *copies = write->copies;
     /* If the extent was freed, its old files must not be overwritten before that is durable. */
-    const int code = members_save(store->members);
+    const int code = members_save(write->store->members);
 
     if (code < 0)
         return code;
     for (unsigned i = 0; i < copies->count; i++)
         write->outcome.attempts[i].eligible = holder_is_seated(&copies->holders[i]);
     write->witness = UINT_MAX;
-    send_to(write, has_succeeded, REQUEST_AFRESH, write->span);
+    make_requests(write, has_succeeded, REQUEST_AFRESH, write->span);
+    return 0;
+}
+
+static int end_allocation(struct write *write)
+{
+    struct store *store = write->store;
+    struct copies *copies = write->copies;
+
     if (book_allocation(write))
         return 0;
     HOLDER_FOREACH (holder, copies) {
@@ -254,15 +278,19 @@ static bool meets_unreadable(const struct write *write)
                        &store->ledger.unreadable);
 }
 
-static int overwrite(struct write *write)
+static void begin_overwrite(struct write *write)
+{
+    /* If this write tears such a block, that must not be taken for rot. */
+    if (meets_unreadable(write))
+        ballot_find_unseen(write->store, write->copies, write->span, &write->outcome.unseen);
+    prepare(write);
+    make_requests(write, has_succeeded, 0, write->span);
+}
+
+static int end_overwrite(struct write *write)
 {
     struct outcome *outcome = &write->outcome;
 
-    /* If this write tears such a block, that must not be taken for rot. */
-    if (meets_unreadable(write))
-        ballot_find_unseen(write->store, write->copies, write->span, &outcome->unseen);
-    prepare(write);
-    send_to(write, has_succeeded, 0, write->span);
     if (!outcome_stands(outcome, write->copies))
         send_to(write, lacks_a_file, REQUEST_MAY_CREATE, write->span);
     const int shortage = find_shortage(write);
@@ -272,9 +300,7 @@ static int overwrite(struct write *write)
         outcome->synced = true;
         send_to(write, has_succeeded, 0, (struct span){0});
     }
-    const int code = book_overwrite(write, shortage);
-    runmap_clear(&outcome->unseen);
-    return code;
+    return book_overwrite(write, shortage);
 }
 
 /* Fills a block with what it holds outside the range from `start` to before `end`. */
@@ -297,22 +323,21 @@ static int load_block(struct write *write, unsigned index, uint64_t start, uint6
     return keeps_head || keeps_tail ? code : 0;
 }
 
-int replicate_bytes(struct store *store, struct copies *copies, uint64_t offset, size_t length,
-                    const uint8_t *bytes)
+static int fill(struct write *write, uint64_t offset, size_t length, const uint8_t *bytes)
 {
-    struct write write = {.store = store, .copies = copies, .zeroing = !bytes};
+    struct store *store = write->store;
     const size_t head = offset % BLOCK_BYTES;
     const size_t tail = (offset + length) % BLOCK_BYTES;
     int code = 0;
 
-    write.span = store_span_of(store, offset, length);
-    const unsigned last = write.span.count - 1;
-    AUTO_BUFFER struct buffer *data = write.data =
-        bytes || head || tail ? buffer_new(write.span.count * BLOCK_BYTES) : NULL;
+    write->span = store_span_of(store, offset, length);
+    const unsigned last = write->span.count - 1;
+    struct buffer *data = write->data =
+        bytes || head || tail ? buffer_new(write->span.count * BLOCK_BYTES) : NULL;
     if (head)
-        code = load_block(&write, 0, offset, offset + length, data->bytes);
+        code = load_block(write, 0, offset, offset + length, data->bytes);
     if (code == 0 && tail && (last > 0 || !head))
-        code = load_block(&write, last, offset, offset + length, data->bytes);
+        code = load_block(write, last, offset, offset + length, data->bytes);
     if (code < 0)
         return code;
     if (bytes)
@@ -322,9 +347,82 @@ int replicate_bytes(struct store *store, struct copies *copies, uint64_t offset,
 
     for (unsigned i = 0; i <= last; i++) {
         bool has_data = bytes || (i == 0 && head) || (i == last && tail);
-        write.marks[i] = has_data ? trailer_checksum(data->bytes + i * BLOCK_BYTES) : MARK_HOLE;
-        if (!bytes && write.marks[i] == store->geometry.zeros_mark)
-            write.marks[i] = MARK_HOLE;
+        write->marks[i] = has_data ? trailer_checksum(data->bytes + i * BLOCK_BYTES) : MARK_HOLE;
+        if (!bytes && write->marks[i] == store->geometry.zeros_mark)
+            write->marks[i] = MARK_HOLE;
     }
-    return copies->blocks > 0 ? overwrite(&write) : allocate(&write);
+    return 0;
+}
+
+static void free_write(struct write *write)
+{
+    buffer_release(write->data);
+    runmap_clear(&write->outcome.unseen);
+    free(write);
+}
+
+int replicate_begin(struct write **result, struct store *store, struct copies *copies,
+                    uint64_t offset, size_t length, const uint8_t *bytes)
+{
+    struct write *write = memory_new(1, sizeof *write);
+
+    write->store = store;
+    write->copies = copies;
+    write->zeroing = !bytes;
+    int code = fill(write, offset, length, bytes);
+    write->allocates = copies->blocks == 0;
+    if (code == 0 && write->allocates)
+        code = begin_allocation(write);
+    else if (code == 0)
+        begin_overwrite(write);
+    if (code < 0)
+        free_write(write);
+    *result = code < 0 ? NULL : write;
+    return code;
+}
+
+/* Any that are handed over go first, so that they are under way meanwhile. */
+bool replicate_attempt(struct write *write, void (*rescue)(void *context, struct request *request),
+                       void *context)
+{
+    struct store *store = write->store;
+    const unsigned count = write->copies->count;
+    struct node *nodes[MEMBER_LIMIT + 1];
+    bool here = true;
+
+    for (unsigned i = 0; i < count; i++) {
+        const unsigned member = write->copies->holders[i].member;
+        struct request *request = write->requests[i];
+
+        nodes[i] = request ? io_hold_node(store, member) : NULL;
+        if (nodes[i] && (request->flags & (REQUEST_STREAM | REQUEST_DURABLY) ||
+                         !node_is_worth_attempting(nodes[i], REQUEST_WRITE))) {
+            node_send(nodes[i], request);
+            node_release(nodes[i]);
+            nodes[i] = NULL;
+        }
+    }
+    for (unsigned i = 0; i < count; i++) {
+        here = here && (!nodes[i] || node_attempt(nodes[i], write->requests[i], io_patience(store),
+                                                  rescue, context));
+        node_release(nodes[i]);
+    }
+    return here;
+}
+
+int replicate_end(struct write *write)
+{
+    see_requests_through(write);
+    const int code = write->allocates ? end_allocation(write) : end_overwrite(write);
+    free_write(write);
+    return code;
+}
+
+int replicate_bytes(struct store *store, struct copies *copies, uint64_t offset, size_t length,
+                    const uint8_t *bytes)
+{
+    struct write *write = NULL;
+    const int code = replicate_begin(&write, store, copies, offset, length, bytes);
+
+    return code < 0 ? code : replicate_end(write);
 }

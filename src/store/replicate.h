@@ -14,4 +14,17 @@
 int replicate_bytes(struct store *store, struct copies *copies, uint64_t offset, size_t length,
                     const uint8_t *bytes);
 
+/* The same in steps, of which the last may be on another thread. The first has no more need of
+ * `bytes`. */
+struct write;
+
+int replicate_begin(struct write **result, struct store *store, struct copies *copies,
+                    uint64_t offset, size_t length, const uint8_t *bytes);
+/* This may be left out. It carries out what it can on this thread, and returns as node_attempt()
+ * does. */
+bool replicate_attempt(struct write *write, void (*rescue)(void *context, struct request *request),
+                       void *context);
+/* Frees it. */
+int replicate_end(struct write *write);
+
 #endif

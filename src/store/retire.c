@@ -93,7 +93,7 @@ int store_retire_copy(struct store *store, unsigned member, uint32_t extent, uns
 {
     const bool stray = flags & RETIRE_STRAY;
     struct copies copies;
-    LOCK_SHARED(&store->gate);
+    SHARE_GATE(&store->gate);
     LOCK_EXTENT(&store->extent_locks, extent, true);
 
     copies_locate(store, extent, &copies);
@@ -128,7 +128,7 @@ uint64_t store_count_last_blocks(struct store *store, unsigned member)
         return 0;
     for (uint32_t extent = store_next_extent(store, 0); extent < EXTENT_LIMIT;
          extent = store_next_extent(store, extent + UINT64_C(1))) {
-        LOCK_SHARED(&store->gate);
+        SHARE_GATE(&store->gate);
         LOCK_EXTENT(&store->extent_locks, extent, true);
 
         copies_locate(store, extent, &copies);

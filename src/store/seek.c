@@ -78,7 +78,7 @@ int64_t store_seek(struct store *store, uint64_t offset, int whence)
         uint32_t extent = store_extent_at(store, offset);
         struct span span =
             trailer_span_from(&store->geometry, store_span_of(store, offset, 1).first);
-        LOCK_SHARED(&store->gate);
+        SHARE_GATE(&store->gate);
         unsigned block = seek_in_span(store, extent, span, hole);
 
         offset = MAX(offset, store_block_of(store, extent, block) * BLOCK_BYTES);

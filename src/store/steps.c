@@ -7,12 +7,12 @@
 void store_freeze(struct store *store)
 {
     pthread_mutex_lock(&store->sync_mutex);
-    pthread_rwlock_wrlock(&store->gate);
+    gate_own(&store->gate);
 }
 
 void store_thaw(struct store *store)
 {
-    pthread_rwlock_unlock(&store->gate);
+    gate_leave(&store->gate);
     pthread_mutex_unlock(&store->sync_mutex);
 }
 

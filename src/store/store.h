@@ -4,6 +4,7 @@
 #ifndef EVENFS_STORE_STORE_H
 #define EVENFS_STORE_STORE_H
 
+#include <limits.h>
 #include <stdbool.h>
 
 #include "evenfs_ioctl.h"
@@ -16,7 +17,7 @@ struct store;
 
 /* What a store runs on. */
 struct store_host {
-    struct node_host nodes; /* its pool is the store's to set */
+    struct node_host nodes; /* its pool and its watchdog are the store's to set */
     bool threadless;        /* the caller does all the work, in order, and nothing takes time */
     log_sink_fn *log;       /* for each failure, repair, job and warning; may be NULL */
     void *log_context;
@@ -73,6 +74,26 @@ ssize_t store_read(struct store *store, void *buffer, size_t length, uint64_t of
  * rest is old or new, the same on every copy, and the file has not grown over it.
  */
 ssize_t store_write(struct store *store, const void *buffer, size_t length, uint64_t offset);
+
+/*
+ * Handing a request to a node's thread and back costs more than a disk that has it cached. So a
+ * caller that can spare its thread may have that do the disk's work itself. Should the disk hang,
+ * another thread takes over and calls `resume`. The first then returns STORE_LEFT_BEHIND, at any
+ * later time, when the store may be gone. Its buffer must last until it has.
+ */
+struct store_takeover {
+    void (*resume)(struct store_takeover *takeover, ssize_t result);
+};
+
+#define STORE_LEFT_BEHIND INT_MIN
+
+/* As store_read(), but for anything out of the ordinary the result is -EAGAIN: use that instead. */
+ssize_t store_read_here(struct store *store, void *buffer, size_t length, uint64_t offset,
+                        struct store_takeover *takeover);
+/* As store_write(). */
+ssize_t store_write_here(struct store *store, const void *buffer, size_t length, uint64_t offset,
+                         struct store_takeover *takeover);
+
 int store_truncate(struct store *store, uint64_t size);
 /* Truncates only if that makes the file longer. */
 int store_extend(struct store *store, uint64_t size);

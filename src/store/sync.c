@@ -161,7 +161,7 @@ int store_sync(struct store *store, struct store_cursor *cursor)
 static bool clear_bits(struct store *store, struct runmap *keep)
 {
     struct runmap *in_flight = &store->ledger.in_flight;
-    LOCK_EXCLUSIVE(&store->gate);
+    OWN_GATE(&store->gate);
     LOCK(&store->mutex);
     const uint64_t before = runmap_key_count(in_flight);
 

@@ -110,7 +110,7 @@ void store_repair(struct store *store, uint32_t extent, unsigned flags,
                   struct repair_result *result)
 {
     struct copies copies;
-    LOCK_SHARED(&store->gate);
+    SHARE_GATE(&store->gate);
     LOCK_EXTENT(&store->extent_locks, extent, true);
 
     *result = (struct repair_result){0};
@@ -177,7 +177,7 @@ uint64_t store_count_stale(struct store *store, seat_set *seats)
 void store_end_scrub(struct store *store, bool dry_run)
 {
     int code = 0;
-    LOCK_SHARED(&store->gate);
+    SHARE_GATE(&store->gate);
 
     {
         LOCK(&store->mutex);

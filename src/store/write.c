@@ -37,56 +37,120 @@ static int acknowledge(struct store *store, int code)
     return code < 0 ? code : saved;
 }
 
-static int write_piece(struct store *store, const uint8_t *bytes, size_t length, uint64_t offset)
-{
-    uint32_t extent = store_extent_at(store, offset);
-    struct copies copies;
-    LOCK_EXTENT(&store->extent_locks, extent, true);
-    int code = recover_locate(store, extent, &copies);
+/* A call to write. It shares the gate, and holds the extent of the piece in hand. */
+struct writing {
+    struct store *store;
+    struct store_takeover *takeover;
+    uint64_t offset;
+    size_t length;
+    size_t done;
 
-    return code < 0 ? code : replicate_bytes(store, &copies, offset, length, bytes);
+    size_t piece;
+    struct extent_hold hold;
+    struct copies copies;
+    struct write *write;
+};
+
+static int begin_piece(struct writing *writing, const uint8_t *bytes)
+{
+    struct store *store = writing->store;
+    const uint64_t offset = writing->offset + writing->done;
+    const uint32_t extent = store_extent_at(store, offset);
+
+    writing->piece = store_piece_length(store, offset, writing->length - writing->done);
+    extent_lock(&store->extent_locks, &writing->hold, extent, true);
+    int code = recover_locate(store, extent, &writing->copies);
+    if (code == 0)
+        code = replicate_begin(&writing->write, store, &writing->copies, offset, writing->piece,
+                               bytes + writing->done);
+    if (code < 0)
+        extent_unlock(&writing->hold);
+    return code;
 }
 
-static ssize_t write_pieces(struct store *store, const uint8_t *bytes, size_t length,
-                            uint64_t offset)
+static int end_piece(struct writing *writing)
 {
-    LOCK_SHARED(&store->gate);
-    int code = in_flight_set(store, store_extent_at(store, offset),
-                             store_extent_at(store, offset + length - 1) + 1);
-    size_t done = 0;
+    const int code = replicate_end(writing->write);
 
-    if (code < 0)
-        return code;
-    atomic_fetch_add_explicit(&store->requests, 1, memory_order_relaxed);
-    while (done < length && code == 0) {
-        size_t piece = store_piece_length(store, offset + done, length - done);
+    extent_unlock(&writing->hold);
+    writing->done += code == 0 ? writing->piece : 0;
+    return code;
+}
 
-        code = write_piece(store, bytes + done, piece, offset + done);
-        done += code == 0 ? piece : 0;
-    }
+/* Frees it. */
+static ssize_t end_writing(struct writing *writing, int code)
+{
+    AUTO_FREE struct writing *owned = writing;
+    ON_EXIT(gate_leave_at) struct gate *gate = &writing->store->gate;
+    struct store *store = writing->store;
+
     if (error_is_full(code))
         space_note_refusal(store, code);
-    code = acknowledge(store, done > 0 ? 0 : code);
+    code = acknowledge(store, writing->done > 0 ? 0 : code);
 
     /* The file grows only over what is acknowledged. The rest may have landed all the same. */
     LOCK(&store->mutex);
     if (code == 0) {
-        store->size = MAX(store->size, offset + done);
+        store->size = MAX(store->size, writing->offset + writing->done);
         store->changed = true;
     }
-    store->ledger.ragged |= offset + length > store->size;
-    return code < 0 ? code : (ssize_t)done;
+    store->ledger.ragged |= writing->offset + writing->length > store->size;
+    return code < 0 ? code : (ssize_t)writing->done;
 }
 
-ssize_t store_write(struct store *store, const void *buffer, size_t length, uint64_t offset)
+static void take_over(void *context, struct request *request)
+{
+    struct writing *writing = context;
+    struct store_takeover *takeover = writing->takeover;
+
+    (void)request;
+    takeover->resume(takeover, end_writing(writing, end_piece(writing)));
+}
+
+/* Only a write of one piece is attempted, since another thread could not go on with the caller's
+ * buffer. */
+static ssize_t write_pieces(struct writing *writing, const uint8_t *bytes)
+{
+    int code = 0;
+
+    while (writing->done < writing->length && code == 0 &&
+           (code = begin_piece(writing, bytes)) == 0) {
+        if (writing->takeover && writing->piece == writing->length &&
+            !replicate_attempt(writing->write, take_over, writing))
+            return STORE_LEFT_BEHIND;
+        code = end_piece(writing);
+    }
+    return end_writing(writing, code);
+}
+
+ssize_t store_write_here(struct store *store, const void *buffer, size_t length, uint64_t offset,
+                         struct store_takeover *takeover)
 {
     if (length == 0)
         return 0;
     if (offset > store_size_limit(store) || length > store_size_limit(store) - offset)
         return -EFBIG;
-
     int code = tail_prepare_growth(store, offset, offset + length);
-    return code < 0 ? code : write_pieces(store, buffer, length, offset);
+    if (code < 0)
+        return code;
+
+    gate_share(&store->gate);
+    code = in_flight_set(store, store_extent_at(store, offset),
+                         store_extent_at(store, offset + length - 1) + 1);
+    if (code < 0) {
+        gate_leave(&store->gate);
+        return code;
+    }
+    struct writing *writing = memory_resize(NULL, 1, sizeof *writing);
+    *writing =
+        (struct writing){.store = store, .takeover = takeover, .offset = offset, .length = length};
+    atomic_fetch_add_explicit(&store->requests, 1, memory_order_relaxed);
+    return write_pieces(writing, buffer);
+}
+
+ssize_t store_write(struct store *store, const void *buffer, size_t length, uint64_t offset)
+{
+    return store_write_here(store, buffer, length, offset, NULL);
 }
 
 static uint64_t next_allocated(struct store *store, uint64_t extent)
@@ -136,7 +200,7 @@ static int punch_extents(struct store *store, uint32_t start, uint32_t end)
 int store_punch(struct store *store, uint64_t offset, uint64_t length)
 {
     const uint64_t extent_size = store->geometry.extent_size;
-    LOCK_SHARED(&store->gate);
+    SHARE_GATE(&store->gate);
     uint64_t size = current_size(store);
     int code = members_save_for_change(store->members);
 
@@ -184,7 +248,7 @@ int store_extend(struct store *store, uint64_t size)
     if (size <= current_size(store))
         return 0;
     int code = size > store_size_limit(store) ? -EFBIG : tail_prepare_growth(store, size, size);
-    LOCK_SHARED(&store->gate);
+    SHARE_GATE(&store->gate);
 
     if (code == 0)
         code = members_save_for_change(store->members);
@@ -206,7 +270,7 @@ int store_truncate(struct store *store, uint64_t size)
         if (size < current_size(store))
             return shrink(store, size);
     }
-    LOCK_SHARED(&store->gate);
+    SHARE_GATE(&store->gate);
     int code = members_save_for_change(store->members);
     return code < 0 ? code : acknowledge(store, 0);
 }
@@ -215,7 +279,7 @@ int store_set_attributes(struct store *store, const struct store_attributes *att
                          unsigned which)
 {
     struct store_attributes *own = &store->ledger.attributes;
-    LOCK_SHARED(&store->gate);
+    SHARE_GATE(&store->gate);
     int code = members_save_for_change(store->members);
 
     if (code < 0)

@@ -129,9 +129,14 @@ static bool hand_over(struct pool *pool, pool_task_fn *task, void *context)
     return false;
 }
 
+bool pool_try_start(struct pool *pool, pool_task_fn *task, void *context)
+{
+    return pool && hand_over(pool, task, context);
+}
+
 void pool_start(struct pool *pool, pool_task_fn *task, void *context)
 {
-    if (!pool || !hand_over(pool, task, context))
+    if (!pool_try_start(pool, task, context))
         task(context, 0);
 }
 

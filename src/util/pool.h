@@ -5,6 +5,8 @@
 #ifndef EVENFS_UTIL_POOL_H
 #define EVENFS_UTIL_POOL_H
 
+#include <stdbool.h>
+
 struct pool;
 
 struct pool *pool_new(void);
@@ -15,6 +17,8 @@ typedef void pool_task_fn(void *context, unsigned index);
 
 /* Starts task(context, 0). With a NULL pool, or no thread to be had, the caller runs it. */
 void pool_start(struct pool *pool, pool_task_fn *task, void *context);
+/* The same, but then it returns false instead. */
+bool pool_try_start(struct pool *pool, pool_task_fn *task, void *context);
 
 /*
  * Calls task(context, 0) to task(context, count - 1) at once, and returns when all have. A NULL

@@ -1,0 +1,39 @@
+/*
+ * The threads that take the kernel's requests. Unlike those of libfuse's own loop, one that is
+ * stuck in a disk can be left behind: another thread answers its request, and neither the limit on
+ * their number nor the end of the session minds it.
+ */
+#ifndef EVENFS_FUSE_WORKERS_H
+#define EVENFS_FUSE_WORKERS_H
+
+#include <fuse_lowlevel.h>
+#include <pthread.h>
+#include <semaphore.h>
+#include <stdbool.h>
+#include <sys/queue.h>
+
+struct workers {
+    struct fuse_session *session;
+    unsigned limit;
+    sem_t ended; /* posted when the session has */
+
+    pthread_mutex_t mutex; /* guards the rest */
+    pthread_cond_t gone;
+    LIST_HEAD(, worker) idle;
+    unsigned count;
+    bool stopping;
+    int failure;
+};
+
+/* Serves until the session exits, and returns when no request is being answered. */
+int workers_run(struct workers *workers, struct fuse_session *session, unsigned limit);
+
+/* For a thread that finds itself left behind. From then on it must touch nothing that is shared. */
+void workers_drop_out(void);
+bool workers_has_dropped_out(void);
+/* Whether the calling thread is a worker, and so can be left behind. */
+bool workers_is_one(void);
+/* For the thread that has answered in its place, when that is done. */
+void workers_end_relief(struct workers *workers);
+
+#endif
