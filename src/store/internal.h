@@ -70,15 +70,15 @@ struct store {
     uint64_t size;    /* becomes the ledger's once the data is synced */
     uint64_t syncing_size;
     uint64_t blocks;
-    struct unsynced fresh;   /* extents whose files are not durable yet */
-    struct runmap stranded;  /* the same, but a sync has failed: they must be recovered first */
-    struct unsynced recent;  /* for recent.h */
-    struct unsynced written; /* blocks that users have, on any holder */
-    struct runmap recheck;   /* extents with unreachable blocks, since a node has come back */
-    struct runmap touched;   /* regions written since in-flight bits were last cleared */
-    bool changed;            /* the file, since the last sync began */
-    uint64_t losses;         /* counts the times that a write was lost with its last holder */
-    uint64_t losses_told;    /* how many of those some sync has reported */
+    struct unsynced fresh;  /* extents whose files are not durable yet */
+    struct runmap stranded; /* the same, but a sync has failed: they must be recovered first */
+    struct unsynced recent; /* for recent.h */
+    struct unsynced missed; /* blocks whose write some holder is behind with */
+    struct runmap recheck;  /* extents with unreachable blocks, since a node has come back */
+    struct runmap touched;  /* regions written since in-flight bits were last cleared */
+    bool changed;           /* the file, since the last sync began */
+    uint64_t losses;        /* counts the times that a write was lost with its last holder */
+    uint64_t losses_told;   /* how many of those some sync has reported */
     int sync_failure;       /* the last that cost a copy; the rebalancer takes note and clears it */
     bool refused_for_space; /* a write was, and no room has been made since */
     uint64_t room_at_refusal;

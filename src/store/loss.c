@@ -20,13 +20,19 @@ static void find_synced(struct store *store, unsigned member, struct blocks bloc
     }
 }
 
+static void fall_behind(struct store *store, unsigned member, const struct runmap *blocks)
+{
+    runmap_unite(&store->shares[member].behind, blocks);
+    runmap_unite(&store->missed.waiting, blocks);
+}
+
 void loss_miss(struct store *store, unsigned member, struct blocks blocks)
 {
     RUNMAP(synced);
 
     find_synced(store, member, blocks, &synced);
     standing_fall_behind(store, member, blocks, STANDING_MISSED);
-    runmap_unite(&store->shares[member].behind, &synced);
+    fall_behind(store, member, &synced);
 }
 
 void loss_pass_by(struct store *store, const struct copies *copies, unsigned member,
@@ -39,7 +45,7 @@ void loss_pass_by(struct store *store, const struct copies *copies, unsigned mem
         copies_count(copies, ROLE(CURRENT)) > 0)
         blocks = store_whole_extent(store, copies->extent);
     (void)standing_lower(store, member, blocks, STANDING_MISSED);
-    runmap_unite(&store->shares[member].behind, &synced);
+    fall_behind(store, member, &synced);
 }
 
 void loss_note_durable(struct store *store, struct blocks blocks)
@@ -95,8 +101,9 @@ void loss_book_unsynced(struct store *store, unsigned member, uint32_t extent)
 
     store->events += unsynced_meets(&share->delivered, whole);
     unsynced_remove(&share->delivered, whole.start, whole.end);
-    move_blocks(&dirty, &share->dirty.waiting, whole);
     move_blocks(&dirty, &share->dirty.syncing, whole);
+    runmap_unite(&store->missed.syncing, &dirty);
+    move_blocks(&dirty, &share->dirty.waiting, whole);
     copies_locate_locked(store, extent, &copies);
     const struct holder *holder = copies_find(&copies, member);
     if (!holder || copies.blocks == 0)

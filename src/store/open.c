@@ -33,7 +33,7 @@ static void free_store(struct store *store)
     ledger_clear(&store->ledger);
     unsynced_clear(&store->fresh);
     unsynced_clear(&store->recent);
-    unsynced_clear(&store->written);
+    unsynced_clear(&store->missed);
     runmap_clear(&store->stranded);
     runmap_clear(&store->recheck);
     runmap_clear(&store->touched);

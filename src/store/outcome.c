@@ -82,10 +82,8 @@ static void book_success(struct store *store, const struct copies *copies,
             (void)standing_lower(store, member, store_whole_extent(store, copies->extent),
                                  STANDING_MISSED);
     }
-    if (!outcome->synced) {
-        runmap_set(&store->written.waiting, blocks.start, blocks.end, 1);
+    if (!outcome->synced)
         return;
-    }
     loss_note_durable(store, blocks);
     runmap_set(&store->ledger.torn, blocks.start, blocks.end, TEAR_NONE);
     standing_set_verdict(store, blocks, VERDICT_NONE);

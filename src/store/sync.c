@@ -27,7 +27,7 @@ static void begin_flush(struct store *store, struct flush *flush)
     store->changed = false;
     store->syncing_size = store->size;
     begin_syncing(&store->fresh);
-    begin_syncing(&store->written);
+    begin_syncing(&store->missed);
     RUN_FOREACH (run, &store->recent.waiting)
         runmap_set(&store->recent.syncing, run->start, run->end, run->value);
     runmap_clear(&store->recent.waiting);
@@ -78,9 +78,9 @@ static void promote_locked(struct store *store)
     store->ledger.size = store->syncing_size;
     runmap_clear(&store->fresh.syncing);
     runmap_clear(&store->recent.syncing);
-    RUN_FOREACH (run, &store->written.syncing)
+    RUN_FOREACH (run, &store->missed.syncing)
         loss_note_durable(store, (struct blocks){run->start, run->end});
-    runmap_clear(&store->written.syncing);
+    runmap_clear(&store->missed.syncing);
     MEMBER_FOREACH (member, &store->roll.seating) {
         struct share *share = &store->shares[member];
 

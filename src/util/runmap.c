@@ -13,6 +13,7 @@ struct run_page {
     struct run *runs;
     size_t count;
     size_t capacity;
+    uint64_t end; /* of its last run, so that a search need not look inside */
 };
 
 /* Past the last run, `page` is the number of pages. */
@@ -33,7 +34,8 @@ static struct run_page copy_page(const struct run *runs, size_t count)
 {
     struct run *copy = memory_resize(NULL, count, sizeof *copy);
 
-    return (struct run_page){memcpy(copy, runs, count * sizeof *copy), count, count};
+    return (struct run_page){memcpy(copy, runs, count * sizeof *copy), count, count,
+                             runs[count - 1].end};
 }
 
 void runmap_copy(struct runmap *target, const struct runmap *source)
@@ -55,9 +57,8 @@ static struct position search(const struct runmap *map, uint64_t key)
 
     for (size_t high = map->page_count; at.page < high;) {
         size_t middle = at.page + (high - at.page) / 2;
-        const struct run_page *page = &map->pages[middle];
 
-        if (page->runs[page->count - 1].end <= key)
+        if (map->pages[middle].end <= key)
             at.page = middle + 1;
         else
             high = middle;
@@ -121,11 +122,20 @@ static void insert_page(struct runmap *map, size_t index, struct run_page page)
     map->pages[index] = page;
 }
 
-/* The run must lie in a gap. */
-static void insert(struct runmap *map, struct run run)
+static void note_end(struct run_page *page)
 {
-    struct position at = search(map, run.start);
+    page->end = page->runs[page->count - 1].end;
+}
 
+static void move_end(struct runmap *map, struct position at, uint64_t end)
+{
+    run_at(map, at)->end = end;
+    note_end(&map->pages[at.page]);
+}
+
+/* The run must lie in the gap before that position. */
+static void insert(struct runmap *map, struct position at, struct run run)
+{
     map->count++;
     if (map->page_count == 0) {
         insert_page(map, 0, copy_page(&run, 1));
@@ -139,10 +149,11 @@ static void insert(struct runmap *map, struct run run)
     memmove(page->runs + at.index + 1, page->runs + at.index,
             (page->count++ - at.index) * sizeof run);
     page->runs[at.index] = run;
-    if (page->count == PAGE_RUNS) {
-        page->count = PAGE_RUNS / 2;
+    const bool splits = page->count == PAGE_RUNS;
+    page->count = splits ? PAGE_RUNS / 2 : page->count;
+    note_end(page);
+    if (splits)
         insert_page(map, at.page + 1, copy_page(page->runs + PAGE_RUNS / 2, PAGE_RUNS / 2));
-    }
 }
 
 static void erase(struct runmap *map, struct position at)
@@ -152,26 +163,28 @@ static void erase(struct runmap *map, struct position at)
     map->count--;
     memmove(page->runs + at.index, page->runs + at.index + 1,
             (--page->count - at.index) * sizeof *page->runs);
-    if (page->count > 0)
+    if (page->count > 0) {
+        note_end(page);
         return;
+    }
     free(page->runs);
     memmove(page, page + 1, (--map->page_count - at.page) * sizeof *page);
 }
 
-/* Makes the range a gap. */
-static void cut_out(struct runmap *map, uint64_t start, uint64_t end)
+/* Makes the range a gap, and returns the position after that. */
+static struct position cut_out(struct runmap *map, uint64_t start, uint64_t end)
 {
     for (;;) {
         const struct position at = search(map, start);
         struct run *run = run_at(map, at);
 
         if (!run || run->start >= end)
-            return;
+            return at;
         const struct run whole = *run;
         if (whole.start < start) {
-            run->end = start;
+            move_end(map, at, start);
             if (whole.end > end)
-                insert(map, (struct run){end, whole.end, whole.value});
+                insert(map, search(map, end), (struct run){end, whole.end, whole.value});
         } else if (whole.end > end) {
             run->start = end;
         } else {
@@ -180,22 +193,31 @@ static void cut_out(struct runmap *map, uint64_t start, uint64_t end)
     }
 }
 
-/* Puts a run into a gap, and joins it to neighbours of the same value. */
-static void fill(struct runmap *map, struct run run)
+/* Past the last run if there is none. */
+static struct position before(const struct runmap *map, struct position at)
 {
-    const struct position after = search(map, run.end);
+    if (at.index > 0)
+        return (struct position){at.page, at.index - 1};
+    if (at.page > 0)
+        return (struct position){at.page - 1, map->pages[at.page - 1].count - 1};
+    return (struct position){map->page_count, 0};
+}
+
+/* Puts a run into the gap before that position, and joins it to neighbours of the same value. */
+static void fill(struct runmap *map, struct position after, struct run run)
+{
     struct run *right = run_at(map, after);
-    struct run *left = run.start > 0 ? run_at(map, search(map, run.start - 1)) : NULL;
+    const struct run *left = run_at(map, before(map, after));
     const bool joins_right = right && right->start == run.end && right->value == run.value;
 
     if (left && left->end == run.start && left->value == run.value) {
-        left->end = joins_right ? right->end : run.end;
+        move_end(map, before(map, after), joins_right ? right->end : run.end);
         if (joins_right)
             erase(map, after);
     } else if (joins_right) {
         right->start = run.start;
     } else {
-        insert(map, run);
+        insert(map, after, run);
     }
 }
 
@@ -205,9 +227,9 @@ bool runmap_set(struct runmap *map, uint64_t start, uint64_t end, uint64_t value
 
     if (start >= end || (old.end == end && old.value == value))
         return false;
-    cut_out(map, start, end);
+    const struct position after = cut_out(map, start, end);
     if (value != 0)
-        fill(map, (struct run){start, end, value});
+        fill(map, after, (struct run){start, end, value});
     return true;
 }
 
@@ -243,7 +265,7 @@ void runmap_intersect(struct runmap *target, const struct runmap *other)
         const struct run stretch = runmap_stretch(other, key, UINT64_MAX);
 
         if (stretch.value == 0)
-            cut_out(target, stretch.start, stretch.end);
+            (void)cut_out(target, stretch.start, stretch.end);
         key = runmap_next(target, stretch.end);
     }
 }
@@ -255,5 +277,6 @@ void runmap_scale(struct runmap *map, uint64_t factor)
             map->pages[i].runs[j].start *= factor;
             map->pages[i].runs[j].end *= factor;
         }
+        note_end(&map->pages[i]);
     }
 }
