@@ -268,8 +268,9 @@ void world_heal(struct world *world)
     /* A node that was away for a moment is noticed at the next tick. */
     world_tick(world, world->impaired ? 2 : 0);
     wait_until_whole(world);
-    if (world->faulted) {
-        world_tick(world, TIDY_TICKS);
+    /* A tail that could not be cut off meanwhile waits for the next tick. */
+    if (world->faulted || world->impaired) {
+        world_tick(world, world->faulted ? TIDY_TICKS : 1);
         wait_until_whole(world);
     }
     /* Only a read or a scrub looks again at a block that was given up. */
