@@ -186,8 +186,10 @@ static bool has_gone_back(const struct ballot *ballot, const struct paper *paper
  */
 static void find_lost_writes(struct ballot *ballot)
 {
-    uint64_t marks[SPAN_BLOCKS_MAX];
+    uint64_t *marks = ballot->recent;
 
+    for (unsigned i = 0; i < ballot->span.count; i++)
+        marks[i] = MARK_NONE;
     {
         LOCK(&ballot->store->mutex);
         if (!recent_find_locked(ballot->store, ballot->blocks, marks))

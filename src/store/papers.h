@@ -37,6 +37,7 @@ struct ballot {
     unsigned past_end; /* the first block that lies wholly past the end of the file */
     bool stranded;
     uint8_t torn[SPAN_BLOCKS_MAX];
+    uint64_t recent[SPAN_BLOCKS_MAX];  /* the marks of unsynced writes, or MARK_NONE */
     uint64_t winners[SPAN_BLOCKS_MAX]; /* MARK_NONE where there is none */
     uint8_t verdicts[SPAN_BLOCKS_MAX]; /* why not; VERDICT_NONE if only `hindrance` is to blame */
     int hindrance;                     /* an error of this host's that kept a block undecided */

@@ -173,6 +173,9 @@ static bool decide_block(struct ballot *ballot, unsigned index)
         winner = elect(ballot, index, seated_only ? ELECTORATE_UNCHECKED : ELECTORATE_REST, &tied);
     if (winner == MARK_NONE)
         winner = find_by_bytes(ballot, index);
+    if (winner == MARK_NONE && !ballot->torn[index] &&
+        tally_is_backed(ballot, index, ballot->recent[index]))
+        winner = ballot->recent[index];
     tied |= !plain && winner != MARK_NONE && is_contested(ballot, index, winner);
     /* One side of a tie does not win by the other's absence. */
     tied |= old == VERDICT_TIED && (silence.voter_away || silence.erring || silence.hindrance);
