@@ -25,7 +25,10 @@ static int take_state(struct members *members, struct members_findings *findings
 
     if (code == 0) {
         members->roster = records->roster;
-        members->version = members->discovery->newest;
+        /* An error may have hidden this slot until now. */
+        members->version.base = MAX(members->discovery->newest.base, records->version.base);
+        members->version.serial =
+            MAX(members->discovery->newest.serial, lineage_last_serial(records));
         presence_publish_locked(members);
         findings->format = records->state_format;
         uuid_copy(findings->store_id, records->roster.store_id);
