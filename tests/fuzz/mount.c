@@ -26,6 +26,7 @@ static void install(const struct world *world, struct roster *roster, const stru
         uuid_copy(roster->members[seat].id, records->roster.members[seat].id);
     for (unsigned bay = 0; bay < NODES; bay++) {
         struct request *lock = request_new(REQUEST_LOCK, 0);
+        struct request *prepare = request_new(REQUEST_PREPARE, 0);
         struct request *request = request_new(REQUEST_SAVE, 0);
         struct node *node = fuzz_attach(world, bay);
 
@@ -34,7 +35,8 @@ static void install(const struct world *world, struct roster *roster, const stru
         request->data = state_encode(roster, ledger);
         lock->lock = NODE_LOCK_EXCLUSIVE;
         REQUIRE(node_call(node, lock) == 0);
-        REQUIRE(node_call(node, request_new(REQUEST_PREPARE, 0)) == 0);
+        prepare->header = request->header;
+        REQUIRE(node_call(node, prepare) == 0);
         REQUIRE(node_call(node, request) == 0);
         node_free(node);
     }

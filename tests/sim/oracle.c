@@ -165,6 +165,15 @@ static bool awaits_recovery(const struct world *world, const struct inventory *i
            !inventory_verifies(inventory, block, reach & ~world->oracle.suspects[block], reach);
 }
 
+/* So it does after a write has failed on its last seated holder, whatever a staged copy has. */
+static bool awaits_last_holder(const struct world *world, const struct inventory *inventory,
+                               unsigned block)
+{
+    return world->order.kind != EVENFS_JOB_NONE && proof_is_at_risk(world) &&
+           model_has_tag(world->model, block, TAG_DIRTY) &&
+           inventory_holders(inventory, block) & ~proof_find_in_reach(world, block);
+}
+
 bool oracle_excuses_eio(const struct world *world, unsigned block)
 {
     struct inventory inventory;
@@ -175,6 +184,7 @@ bool oracle_excuses_eio(const struct world *world, unsigned block)
     if (world->reachable_extents >> block / EXTENT_BLOCKS & 1)
         return model_is_unsynced(world->model, block) && awaits_recovery(world, &inventory, block);
     return awaits_recovery(world, &inventory, block) ||
+           awaits_last_holder(world, &inventory, block) ||
            (proof_is_at_risk(world) &&
             !proof_lies_with(world, &inventory, block, proof_find_in_reach(world, block)));
 }

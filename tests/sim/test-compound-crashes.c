@@ -177,6 +177,31 @@ static void commit_outranks_lone_rollback(struct world *world)
     EXPECT(world, compound_status(world).job.state == EVENFS_JOB_FINISHING);
 }
 
+/* Errors hide bay 0's state for a moment, from each call on. There is no quorum without it. */
+static void hide_state(struct world *world, struct fault fault)
+{
+    for (bool struck = true; struck; fault.delay++) {
+        struct world fork;
+
+        world_fork(&fork, world, fault.delay);
+        world_set_fault(&fork, 0, fault);
+        world_set_fault(&fork, 1, (struct fault){.kind = FAULT_READ_ONLY});
+        world_mount_unread(&fork, STORE_READ_WRITE, false);
+        struck = fork.machine->bays[0].strikes > 0;
+        world_free(&fork);
+    }
+}
+
+/* The crash lets a save reach bay 0 alone. */
+static void hidden_state_is_not_saved_over(struct world *world)
+{
+    machine_halt_after(world->machine, 2);
+    world_write(world, 0, BLOCK_BYTES);
+    world_kill(world);
+    hide_state(world, (struct fault){.kind = FAULT_OPENS, .times = 1});
+    hide_state(world, (struct fault){.kind = FAULT_READS, .times = 2 * READ_ATTEMPTS});
+}
+
 int main(int argc, char **argv)
 {
     static const struct story stories[] = {
@@ -188,6 +213,7 @@ int main(int argc, char **argv)
         {"full-node-stops-no-other", 3, 3, full_node_stops_no_other},
         {"lone-recovery-is-noticed", 3, 3, lone_recovery_is_noticed},
         {"commit-outranks-lone-rollback", 3, 2, commit_outranks_lone_rollback},
+        {"hidden-state-is-not-saved-over", 3, 2, hidden_state_is_not_saved_over},
     };
 
     return compound_main(argc, argv, stories, COUNT_OF(stories));

@@ -114,6 +114,57 @@ static void host_error_is_no_loss(struct world *world)
     world_heal(world);
 }
 
+/* The block is found unreachable after it was written, and only then is the write lost. */
+static void late_verdict_is_no_rot(struct world *world)
+{
+    const struct twins twins = find_twins(world);
+
+    for (unsigned round = 0; round < ROUNDS; round++) {
+        compound_pull(world, bay_bit(twins.one));
+        world_write(world, 0, BLOCK_BYTES);
+        EXPECT(world, world_sync(world));
+        world_write(world, 0, BLOCK_BYTES);
+        break_copy(world, twins.other, FAULT_CALLS);
+        EXPECT(world, compound_read(world, 0) == -EIO);
+        EXPECT(world, !world_sync(world));
+        world_heal(world);
+    }
+}
+
+/* Of three holders, one cannot read what a write replaces, one cannot write, and one is full. */
+static void refused_write_leaves_a_hole(struct world *world)
+{
+    world_unmount(world);
+    for (unsigned blind = 0; blind < 3; blind++) {
+        struct world fork;
+
+        world_fork(&fork, world, blind);
+        EXPECT(world, world_mount(&fork, STORE_READ_WRITE, false));
+        world_write(&fork, 0, BLOCK_BYTES);
+        EXPECT(world, world_sync(&fork));
+        break_copy(&fork, blind, FAULT_READS);
+        break_copy(&fork, (blind + 1) % 3, FAULT_WRITES);
+        world_set_fault(&fork, (blind + 2) % 3, (struct fault){.kind = FAULT_FULL});
+        world_write(&fork, 8 * BLOCK_BYTES, BLOCK_BYTES);
+        world_heal(&fork);
+        world_free(&fork);
+    }
+}
+
+/* Two holders are suspected of losing a write that they have, and the third has lost its file. */
+static void unsynced_checksum_names_its_data(struct world *world)
+{
+    uint8_t both[2 * BLOCK_BYTES];
+
+    world_write(world, 0, sizeof both);
+    damage_block(world, 0, 1, DAMAGE_ENTRY);
+    damage_block(world, 1, 1, DAMAGE_ENTRY);
+    damage_block(world, 2, 0, DAMAGE_DATA);
+    damage_block(world, 2, 0, DAMAGE_TRAILER);
+    EXPECT(world, store_read(world->store, both, sizeof both, 0) == sizeof both);
+    world_heal(world);
+}
+
 int main(int argc, char **argv)
 {
     static const struct story stories[] = {
@@ -122,6 +173,9 @@ int main(int argc, char **argv)
         {"closed-file-fails-writeback", 2, 2, closed_file_fails_writeback},
         {"lost-write-is-told", 2, 2, lost_write_is_told},
         {"host-error-is-no-loss", 3, 2, host_error_is_no_loss},
+        {"late-verdict-is-no-rot", 3, 2, late_verdict_is_no_rot},
+        {"refused-write-leaves-a-hole", 3, 3, refused_write_leaves_a_hole},
+        {"unsynced-checksum-names-its-data", 3, 3, unsynced_checksum_names_its_data},
     };
 
     return compound_main(argc, argv, stories, COUNT_OF(stories));

@@ -7,6 +7,7 @@
 
 #include "../unit.h"
 #include "node/node.h"
+#include "util/text.h"
 
 #define TIMEOUT (3600 * SECOND)
 /* Longer than a node goes on looking at a request that is overdue. */
@@ -159,6 +160,7 @@ END_TEST
 
 START_TEST(the_lock_outlasts_the_node_until_its_late_request_ends)
 {
+    char lock[PATH_MAX];
     struct fixture fixture;
 
     set_up(&fixture, _i);
@@ -166,6 +168,10 @@ START_TEST(the_lock_outlasts_the_node_until_its_late_request_ends)
     ck_assert(!node_await_end(fixture.node));
     node_free(fixture.node);
     fixture.node = NULL;
+    ck_assert_int_eq(try_lock(&fixture), -EAGAIN);
+    /* Even if the directory is emptied meanwhile. */
+    text_format(lock, sizeof lock, "%s/" NODE_LOCK, fixture.path);
+    ck_assert_int_eq(unlink(lock), 0);
     ck_assert_int_eq(try_lock(&fixture), -EAGAIN);
     node_serve(fixture.held);
     tear_down(&fixture);
