@@ -1,0 +1,31 @@
+#!/bin/bash
+# On a node of format 1, this daemon and one of that format, which locks the directory, keep each
+# other out.
+# shellcheck source=tests/shell/lib/faults.sh
+source "$(dirname "$0")/../lib/faults.sh"
+
+requires flock
+mount -t tmpfs tmpfs /srv
+mkdir /srv/fixture
+tar -xzf "$source_tree/tests/fixtures/format-1-clean.tar.gz" -C /srv/fixture
+cd /srv/fixture
+mkdir mnt
+# As a first mount leaves it, if it is cut short.
+install -m 600 /dev/null d3/lock
+
+# Without the sign that it will stay, a holder is waited for.
+before=$(snapshot d?)
+for node in d3 d4; do
+    expect 124 '' flock --close "$node" timeout 3 evenfsctl export d1 image
+done
+
+mount_store -o ro d1
+not flock --nonblock d3 true
+not flock --nonblock d4 true
+unmount_store
+assert_equal "$(snapshot d?)" "$before" "the nodes"
+
+mount_store d1
+not flock --nonblock d3 true
+not flock --nonblock d4 true
+assert_equal "$(stat -c %a d{1,3,4,5}/lock | xargs)" '600 600 600 600' "the locks' modes"
