@@ -24,6 +24,7 @@ disks_rest() {
     local before
     sync --file-system "${!devices[@]}"
     before=$(count_requests)
+    pass_time 10
     tick 10
     [[ $(count_requests) == "$before" ]]
 }
@@ -53,6 +54,7 @@ spoil d2
 pull_out d3
 break_disk d4
 pull_out d5
+pass_time 1
 tick 1
 
 died 1 'Input/output error'

@@ -7,27 +7,23 @@ source "$(dirname "$0")/../lib/faults.sh"
 # Enough files for the daemon to sync the whole filesystem.
 readonly MANY=$((60 * EXTENT)) VICTIM=63
 
-both_are_held() {
-    (($(stat -c %s "$sandbox/meddler/syncfs") == 2))
-}
-
 # lose_behind_syncfs SEED ANSWER DIR...: these disks refuse the victim, and fsync answers so.
 lose_behind_syncfs() {
     local disks=("${@:3}")
     hold_ticks
     open_descriptor writer
     write_through writer 0 $MANY "$1" original
-    : >"$sandbox/meddler/syncfs"
+    hold_calls 'syncfs *'
     # The second of these finds the store idle, and syncs it.
     allow_ticks 2
-    poll both_are_held
+    poll are_held 2
 
     refuse_writes "${disks[@]}"
     write_through writer $((VICTIM * EXTENT)) $BLOCK "$1"
     fail_writeback "${disks[@]/%//subfiles/W.0000000$VICTIM}"
     accept_writes "${disks[@]}"
     write_through writer 0 $MANY $(($1 + 1)) original
-    rm "$sandbox/meddler/syncfs"
+    release_calls
 
     tell writer "$2" fsync
     tell writer ok close

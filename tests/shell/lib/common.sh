@@ -334,7 +334,7 @@ has_logged() {
 
 # Preloads the meddler into the daemons that start from now on.
 meddle() {
-    mkdir -p "$sandbox/meddler/errors"
+    mkdir -p "$sandbox"/meddler/{errors,holds,held}
     launcher=(env "LD_PRELOAD=$build_tree/tests/shell/programs/meddler"
         "EVENFS_MEDDLER=$sandbox/meddler" "ASAN_OPTIONS=$ASAN_OPTIONS:verify_asan_link_order=0")
 }
@@ -430,6 +430,12 @@ tick_unless() {
     "$@" && return
     tick 1
     return 1
+}
+
+# pass_time SECONDS: puts the daemon's clock forward.
+pass_time() {
+    [[ -d $sandbox/meddler ]] || fail "call meddle before mounting"
+    truncate --size "+$1" "$sandbox/meddler/clock"
 }
 
 # Loop devices. One that `mount -o loop` set up needs no care: it goes with its mount.

@@ -174,6 +174,22 @@ mend_reads() {
     rm -f "$sandbox"/meddler/errors/*
 }
 
+# hold_calls PATTERN: calls that match, as "CALL PATH OFFSET", hang. It needs `meddle`.
+hold_calls() {
+    ln -s "$1" "$(mktemp -u "$sandbox/meddler/holds/XXXXXX")"
+}
+
+# are_held COUNT: whether at least so many calls hang.
+are_held() {
+    (($(find "$sandbox/meddler/held" -type f | wc -l) >= $1))
+}
+
+# Lets them go on, and holds no more.
+release_calls() {
+    rm "$sandbox"/meddler/holds/*
+    poll not are_held 1
+}
+
 # Nodes
 
 # take_away DIR...: each vanishes, and waits under ./away.
