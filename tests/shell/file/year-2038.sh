@@ -27,7 +27,7 @@ holds_in_32_bits() {
 }
 
 touch -d "@$seconds" late
-holds_in_32_bits src/node/attributes.h \
+holds_in_32_bits src/format/attributes.h \
     'struct stat late; struct store_attributes kept = {0};
      if (stat("late", &late) == 0) kept.mtime = late.st_mtim' "kept.mtime.tv_sec == ${seconds}LL"
 holds_in_32_bits fuse/wire.c "struct stat given = {.st_mtim.tv_sec = (time_t)${seconds}LL}" \
