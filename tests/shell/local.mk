@@ -72,6 +72,7 @@ shell_tests = \
 	tests/shell/damage/last-good-copy.sh \
 	tests/shell/damage/lost-block.sh \
 	tests/shell/damage/lost-extent.sh \
+	tests/shell/damage/newest-slot.sh \
 	tests/shell/damage/no-majority.sh \
 	tests/shell/damage/partial-write.sh \
 	tests/shell/damage/records.sh \
@@ -126,6 +127,8 @@ shell_tests = \
 	tests/shell/io-errors/one-bad-file.sh \
 	tests/shell/io-errors/passing-read-errors.sh \
 	tests/shell/io-errors/rot-taken-for-torn.sh \
+	tests/shell/io-errors/seek-before-sync.sh \
+	tests/shell/io-errors/synced-by-repair.sh \
 	tests/shell/io-errors/syncfs-takes-error.sh \
 	tests/shell/jobs/cancel.sh \
 	tests/shell/jobs/ext4.sh \
@@ -150,9 +153,14 @@ shell_tests = \
 	tests/shell/last-copy/replace-in-place.sh \
 	tests/shell/last-copy/replace-while-away.sh \
 	tests/shell/last-copy/surplus-restaged.sh \
+	tests/shell/lineage/backup-without-records.sh \
 	tests/shell/lineage/backup.sh \
 	tests/shell/lineage/copied-node.sh \
+	tests/shell/lineage/discard-after-crash.sh \
+	tests/shell/lineage/discard-after-job.sh \
+	tests/shell/lineage/discard-old-marks.sh \
 	tests/shell/lineage/export-halves.sh \
+	tests/shell/lineage/newest-state-damaged.sh \
 	tests/shell/lineage/removed-node.sh \
 	tests/shell/lineage/split-uncovered.sh \
 	tests/shell/lineage/split.sh \

@@ -269,6 +269,28 @@ fail_writeback() {
     done
 }
 
+# write_and_fall_back DIR SEED EXTENT...: overwrites the first block of each through the descriptor
+# "writer". That flaky disk refuses them, and Linux forgets them there. Ticks must be held.
+write_and_fall_back() {
+    local extent
+    # This puts the region in flight, so that the next writes need no record of their own.
+    write_at $((9 * EXTENT)) $BLOCK "$2" original mnt/data
+    refuse_writes "$1"
+    for extent in "${@:3}"; do
+        write_through writer $((extent * EXTENT)) $BLOCK "$2" original
+        fail_writeback "$(copy_on "$1" "$extent")"
+    done
+    accept_writes "$1"
+    for extent in "${@:3}"; do
+        poll has_fallen_back "$(copy_on "$1" "$extent")"
+    done
+}
+
+has_fallen_back() {
+    xfs_io -r -c 'fadvise -d 0 1m' "$1"
+    not copy_is_right "$1"
+}
+
 # break_disk DIR: what was not synced is gone, and every call fails from now on.
 break_disk() {
     xfs_io -x -c shutdown "$1"

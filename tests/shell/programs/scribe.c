@@ -8,6 +8,7 @@
  *     write OFFSET SOURCE     writes the bytes of the file SOURCE, with one call
  *     submit OFFSET SOURCE    the same asynchronously, and waits for the completion
  *     map OFFSET SOURCE       the same through a shared mapping, and calls msync
+ *     punch OFFSET LENGTH
  *     fsync, fdatasync
  *     close                   and exits
  */
@@ -78,6 +79,14 @@ static void load(struct change *change, char *arguments)
     close(source);
 }
 
+static int punch(int file, char *arguments)
+{
+    const off_t offset = (off_t)strtoll(arguments, &arguments, 10);
+
+    return fallocate(file, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, offset,
+                     (off_t)strtoll(arguments, NULL, 10));
+}
+
 static ssize_t obey(int file, const char *verb, const struct change *change)
 {
     if (strcmp(verb, "write") == 0)
@@ -125,9 +134,10 @@ int main(int argc, char **argv)
 
         line[strcspn(line, "\n")] = '\0';
         const char *verb = strsep(&arguments, " ");
-        if (arguments)
+        const bool punches = arguments && strcmp(verb, "punch") == 0;
+        if (arguments && !punches)
             load(&change, arguments);
-        ssize_t done = obey(file, verb, &change);
+        ssize_t done = punches ? punch(file, arguments) : obey(file, verb, &change);
         const char *answer = (size_t)done == change.length ? "ok" : "short";
         dprintf(STDOUT_FILENO, "%s\n", done < 0 ? strerror(errno) : answer);
         more = strcmp(verb, "close") != 0;
