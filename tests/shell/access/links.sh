@@ -32,7 +32,7 @@ use_store
 
 plant_link subfiles
 mount_store d1
-has_logged "node 3.*'subfiles' is not a directory"
+poll has_logged "node 3.*'subfiles' is not a directory"
 use_store
 
 for name in state manifest lock "subfiles/$(find saved/subfiles -type f -printf '%f\n' -quit)"; do

@@ -23,7 +23,7 @@ poll has_one_daemon
 before=$(snapshot real)
 make_data more 1M 3
 expect 1 'Input/output error|Read-only file system' dd if=more of=mnt/data bs=1M conv=notrunc,fsync
-has_logged 'another evenfs has changed the state'
+poll has_logged 'another evenfs has changed the state'
 umount mnt
 poll has_exited
 assert_equal "$(snapshot real)" "$before" "the nodes"

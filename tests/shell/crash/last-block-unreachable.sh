@@ -25,7 +25,7 @@ mount_store "${copies[0]%%/*}"
 assert_unreadable $LAST
 
 expect 1 'Input/output error' dd if=original of=mnt/data bs=$BLOCK seek=500 count=1 conv=notrunc
-has_logged 'the file cannot grow while its last bytes are out of reach'
+poll has_logged 'the file cannot grow while its last bytes are out of reach'
 assert_equal "$(stat -c %s mnt/data)" $SIZE "the size"
 assert_range 0 $LAST
 

@@ -19,9 +19,9 @@ for slot in 0 1; do
     tell writer '.*' close
 
     bring_back d2
-    flip $((slot * $(stat -c %s d1/state) / 2 + 60)) d1/state
+    flip $((slot * 64 * KiB + 60)) d1/state
     mount_store d1
-    has_logged 'node 1.*rebuilt'
+    poll has_logged 'node 1.*rebuilt'
     assert_data original
     assert_whole
     unmount_store

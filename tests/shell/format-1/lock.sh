@@ -13,10 +13,14 @@ mkdir mnt
 # As a first mount leaves it, if it is cut short.
 install -m 600 /dev/null d3/lock
 
-# Without the sign that it will stay, a holder is waited for.
+# Without the sign that it will stay, a holder is waited for. If it has let go of the other nodes,
+# its disk hangs, and they go on without that one.
 before=$(snapshot d?)
+expect 124 '' flock --close d1 flock --close d3 flock --close d4 flock --close d5 \
+    timeout 3 evenfsctl export d1 image
 for node in d3 d4; do
-    expect 124 '' flock --close "$node" timeout 3 evenfsctl export d1 image
+    expect 3 "$node.* still waiting for its disk" flock --close $node evenfsctl export d1 image
+    rm image
 done
 
 mount_store -o ro d1

@@ -24,6 +24,6 @@ poll is_healthy
 for seed in 4 5; do
     write_at $((5 * EXTENT)) $BLOCK $seed original attempted mnt/data
 done
-has_logged "unsynced writes to 1 block, from byte $((2 * EXTENT)), .* may be lost"
+poll has_logged "unsynced writes to 1 block, from byte $((2 * EXTENT)), .* may be lost"
 adopt_old_or_new
 assert_whole

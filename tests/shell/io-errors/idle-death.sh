@@ -42,7 +42,7 @@ spoil() {
 # died SEAT CAUSE: it was the look that found it, and not a write.
 died() {
     node_is "$1" failed
-    has_logged "node $1 .*looking for it: $2"
+    poll has_logged "node $1 .*looking for it: $2"
 }
 
 poll disks_rest

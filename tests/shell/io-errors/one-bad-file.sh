@@ -17,7 +17,7 @@ write_at 0 $MiB 2 original mnt/data
 write_at $((9 * EXTENT)) $((3 * EXTENT)) 3 original mnt/data
 expect 3 'node 2' evenfsctl status mnt
 assert_status ".nodes[1] | .state == \"stale\" and .stale_bytes <= 2 * $EXTENT"
-has_logged 'node 2.*extent 7: Operation not permitted'
+poll has_logged 'node 2.*extent 7: Operation not permitted'
 for copy in d2/subfiles/W.0000000{0[^37],1?}; do
     copy_is_right "$copy" || fail "$copy has missed a write"
 done

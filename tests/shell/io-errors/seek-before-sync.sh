@@ -9,9 +9,9 @@ flaky_disk d1
 flaky_disk d2
 idle_store 2
 open_descriptor writer
-hold_ticks
 
 for node in d1 d2; do
+    hold_ticks
     for extent in {0..3}; do
         edit "fpunch $((extent * EXTENT)) $((2 * BLOCK))"
     done
@@ -21,8 +21,7 @@ for node in d1 d2; do
             "DATA	$((extent * EXTENT))" "the first data of extent $extent"
     done
     tell writer ok fsync
-    evenfsctl wait mnt
+    release_ticks
+    assert_whole
 done
 tell writer ok close
-release_ticks
-assert_whole

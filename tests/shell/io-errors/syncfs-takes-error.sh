@@ -27,7 +27,7 @@ lose_behind_syncfs() {
 
     tell writer "$2" fsync
     tell writer ok close
-    has_logged "${disks[0]}.* extent $VICTIM: Input/output error"
+    poll has_logged "${disks[0]}.* extent $VICTIM: Input/output error"
     release_ticks
     poll is_healthy
     unmount_store

@@ -92,6 +92,16 @@ not() {
     ! "$@"
 }
 
+# stop_process ID: until `kill -CONT`. The signal takes a while to reach every thread.
+stop_process() {
+    kill -STOP "$1"
+    poll is_stopped "$1"
+}
+
+is_stopped() {
+    not grep -qs '^State:.[^T]' "/proc/$1"/task/*/status
+}
+
 # Data
 
 # make_data FILE SIZE [SEED]: the same bytes for the same seed. Sizes are as in 4097, 64K or 3M.
@@ -324,7 +334,7 @@ holds_open() {
     [[ $(find "/proc/$daemon/fd" -lname "$1" -o -lname "$1/*" 2>/dev/null) ]]
 }
 
-# has_logged PATTERN: whether a line of the daemon's log matches.
+# has_logged PATTERN: whether a line of the daemon's log matches. The log lags, so poll for it.
 has_logged() {
     grep -aEq -- "$1" "$mnt.log"
 }

@@ -50,8 +50,13 @@ assert_empty() {
 
 # assert_logged COUNT PATTERN: so many lines of the log match, and so many of status's events.
 assert_logged() {
+    (($1 == 0)) || poll has_logged_often "$@"
     assert_equal "$(grep -aEc -- "$2" mnt.log || true)" "$1" "the number of lines with /$2/"
     assert_status "[.events[].text | select(test(\"$2\"))] | length == $1"
+}
+
+has_logged_often() {
+    (($(grep -aEc -- "$2" mnt.log || true) >= $1))
 }
 
 # assert_unreadable OFFSET: that block gives EIO.

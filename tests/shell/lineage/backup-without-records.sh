@@ -23,21 +23,24 @@ restore_old_node() {
 assert_only_rot_is_refused() {
     assert_never_wrong
     assert_equal "$refused" 1 "the number of blocks that give EIO"
-    expect 4 '' evenfsctl scrub mnt
     assert_unreadable $((2 * BLOCK))
-    write_at $((2 * BLOCK)) $BLOCK 3 original mnt/data
-    assert_whole
-    unmount_store
 }
 
 restore_old_node
 rm d2/state
 mount_store d1
 evenfsctl wait mnt
+expect 4 '' evenfsctl scrub mnt
 assert_only_rot_is_refused
+write_at $((2 * BLOCK)) $BLOCK 3 original mnt/data
+assert_whole
+unmount_store
 
 restore_old_node
 rm d2/state d2/manifest
 mount_store -o degraded d1
-expect 4 '' evenfsctl replace mnt 2 d2
+expect 1 'paused: .*last good copies of 4 KiB' evenfsctl replace mnt 2 d2
 assert_only_rot_is_refused
+write_at $((2 * BLOCK)) $BLOCK 3 original mnt/data
+evenfsctl resume mnt
+assert_whole

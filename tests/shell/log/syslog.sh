@@ -21,5 +21,5 @@ poll has_logged 'removal of node 2.*finished'
 assert_logged 1 'node 2.*missing'
 assert_logged 1 'removal of node 2.*finished'
 # The facility is daemon, and a failure is at least a warning.
-has_logged "^<2[4-8]>.* evenfs\[$daemon\]: .*node 2.*missing"
+poll has_logged "^<2[4-8]>.* evenfs\[$daemon\]: .*node 2.*missing"
 assert_whole 1 3 4

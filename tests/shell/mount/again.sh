@@ -17,7 +17,7 @@ done
 mount_store
 slow=$daemon
 write_at 0 $MiB 11 original mnt/data
-kill -STOP "$slow"
+stop_process "$slow"
 umount --no-canonicalize "$PWD/mnt"
 start_daemon
 poll test -e "/proc/$daemon/fd/2"

@@ -17,7 +17,7 @@ write_unsynced 200000 100000 2
 xfs_io -x -c shutdown disk
 kill -TERM "$daemon"
 wait_daemon 1
-has_logged 'did not close cleanly'
+poll has_logged 'did not close cleanly'
 
 umount disk
 mount -o loop disk.img disk

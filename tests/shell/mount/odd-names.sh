@@ -33,5 +33,5 @@ unmount_store
 
 rm -r "${nodes[1]}"
 mount_store link
-has_logged 'new\\x0aline\\x1b\[31m'
+poll has_logged 'new\\x0aline\\x1b\[31m'
 not grep -q $'\e' mnt.log

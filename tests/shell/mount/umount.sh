@@ -61,7 +61,7 @@ expect 0 '' umount mnt
 not is_mounted
 
 mount_store
-kill -STOP "$daemon"
+stop_process "$daemon"
 expect 0 'does not answer' umount --no-canonicalize "$PWD/mnt"
 not is_mounted
 kill -CONT "$daemon"
