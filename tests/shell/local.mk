@@ -114,6 +114,21 @@ shell_tests = \
 	tests/shell/format-1/restored.sh \
 	tests/shell/format-1/split.sh \
 	tests/shell/format-1/stale.sh \
+	tests/shell/hangs/crawling.sh \
+	tests/shell/hangs/idle.sh \
+	tests/shell/hangs/in-job.sh \
+	tests/shell/hangs/late-write.sh \
+	tests/shell/hangs/long-sync.sh \
+	tests/shell/hangs/majority.sh \
+	tests/shell/hangs/mount.sh \
+	tests/shell/hangs/read-damaged.sh \
+	tests/shell/hangs/read.sh \
+	tests/shell/hangs/remove.sh \
+	tests/shell/hangs/replace.sh \
+	tests/shell/hangs/slow.sh \
+	tests/shell/hangs/status.sh \
+	tests/shell/hangs/unmount.sh \
+	tests/shell/hangs/write.sh \
 	tests/shell/io-errors/cache-believed.sh \
 	tests/shell/io-errors/close-after-loss.sh \
 	tests/shell/io-errors/failed-disks-let-go.sh \
@@ -167,6 +182,7 @@ shell_tests = \
 	tests/shell/log/events.sh \
 	tests/shell/log/flood.sh \
 	tests/shell/log/syslog.sh \
+	tests/shell/log/unread.sh \
 	tests/shell/mount/again.sh \
 	tests/shell/mount/already-mounted.sh \
 	tests/shell/mount/background.sh \
@@ -220,6 +236,7 @@ shell_libraries = \
 	tests/shell/lib/docs.sh \
 	tests/shell/lib/faults.sh \
 	tests/shell/lib/format-1.sh \
+	tests/shell/lib/hangs.sh \
 	tests/shell/lib/sandbox.sh
 
 TESTS += $(shell_tests) $(concurrent_shell_tests)
