@@ -226,6 +226,7 @@ concurrent_shell_tests = \
 	tests/shell/races/cancel.sh \
 	tests/shell/races/catch-up.sh \
 	tests/shell/races/fio.sh \
+	tests/shell/races/hang.sh \
 	tests/shell/races/live-job.sh \
 	tests/shell/races/remove.sh \
 	tests/shell/races/scrub.sh \
