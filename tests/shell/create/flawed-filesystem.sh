@@ -28,13 +28,17 @@ expect 0 'warning: .*open/b .*ignores modes.*open/b .*locks' evenfsctl add --dry
 assert_empty open/b
 expect 0 'warning: .*fused/b is on a filesystem whose locks' evenfsctl add mnt fused/b
 
-# as_nfs OPTIONS COMMAND...: in its mount table, d1 is on NFS.
-as_nfs() (
-    echo "9 1 $(mountpoint -d d1) / $PWD/d1 rw shared:1 - nfs4 server:/export rw,$1,addr=::1" >table
-    mount --bind table "/proc/$BASHPID/mountinfo"
-    exec "${@:2}"
-)
+# as_nfs OPTIONS COMMAND...: for it and its children, the mount table has d1 on NFS. Their /proc has
+# only `self`, which is too little for the search for leaks.
+as_nfs() {
+    echo "9 1 $(mountpoint -d d1) / $PWD/d1 rw shared:1 - nfs4 server:/export rw,$1,addr=::1" \
+        >pretend/self/mountinfo
+    ASAN_OPTIONS=$ASAN_OPTIONS:detect_leaks=0 unshare --mount \
+        bash -c 'mount --bind /proc proc && mount --bind pretend /proc && exec "$@"' - "${@:2}"
+}
 
+mkdir -p proc pretend/self
+ln -s "$PWD"/proc/self/{cmdline,environ,exe,fd,maps} pretend/self
 mkdir d1/{d,e,f,g}
 expect 0 'd1/d and .*d1/e are on .* locks' as_nfs local_lock=flock evenfsctl create d1/{d,e}
 expect 0 '' as_nfs local_lock=none evenfsctl create d1/{f,g}
