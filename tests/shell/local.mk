@@ -116,19 +116,15 @@ shell_tests = \
 	tests/shell/format-1/stale.sh \
 	tests/shell/hangs/crawling.sh \
 	tests/shell/hangs/idle.sh \
-	tests/shell/hangs/in-job.sh \
-	tests/shell/hangs/late-write.sh \
 	tests/shell/hangs/long-sync.sh \
 	tests/shell/hangs/majority.sh \
 	tests/shell/hangs/mount.sh \
 	tests/shell/hangs/read-damaged.sh \
-	tests/shell/hangs/read.sh \
 	tests/shell/hangs/remove.sh \
 	tests/shell/hangs/replace.sh \
 	tests/shell/hangs/slow.sh \
 	tests/shell/hangs/status.sh \
 	tests/shell/hangs/unmount.sh \
-	tests/shell/hangs/write.sh \
 	tests/shell/io-errors/cache-believed.sh \
 	tests/shell/io-errors/close-after-loss.sh \
 	tests/shell/io-errors/failed-disks-let-go.sh \
@@ -221,6 +217,10 @@ shell_tests = \
 
 # These run under ThreadSanitizer as well. A test is in one list only.
 concurrent_shell_tests = \
+	tests/shell/hangs/in-job.sh \
+	tests/shell/hangs/late-write.sh \
+	tests/shell/hangs/read.sh \
+	tests/shell/hangs/write.sh \
 	tests/shell/mount/signal.sh \
 	tests/shell/races/add.sh \
 	tests/shell/races/cancel.sh \
