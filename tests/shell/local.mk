@@ -116,15 +116,18 @@ shell_tests = \
 	tests/shell/format-1/stale.sh \
 	tests/shell/hangs/crawling.sh \
 	tests/shell/hangs/idle.sh \
+	tests/shell/hangs/late-write-after-unmount.sh \
 	tests/shell/hangs/long-sync.sh \
 	tests/shell/hangs/majority.sh \
 	tests/shell/hangs/mount.sh \
+	tests/shell/hangs/paths.sh \
 	tests/shell/hangs/read-damaged.sh \
 	tests/shell/hangs/remove.sh \
 	tests/shell/hangs/replace.sh \
 	tests/shell/hangs/slow.sh \
 	tests/shell/hangs/status.sh \
 	tests/shell/hangs/unmount.sh \
+	tests/shell/hangs/unmounted.sh \
 	tests/shell/io-errors/cache-believed.sh \
 	tests/shell/io-errors/close-after-loss.sh \
 	tests/shell/io-errors/failed-disks-let-go.sh \

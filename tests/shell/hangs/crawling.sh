@@ -16,7 +16,7 @@ node_is 2 ok
 step_calls
 poll are_held 1
 pass_time $((TIMEOUT * 6 / 10))
-await_end
+await_end 0
 await_drop 2
 
 release_calls

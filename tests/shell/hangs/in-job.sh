@@ -23,7 +23,7 @@ assert_whole
 release_calls
 
 hang_in 'read */d1/subfiles/*' replace mnt 4 d6
-await_end
+await_end 0
 await_drop 1
 assert_data original
 release_calls

@@ -4,13 +4,13 @@
 # shellcheck source=tests/shell/lib/hangs.sh
 source "$(dirname "$0")/../lib/hangs.sh"
 
-# hang_in_write: leaves d2 dropped, with a write to the first block on its way, which is out of date.
+# hang_in_write: leaves d2 dropped, with an outdated write to the first block on its way.
 hang_in_write() {
     hold_calls 'write */d2/subfiles/*.000000000 0'
     begin_writing 0 $BLOCK $((++seed))
     poll are_held 1
     pass_timeout
-    await_end
+    await_end 0
     await_drop 2
     cp original late
     write_at 0 $BLOCK $((++seed)) original mnt/data

@@ -21,7 +21,7 @@ sync_slowly() {
         step_calls
         ((++files))
     done
-    await_end
+    await_end 0
     ((files >= $1)) || fail "only $files files were waited for"
     release_calls
 }

@@ -24,5 +24,6 @@ for nodes in d1 'd2 d3'; do
 done
 
 freeze d2
-expect 1 'd2.*(timed out|does not answer)' evenfs -o timeout=1 d2 mnt
+expect 1 'd2.*timed out' evenfs -o timeout=1 d2 mnt
+expect 1 'd2: .*does not answer' evenfs -o timeout=1 d1 d2
 thaw d2

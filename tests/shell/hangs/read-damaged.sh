@@ -21,7 +21,7 @@ hold_calls 'read */d2/subfiles/*'
 read_block
 poll are_held 1
 release_calls
-await_end
+await_end 0
 cmp -n $BLOCK -i $BLOCK:0 original block
 scrub_leftovers
 

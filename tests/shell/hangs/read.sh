@@ -28,7 +28,7 @@ poll are_held 1
 assert_range $BLOCK $((MiB - BLOCK))
 not has_ended
 release_calls
-await_end
+await_end 0
 
 assert_logged 0 'has failed'
 assert_whole

@@ -20,7 +20,7 @@ poll are_held 1
 freeze d4
 release_calls
 pass_timeout
-await_end
+await_end 0
 assert_whole 1 2 3
 
 # They wake as strangers.

@@ -19,7 +19,7 @@ assert_whole 1=d4 2 3
 freeze d2
 begin evenfsctl replace mnt 2 d5
 pass_timeout
-await_end
+await_end 0
 assert_whole 1=d4 2=d5 3
 
 # They wake as strangers.

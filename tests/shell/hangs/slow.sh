@@ -1,6 +1,6 @@
 #!/bin/bash
-# With the default timeout of 30 s, a disk that takes 15 s to spin up is waited for, time after time.
-# One that takes 45 s is not.
+# With the default timeout of 30 s, a disk that takes 15 s to spin up is waited for, time after
+# time. One that takes 45 s is not.
 # shellcheck source=tests/shell/lib/hangs.sh
 source "$(dirname "$0")/../lib/hangs.sh"
 
@@ -15,7 +15,7 @@ for seed in 2 3 4; do
     node_is 2 ok
     not has_ended
     release_calls
-    await_end
+    await_end 0
     # A tick waits for whatever else was asked meanwhile.
     tick 1
     release_ticks
@@ -30,7 +30,7 @@ for _ in 1 2 3; do
     status_is true
     pass_time 15
 done
-await_end
+await_end 0
 assert_logged 1 'node 2 .*has failed: it timed out, with no answer in 30 s'
 release_calls
 evenfsctl wait mnt

@@ -3,6 +3,7 @@
 # shellcheck source=tests/shell/lib/hangs.sh
 source "$(dirname "$0")/../lib/hangs.sh"
 
+requires fio
 readonly CROWD=64
 
 # crowd DD_ARGUMENT...: starts that many, each on a block of its own.
@@ -45,6 +46,16 @@ hold_calls 'write */d2/*'
 crowd if=original of=mnt/data oflag=direct
 assert_answers
 disperse
+
+# These need no thread each, and do not take turns in the kernel.
+hold_calls 'write */d2/*'
+fio --name=crowd --filename=mnt/data --size=1M --rw=write --bs=$BLOCK --direct=1 \
+    --ioengine=libaio --iodepth=$CROWD --output=/dev/null &
+waiters=($!)
+poll are_held 1
+assert_answers
+disperse
+cp mnt/data original
 
 hold_calls 'read */subfiles/*'
 crowd if=mnt/data of=original iflag=direct

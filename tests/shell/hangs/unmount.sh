@@ -1,6 +1,6 @@
 #!/bin/bash
-# A store unmounts around a disk that hangs, and mounts again. The old daemon's write is still on its
-# way to that disk, and does not outlast the new daemon's.
+# A store is unmounted, or its daemon is stopped, while a disk hangs. The other nodes are closed
+# cleanly and let go, and umount names the one that it has not waited for.
 # shellcheck source=tests/shell/lib/hangs.sh
 source "$(dirname "$0")/../lib/hangs.sh"
 
@@ -8,38 +8,36 @@ are_released() {
     not is_locked d1 && not is_locked d3
 }
 
+# assert_closed_cleanly: once the disk is back.
+assert_closed_cleanly() {
+    thaw d2
+    wait_daemon 0
+    mount_store -o timeout=3 d1
+    not has_logged 'unclean stop'
+    assert_whole
+    write_at 0 $EXTENT $((++seed)) original mnt/data
+}
+
 freezable_disk d2
-timed_store 3
-old=$daemon
+quick_disks d1 d3
+idle_store 3
+remount_store -o timeout=3 d1
+seed=1
 
-hold_calls 'write */d2/subfiles/*.000000000 0'
-begin_writing 0 $BLOCK 2
-poll are_held 1
 freeze d2
-release_calls
-pass_timeout
-await_end
 await_drop 2
-umount mnt
-poll are_released
+expect 0 'd2 does not answer' umount.fuse.evenfs "$PWD/mnt"
+are_released
+assert_closed_cleanly
 
-launcher=()
-mount_store -o timeout=3 d1
-await_drop 2
-write_at 0 $BLOCK 3 original mnt/data
-
-thaw d2
-daemon=$old wait_daemon 0
-evenfsctl wait mnt
-assert_whole
-
-# A disk that hangs only now is given up at the timeout, and the others are closed cleanly.
-write_at $EXTENT $BLOCK 4 original mnt/data
+# Before the daemon has noticed.
 freeze d2
-umount mnt
+expect 0 'd2 does not answer' umount.fuse.evenfs "$PWD/mnt"
+are_released
+assert_closed_cleanly
+
+freeze d2
+kill -TERM "$daemon"
+poll not is_mounted
 poll are_released
-thaw d2
-wait_daemon 0
-mount_store d1
-not has_logged 'unclean stop'
-assert_whole
+assert_closed_cleanly

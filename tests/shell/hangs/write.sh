@@ -7,7 +7,7 @@ source "$(dirname "$0")/../lib/hangs.sh"
 timed_store 3
 
 seed=2
-for call in 'write */d2/subfiles/*' 'sync */d2/subfiles/*' 'write */d2/state *' 'sync */d2/state *'; do
+for call in {write,sync}' */d2/'{subfiles/,'state '}'*'; do
     echo "== $call"
     remount_store -o timeout=$TIMEOUT d1
     hold_calls "$call"
@@ -17,7 +17,7 @@ for call in 'write */d2/subfiles/*' 'sync */d2/subfiles/*' 'write */d2/state *' 
     not has_ended
 
     pass_timeout
-    await_end
+    await_end 0
     await_drop 2
     assert_logged 1 "node 2 .*has failed: it timed out, with no answer in $TIMEOUT s"
     expect 3 'node 2: .*timed out' evenfsctl status mnt

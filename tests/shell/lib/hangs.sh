@@ -48,8 +48,7 @@ await_drop() {
     poll has_logged "node $1 .*has failed: .*timed out"
 }
 
-# Disks that hang altogether: a FUSE filesystem whose server is stopped. As with a real disk, a
-# process that has files open there cannot even exit.
+# Disks that hang altogether: a FUSE filesystem whose server is stopped.
 
 declare -A servers
 
@@ -73,6 +72,18 @@ thaw() {
     kill -CONT "${servers[$1]}"
 }
 
+# freeze_writes DIR: on a real_disk. Only here is a call that hangs beyond even SIGKILL.
+freeze_writes() {
+    requires fsfreeze
+    touch "$sandbox/frozen/${devices[$1]#/dev/}"
+    fsfreeze --freeze "$1"
+}
+
+thaw_writes() {
+    fsfreeze --unfreeze "$1"
+    rm "$sandbox/frozen/${devices[$1]#/dev/}"
+}
+
 # is_locked DIR: whether a daemon holds that node.
 is_locked() {
     not flock --nonblock "$1/lock" true
@@ -94,11 +105,11 @@ has_ended() {
     [[ -s begun.status ]]
 }
 
-# await_end [STATUS]: the command ends, with status 0 or the one given.
+# await_end STATUS
 await_end() {
     poll has_ended
     cat begun.out
-    assert_equal "$(<begun.status)" "${1:-0}" "the command's exit status"
+    assert_equal "$(<begun.status)" "$1" "the command's exit status"
 }
 
 # begin_writing OFFSET LENGTH SEED: in ./original, and in the background durably in mnt/data.

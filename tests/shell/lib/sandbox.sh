@@ -5,6 +5,7 @@
 #     $sandbox/work/       the test's directory
 #     $sandbox/exits/      the exit status of each daemon, by process id
 #     $sandbox/loops/      each loop device's sequence number, which changes when it is reused
+#     $sandbox/frozen/     a file for each loop device whose filesystem is frozen
 #     $sandbox/reports/    what the sanitizers found
 
 can_mount() {
@@ -14,7 +15,7 @@ can_mount() {
 
 make_sandbox() {
     sandbox=$(realpath "$(mktemp -d "${TMPDIR:-/tmp}/evenfs-test.XXXXXX")")
-    mkdir "$sandbox"/{work,exits,loops,reports}
+    mkdir "$sandbox"/{work,exits,loops,frozen,reports}
     chmod 755 "$sandbox" "$sandbox/work"
     chmod 1777 "$sandbox/reports"
 
@@ -23,8 +24,21 @@ make_sandbox() {
     export UBSAN_OPTIONS=${UBSAN_OPTIONS-}:$common:halt_on_error=1:print_stacktrace=1
 }
 
+# Whoever waits for one would outlive the test. Its mount may be gone, so this makes another.
+thaw_filesystems() {
+    local device
+    for device in "$sandbox"/frozen/*; do
+        [[ -e $device ]] || continue
+        # shellcheck disable=SC2016 # for the inner shell
+        unshare --mount sh -c 'mount "$0" "$1" && fsfreeze --unfreeze "$1"' "/dev/${device##*/}" \
+            "$sandbox/frozen" || true
+        rm "$device"
+    done
+}
+
 remove_sandbox() {
     local device
+    thaw_filesystems
     for device in "$sandbox"/loops/*; do
         if [[ $(<"$device") == $(<"/sys/block/${device##*/}/diskseq") ]]; then
             losetup --detach "/dev/${device##*/}" || true
@@ -80,6 +94,7 @@ stop_daemons() {
 
 leave_sandbox() {
     local status=$?
+    thaw_filesystems
     ((status != 0)) || [[ ${unprivileged-} ]] || stop_daemons
 }
 

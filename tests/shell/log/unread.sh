@@ -24,6 +24,8 @@ mkfifo pipe
 exec {pipe}<>pipe
 expect 1 'temporarily unavailable' dd if=/dev/zero of=pipe bs=$BLOCK oflag=nonblock
 launcher=(bash -c 'exec "$@" 2>pipe' -)
+expect 1 '' "${launcher[@]}" evenfs -f nowhere mnt
+expect 1 '' "${launcher[@]}" evenfs nowhere mnt
 mount_store d1
 use_store
 unmount_store
@@ -43,6 +45,7 @@ sink=$!
 poll test -S /dev/log
 stop_process $sink
 while timeout 1 logger --socket /dev/log ballast; do :; done
+expect 1 nowhere evenfs nowhere mnt
 mount_background d1
 use_store
 kill -CONT $sink
