@@ -41,7 +41,7 @@ enum request_kind {
 
     /* The manifest and the state. */
     REQUEST_READ_RECORDS, /* -> records, and as side_code why its copies could not be used */
-    REQUEST_PREPARE,      /* readies it for saves, and makes what was read durable */
+    REQUEST_PREPARE,      /* header; makes what was read durable, or -ESTALE if there is newer */
     REQUEST_SAVE,         /* header, data, maybe manifest -> side_code: the manifest's */
 
     /* One copy. A side_code is a read error that passed. */
@@ -83,7 +83,7 @@ enum request_flags {
 enum answer_flags {
     ANSWER_OPENED = 1 << 0,  /* the copy is there, and could be opened */
     ANSWER_BEGUN = 1 << 1,   /* it may have changed */
-    ANSWER_CREATED = 1 << 2, /* it was missing; for PREPARE, `subfiles` was */
+    ANSWER_CREATED = 1 << 2, /* it was missing. PREPARE: `subfiles` was. RENAME: some copy was */
     ANSWER_FOREIGN = 1 << 3, /* SAVE, SYNC: another daemon has saved here, so nothing was */
 };
 
@@ -144,11 +144,14 @@ struct request {
     enum node_lock lock;
     struct slot_header header; /* for LOCK, its format alone */
     struct buffer *manifest;
+    uint8_t *target; /* for a READ that is attempted: where the blocks go, in place of `data` */
 
     /* The rest is for src/node. */
     struct answer answer;
     struct node *node; /* that it was sent to; it holds a reference */
     void (*forget_node)(struct node *node);
+    void (*rescue)(void *context, struct request *request);
+    void *rescue_context;
     atomic_uint references;
     _Atomic uint64_t progress; /* when it was sent, or a long one last got on */
     atomic_bool abandoned;
