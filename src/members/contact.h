@@ -8,6 +8,8 @@
 /* These start a request. */
 struct request *contact_lock(struct node *node, enum node_lock kind, unsigned format);
 struct request *contact_ask_for_records(struct node *node, bool for_writing);
+/* Readies it for saves. That fails if errors had hidden a newer state than these records have. */
+struct request *contact_prepare(struct node *node, const struct records *records);
 
 /*
  * Gives an answer's cause, or else the `failure`, which may be NULL, and its error. Returns its
@@ -15,7 +17,7 @@ struct request *contact_ask_for_records(struct node *node, bool for_writing);
  */
 int contact_explain(const struct answer *answer, const char *failure, struct error *error);
 
-/* Waits for the latter's answer, and decodes it as records_decode() does. It releases the request.
+/* Waits for the records, and decodes them as records_decode() does. It releases the request.
  */
 int contact_take_records(struct request *request, struct records **records, bool with_ledger,
                          struct error *error);

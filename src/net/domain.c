@@ -85,7 +85,10 @@ static void write_groups(FILE *xml, const struct bus_setup *setup)
     fputs("</PartitionMappings></Partitioning>", xml);
 }
 
-static const char *T(const char *n, const char *d) { return getenv(n) ?: d; } //TUNE
+static const char *T(const char *n, const char *d)
+{
+    return getenv(n) ?: d;
+} // TUNE
 static void write_tuning(FILE *xml)
 {
     fprintf(xml,
@@ -112,7 +115,8 @@ static void write_tuning(FILE *xml)
             "<ReceiveBufferChunkSize>8KiB</ReceiveBufferChunkSize></Sizing>"
             "<SharedMemory><Enable>false</Enable></SharedMemory>%s",
             T("HB", "15ms"), T("HB", "15ms"), T("ND", "10ms"), T("AD", "10ms"),
-            DOMAIN_SAMPLE_OVERHEAD + PIECE_OVERHEAD + PIECE_LENGTH_MAX, T("RO", "128"), T("RO", "128"), T("XML", ""));
+            DOMAIN_SAMPLE_OVERHEAD + PIECE_OVERHEAD + PIECE_LENGTH_MAX, T("RO", "128"),
+            T("RO", "128"), T("XML", ""));
 }
 
 static char *make_settings(const struct bus_setup *setup, const struct fence *fence)

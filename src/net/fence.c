@@ -101,8 +101,7 @@ static bool is_new_dds_socket(const struct fence *fence, int descriptor)
     socklen_t type_size = sizeof type;
     socklen_t filter_length = 0;
 
-    if (getsockname(descriptor, (struct sockaddr *)&name, &size) != 0 ||
-        name.sin_family != AF_INET)
+    if (getsockname(descriptor, (struct sockaddr *)&name, &size) != 0 || name.sin_family != AF_INET)
         return false;
     const unsigned port = ntohs(name.sin_port);
     const bool listens = port >= MULTICAST_FIRST_PORT && port <= MULTICAST_LAST_PORT;

@@ -1,6 +1,7 @@
 /* The oracle's checks. */
 #include <inttypes.h>
 
+#include "hang.h"
 #include "proof.h"
 
 /* Whether rot has hit a block that has no durable copy yet, with nothing sound to fall back on. */
@@ -25,7 +26,7 @@ static void require_extant(const struct world *world, const struct inventory *in
         return;
     const struct evidence evidence =
         inventory_find(inventory, block, bytes, model_least_size(world->model));
-    const bay_set bays = world->members | world->request.joiners;
+    const bay_set bays = world->members | world->order.joiners;
     if (!(evidence.bytes & bays) || !(evidence.entry & bays))
         world_fail_at(
             world, block,
@@ -42,8 +43,8 @@ static void note_condemnable(struct world *world, const struct inventory *invent
                           (erring && !proof_lies_with(world, inventory, block, ~erring));
 
     if (hopeless &&
-        (world->oracle.accepts_loss ||
-         !(holders & world->members & world_next_members(world) & ~world_present(world))))
+        (world->oracle.accepts_loss || !(holders & world->members & world_next_members(world) &
+                                         (~world_present(world) | hang_find_hung(world->machine)))))
         model_tag(world->model, block, TAG_CONDEMNABLE);
 }
 
@@ -141,7 +142,7 @@ bool oracle_observe(struct world *world, unsigned block, const uint8_t *bytes, b
         allowed = model_observe_block(world->model, block, bytes, hole);
     }
     /* What is left of a lost write is settled only once its holders are back. */
-    if (!(world->oracle.out & (world->members | world->request.joiners)))
+    if (!(world->oracle.out & (world->members | world->order.joiners)))
         model_untag(world->model, block, TAG_FORFEIT);
     if (!model_has_tag(world->model, block, TAG_DIRTY) && !model_is_unsynced(world->model, block))
         world->oracle.suspects[block] &= ~current;
@@ -164,6 +165,15 @@ static bool awaits_recovery(const struct world *world, const struct inventory *i
            !inventory_verifies(inventory, block, reach & ~world->oracle.suspects[block], reach);
 }
 
+/* So it does after a write has failed on its last seated holder, whatever a staged copy has. */
+static bool awaits_last_holder(const struct world *world, const struct inventory *inventory,
+                               unsigned block)
+{
+    return world->order.kind != EVENFS_JOB_NONE && proof_is_at_risk(world) &&
+           model_has_tag(world->model, block, TAG_DIRTY) &&
+           inventory_holders(inventory, block) & ~proof_find_in_reach(world, block);
+}
+
 bool oracle_excuses_eio(const struct world *world, unsigned block)
 {
     struct inventory inventory;
@@ -174,6 +184,7 @@ bool oracle_excuses_eio(const struct world *world, unsigned block)
     if (world->reachable_extents >> block / EXTENT_BLOCKS & 1)
         return model_is_unsynced(world->model, block) && awaits_recovery(world, &inventory, block);
     return awaits_recovery(world, &inventory, block) ||
+           awaits_last_holder(world, &inventory, block) ||
            (proof_is_at_risk(world) &&
             !proof_lies_with(world, &inventory, block, proof_find_in_reach(world, block)));
 }
