@@ -3,9 +3,11 @@
 #include <arpa/inet.h>
 #include <dds/ddsrt/log.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/select.h>
 
 #include "net/fence.h"
 #include "net/piece.h"
@@ -16,6 +18,9 @@
 /* 239.192.0.0/14 is for use within an organization. A bus takes a block of it. */
 #define GROUP_FIRST UINT32_C(0xefc00000)
 #define GROUP_BLOCKS ((1U << 18) / BUS_CHANNELS_MAX)
+
+/* A domain takes six. The rest is for those that other threads open meanwhile. */
+#define SPARE_DESCRIPTORS 64
 
 /* Held while a domain's sockets come or go, so that the fence finds those of just one. */
 static pthread_mutex_t sockets_lock = PTHREAD_MUTEX_INITIALIZER;
@@ -64,9 +69,12 @@ static void write_discovery(FILE *xml, const struct bus_setup *setup, const stru
             "<LeaseDuration>1hr</LeaseDuration>"
             "<SPDPInterval>1hr</SPDPInterval>"
             "<Peers>",
-            setup->id, MULTICAST_FIRST_PORT, MULTICAST_ENDS_MAX - 1);
-    for (unsigned i = 0; i < fence->peer_count; i++)
-        fprintf(xml, "<Peer Address='%s'/>", fence_address_text(fence->peers[i]).text);
+            setup->id, MULTICAST_FIRST_PORT, MULTICAST_ENDS_MAX);
+    for (unsigned i = 0; i < fence->peer_count; i++) {
+        for (int end = 0; end < MULTICAST_ENDS_MAX; end++)
+            fprintf(xml, "<Peer Address='%s:%d'/>", fence_address_text(fence->peers[i]).text,
+                    MULTICAST_LAST_PORT - end);
+    }
     fputs("</Peers></Discovery>", xml);
 }
 
@@ -85,10 +93,6 @@ static void write_groups(FILE *xml, const struct bus_setup *setup)
     fputs("</PartitionMappings></Partitioning>", xml);
 }
 
-static const char *T(const char *n, const char *d)
-{
-    return getenv(n) ?: d;
-} // TUNE
 static void write_tuning(FILE *xml)
 {
     fprintf(xml,
@@ -97,9 +101,8 @@ static void write_tuning(FILE *xml)
             "<Watermarks><WhcAdaptive>false</WhcAdaptive><WhcLow>0B</WhcLow>"
             "<WhcHigh>0B</WhcHigh><WhcHighInit>0B</WhcHighInit></Watermarks>"
             /* A channel stands still until a loss is noticed. The defaults are 100 ms and more. */
-            "<HeartbeatInterval min='0ms' minsched='%s' max='200ms'>%s</HeartbeatInterval>"
-            "<NackDelay>%s</NackDelay>"
-            "<AckDelay>%s</AckDelay>"
+            "<HeartbeatInterval min='0ms' minsched='15ms' max='200ms'>15ms</HeartbeatInterval>"
+            "<NackDelay>10ms</NackDelay>"
             "<WriterLingerDuration>0s</WriterLingerDuration>"
             /* Further threads are stopped by a datagram, which a firewall may drop. */
             "<MultipleReceiveThreads>false</MultipleReceiveThreads>"
@@ -108,15 +111,13 @@ static void write_tuning(FILE *xml)
             /* The rest bounds the memory that a peer can tie up. */
             "<MaxSampleSize>%dB</MaxSampleSize>"
             "<DefragReliableMaxSamples>4</DefragReliableMaxSamples>"
-            "<PrimaryReorderMaxSamples>%s</PrimaryReorderMaxSamples>"
-            "<SecondaryReorderMaxSamples>%s</SecondaryReorderMaxSamples>"
+            "<PrimaryReorderMaxSamples>16</PrimaryReorderMaxSamples>"
+            "<SecondaryReorderMaxSamples>16</SecondaryReorderMaxSamples>"
             "</Internal>"
             "<Sizing><ReceiveBufferSize>64KiB</ReceiveBufferSize>"
             "<ReceiveBufferChunkSize>8KiB</ReceiveBufferChunkSize></Sizing>"
-            "<SharedMemory><Enable>false</Enable></SharedMemory>%s",
-            T("HB", "15ms"), T("HB", "15ms"), T("ND", "10ms"), T("AD", "10ms"),
-            DOMAIN_SAMPLE_OVERHEAD + PIECE_OVERHEAD + PIECE_LENGTH_MAX, T("RO", "128"),
-            T("RO", "128"), T("XML", ""));
+            "<SharedMemory><Enable>false</Enable></SharedMemory>",
+            DOMAIN_SAMPLE_OVERHEAD + PIECE_OVERHEAD + PIECE_LENGTH_MAX);
 }
 
 static char *make_settings(const struct bus_setup *setup, const struct fence *fence)
@@ -148,7 +149,20 @@ static void hear(void *context, const dds_log_data_t *data)
         error_set(complaint, 0, "%.*s", (int)strcspn(data->message, "\n"), data->message);
 }
 
-/* The ids only tell this process's domains apart. On the wire all are 0. */
+/* DDS waits with select(), and aborts if it is given a descriptor that is too high for that. */
+static int check_descriptors(struct error *error)
+{
+    unsigned spare = 0;
+
+    for (int descriptor = FD_SETSIZE - 1; descriptor >= 0; descriptor--) {
+        if (fcntl(descriptor, F_GETFD) < 0 && ++spare == SPARE_DESCRIPTORS)
+            return 0;
+    }
+    return error_set(error, -EMFILE, "too many files are open; DDS needs descriptors below %d",
+                     FD_SETSIZE);
+}
+
+/* Takes the first free id from `id` on. Ids tell this process's domains apart; peers see only 0. */
 static int create_domain(struct domain *domain, const char *settings, dds_domainid_t *id,
                          struct error *error)
 {
@@ -158,7 +172,6 @@ static int create_domain(struct domain *domain, const char *settings, dds_domain
     dds_set_trace_sink(hear, NULL);
     error->text[0] = '\0';
     complaint = error;
-    *id = 0;
     while ((handle = dds_create_domain(*id, settings)) == DDS_RETCODE_PRECONDITION_NOT_MET)
         ++*id;
     complaint = NULL;
@@ -173,14 +186,16 @@ int domain_open(struct domain *domain, const struct bus_setup *setup,
                 const struct multicast_end *end, struct error *error)
 {
     struct fence fence;
-    dds_domainid_t id;
+    dds_domainid_t id = 0;
     int result = fence_plan(&fence, end, error);
 
     if (result < 0)
         return result;
     AUTO_FREE char *settings = make_settings(setup, &fence);
     LOCK(&sockets_lock);
-    result = create_domain(domain, settings, &id, error);
+    result = check_descriptors(error);
+    if (result == 0)
+        result = create_domain(domain, settings, &id, error);
     if (result == 0)
         result = fence_raise(&fence, error);
     if (result < 0)

@@ -103,8 +103,7 @@ static bool is_new_dds_socket(const struct fence *fence, int descriptor)
 
     if (getsockname(descriptor, (struct sockaddr *)&name, &size) != 0 || name.sin_family != AF_INET)
         return false;
-    const unsigned port = ntohs(name.sin_port);
-    const bool listens = port >= MULTICAST_FIRST_PORT && port <= MULTICAST_LAST_PORT;
+    const bool listens = !name.sin_addr.s_addr && ntohs(name.sin_port) >= MULTICAST_FIRST_PORT;
 
     /* One that is connected is the resolver's. */
     return (listens || name.sin_addr.s_addr == fence->address.s_addr) &&

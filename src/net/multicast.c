@@ -1,7 +1,8 @@
 /*
  * Each channel is a reliable DDS topic, and each piece a sample. DDS cuts it into frames, and
- * repairs their loss. A channel has one piece on its way at a time, so the length of the pieces is
- * the window.
+ * repairs their loss. DDS's own window is for each topic, but what overflows a queue is their sum.
+ * So a channel has one piece on its way at a time, and an end limits how many and how long they
+ * are.
  */
 #include "net/multicast.h"
 
@@ -10,25 +11,21 @@
 #include <string.h>
 #include <sys/param.h>
 
+#include "generated/sample.h"
 #include "net/domain.h"
 #include "net/fence.h"
 #include "net/piece.h"
-#include "net/sample.h"
 #include "util/clock.h"
 #include "util/memory.h"
 #include "util/scope.h"
 
-static unsigned T(const char *n, unsigned d)
-{
-    return getenv(n) ? (unsigned)atoi(getenv(n)) : d;
-} // TUNE
 /*
  * How many frames all the senders together keep on their way. They have to fit in the queue of a
  * switch, since DDS does not slow down when it loses some.
  */
-#define WINDOW_FRAMES T("W", 160)
+#define WINDOW_FRAMES 160
 /* Shorter pieces would spend too much on acknowledgements. */
-#define PIECE_FRAMES_MIN T("PMIN", 16)
+#define PIECE_FRAMES_MIN 16
 #define PIECE_FRAMES_MAX (PIECE_LENGTH_MAX / DOMAIN_FRAGMENT_SIZE)
 
 #define MEET_POLL (2 * MILLISECOND)
@@ -168,7 +165,6 @@ static int open_channels(struct multicast *multicast, struct error *error)
     return 0;
 }
 
-static void announce(const struct multicast *multicast, uint64_t now);
 static int start(struct multicast *multicast, struct error *error)
 {
     const struct multicast_end *end = &multicast->end;
@@ -179,16 +175,7 @@ static int start(struct multicast *multicast, struct error *error)
     int result = plan_channels(multicast, error);
     if (result == 0)
         result = domain_open(&multicast->domain, &multicast->setup, end, error);
-    if (result < 0)
-        return result;
-    if (T("QO", 0))
-        dds_domain_set_deafmute(multicast->domain.participant, true, true, DDS_INFINITY);
-    result = open_channels(multicast, error);
-    if (T("QO", 0)) {
-        dds_domain_set_deafmute(multicast->domain.participant, false, false, DDS_INFINITY);
-        announce(multicast, 1);
-    }
-    return result;
+    return result < 0 ? result : open_channels(multicast, error);
 }
 
 int multicast_open(struct multicast **result, const struct bus_setup *setup,
@@ -261,17 +248,21 @@ int multicast_meet(struct multicast *multicast, uint64_t patience)
     return 0;
 }
 
-/* Waiting behind a packet that moves is not being stuck. */
+/*
+ * Waits until the channel is free, and the window has room for another piece. Waiting behind
+ * packets that move is not being stuck, so their progress advances `since`.
+ */
 static int claim(struct multicast *multicast, struct channel *channel, uint64_t *since,
                  uint64_t patience)
 {
     LOCK(&multicast->lock);
     while (channel->busy || multicast->busy_count == multicast->window / PIECE_FRAMES_MIN) {
-        *since = MAX(*since, channel->busy ? channel->moved : multicast->moved);
-        if (clock_now() >= *since + patience)
+        const uint64_t *moved = channel->busy ? &channel->moved : &multicast->moved;
+
+        if (clock_now() - *since >= patience)
             return -ETIMEDOUT;
         clock_wait(&multicast->channel_freed, &multicast->lock, *since + patience);
-        *since = MAX(*since, channel->moved);
+        *since = MAX(*since, *moved);
     }
     channel->busy = true;
     multicast->busy_count++;
@@ -366,8 +357,6 @@ void multicast_close(struct multicast *multicast)
 {
     if (!multicast)
         return;
-    if (T("QC", 0))
-        dds_domain_set_deafmute(multicast->domain.participant, true, true, DDS_INFINITY);
     domain_close(&multicast->domain);
     pthread_cond_destroy(&multicast->channel_freed);
     pthread_mutex_destroy(&multicast->lock);

@@ -41,7 +41,13 @@ SUFFIXES = .fuzzed .fuzzer
 	$(FUZZ_COMPILE) $$flags -c -o $@ $(srcdir)/$*.c
 
 .o.fuzzer:
-	$(AM_V_CCLD)$(FUZZ_COMPILE) -o $@ $(srcdir)/$*.c $(FUZZ_SHARED) $(CORE_LIBS)
+	$(AM_V_CCLD)$(FUZZ_COMPILE) -o $@ $(srcdir)/$*.c $(FUZZ_SHARED) $(CORE_LIBS) $(BUS_LIBS)
+
+if WITH_MULTICAST
+FUZZ_TARGETS += tests/fuzz/piece.fuzzer
+tests_fuzz_libtargets_a_SOURCES += tests/fuzz/piece.c
+FUZZ_SHARED += src/net/piece.fuzzed
+endif
 
 $(FUZZ_TARGETS): $(FUZZ_SHARED)
 

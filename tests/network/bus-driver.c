@@ -19,7 +19,8 @@
  *     -t COUNT     sending threads of each end (1)
  *     -n COUNT     packets that each thread sends, unless one fails (0)
  *     -l BYTES     their length (100000)
- *     -p MS        patience (20000)
+ *     -m MS        patience in meeting (20000)
+ *     -p MS        patience in sending (20000)
  *     -c COUNT     go through the steps so many times, on one new bus after another (1)
  */
 #include <arpa/inet.h>
@@ -48,6 +49,7 @@ struct plan {
     unsigned packets;
     unsigned cycles;
     size_t length;
+    uint64_t meeting;
     uint64_t patience;
     uint8_t *noise;
     struct bus_setup setup;
@@ -131,8 +133,10 @@ static void *send_packets(void *context)
         if (plan->setup.channels[i].senders & seat_bit(end->seat) && receivers_of(plan, ticket))
             channels[count++] = ticket.channel;
     }
+    /* Spread out, so that the senders do not all turn to the same receivers at once. */
+    const unsigned first = ticket.thread * count / plan->threads + end->seat - 1;
     for (; count && ticket.number < plan->packets && sender->result == 0; ticket.number++) {
-        ticket.channel = channels[(ticket.number + ticket.thread * count / plan->threads) % count];
+        ticket.channel = channels[(first + ticket.number) % count];
         sender->result = multicast_send(end->multicast, ticket.channel, receivers_of(plan, ticket),
                                         ticket.value, bytes_of(plan, ticket.value), plan->length,
                                         plan->patience, &sender->bytes);
@@ -177,7 +181,7 @@ static int meet(const struct plan *plan, struct end *ends)
     }
     const uint64_t opening = lap(&since);
     SEAT_FOREACH (seat, plan->seats)
-        result = result ? result : multicast_meet(ends[seat].multicast, plan->patience);
+        result = result ? result : multicast_meet(ends[seat].multicast, plan->meeting);
     printf("met %s open=%" PRIu64 " meet=%" PRIu64 "\n", verdict(result), opening, lap(&since));
     return result;
 }
@@ -232,14 +236,15 @@ static void close_all(const struct plan *plan, struct end *ends)
 
 static void parse_options(struct plan *plan, int argc, char **argv)
 {
-    for (int option; (option = getopt(argc, argv, "s:r:o:b:k:t:n:l:p:c:")) != -1;) {
+    for (int option; (option = getopt(argc, argv, "s:r:o:b:k:t:n:l:m:p:c:")) != -1;) {
         const unsigned value = optarg ? (unsigned)strtoul(optarg, NULL, 10) : 0;
+        const bool is_seat = value >= 1 && value <= SEAT_MAX;
 
-        if (option == 's')
+        if (option == 's' && is_seat)
             plan->seats |= seat_bit(value);
         else if (option == 'r')
             plan->receivers = value;
-        else if (option == 'o')
+        else if (option == 'o' && is_seat)
             plan->only = seat_bit(value);
         else if (option == 'b')
             plan->setup.id = value;
@@ -251,6 +256,8 @@ static void parse_options(struct plan *plan, int argc, char **argv)
             plan->packets = value;
         else if (option == 'l')
             plan->length = value;
+        else if (option == 'm')
+            plan->meeting = value * MILLISECOND;
         else if (option == 'p')
             plan->patience = value * MILLISECOND;
         else if (option == 'c')
@@ -286,6 +293,7 @@ int main(int argc, char **argv)
         .threads = 1,
         .cycles = 1,
         .length = 100000,
+        .meeting = 20 * SECOND,
         .patience = 20 * SECOND,
         .setup = {.id = 1, .key = {1}},
         .end.deliver = deliver,

@@ -3,8 +3,22 @@
 network_tests = \
 	tests/network/testbed-faults.sh
 
+bus_tests = \
+	tests/network/bus-delivery.sh \
+	tests/network/bus-one-host.sh \
+	tests/network/bus-refusals.sh \
+	tests/network/bus-strangers.sh \
+	tests/network/bus-stuck.sh
+
 TESTS += $(network_tests)
 EXTRA_DIST += $(network_tests) tests/network/lib.sh tests/network/testbed
+EXTRA_DIST += $(bus_tests) tests/network/bus-lib.sh tests/network/tsan-suppressions.txt
 
-check_PROGRAMS += tests/network/bus-driver
+if WITH_MULTICAST
+TESTS += $(bus_tests)
+CONCURRENT_TESTS += tests/network/bus-delivery.sh
+check_PROGRAMS += tests/network/bus-driver tests/network/bus-driver-none
 tests_network_bus_driver_LDADD = libevenfsbus.a libevenfs.a $(CORE_LIBS) $(BUS_LIBS)
+tests_network_bus_driver_none_SOURCES = src/net/multicast_none.c tests/network/bus-driver.c
+tests_network_bus_driver_none_LDADD = libevenfs.a $(CORE_LIBS)
+endif

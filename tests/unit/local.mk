@@ -55,4 +55,10 @@ tests_unit_util_log_LDADD = $(unit_libraries)
 tests_unit_util_pool_LDADD = $(unit_libraries)
 tests_unit_util_runmap_LDADD = $(unit_libraries)
 tests_unit_util_text_LDADD = $(unit_libraries)
+
+if WITH_MULTICAST
+check_PROGRAMS += tests/unit/net/piece
+TESTS += tests/unit/net/piece
+tests_unit_net_piece_LDADD = libevenfsbus.a $(unit_libraries) $(BUS_LIBS)
+endif
 endif
