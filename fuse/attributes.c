@@ -61,7 +61,10 @@ void attributes_get(fuse_req_t request, fuse_ino_t inode, struct fuse_file_info 
     struct fuse_attr attributes = attributes_of(filesystem_of(request), inode);
 
     (void)file;
-    wire_reply_attributes(request, &attributes, CACHE_SECONDS);
+    if (inode == FILE_INODE && !store_is_ours(filesystem_store(request)))
+        fuse_reply_err(request, EIO);
+    else
+        wire_reply_attributes(request, &attributes, CACHE_SECONDS);
 }
 
 static struct timespec time_of(uint64_t seconds, uint32_t nanoseconds)

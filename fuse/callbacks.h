@@ -13,7 +13,7 @@
 /* The longest read or write. */
 #define REQUEST_MAX ((size_t)1 << 20)
 
-/* How long the kernel may keep names and attributes. They change only through it. */
+/* How long the kernel may keep names and attributes. Only another host changes them unseen. */
 #define CACHE_SECONDS 3600
 
 static inline struct filesystem *filesystem_of(fuse_req_t request)
@@ -50,6 +50,8 @@ void names_rename(fuse_req_t request, fuse_ino_t parent, const char *name, fuse_
 /* attributes.c */
 
 struct fuse_attr attributes_of(const struct filesystem *filesystem, fuse_ino_t inode);
+/* The file's fail, as its lookup does, unless the store is ours: an old size would end reads early.
+ */
 void attributes_get(fuse_req_t request, fuse_ino_t inode, struct fuse_file_info *file);
 /* Truncates too, also for O_TRUNC. The kernel has checked the caller's right to do so. */
 void attributes_set(fuse_req_t request, fuse_ino_t inode, struct stat *stat, int which,

@@ -63,7 +63,7 @@ void data_open(fuse_req_t request, fuse_ino_t inode, struct fuse_file_info *file
     handle->mappable = (file->flags & O_ACCMODE) == O_RDWR;
     file->fh = (uintptr_t)handle;
     /* SEEK_DATA cannot see a mapping's dirty pages. Dropping the cache writes them out first. */
-    file->keep_cache = !add_handle(filesystem, handle);
+    file->keep_cache = !add_handle(filesystem, handle) && store_is_ours(filesystem->store);
     file->noflush = !handle->writable;
     if (fuse_reply_open(request, file) != 0)
         free_handle(filesystem, handle);

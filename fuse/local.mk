@@ -7,20 +7,18 @@ evenfs_SOURCES = \
 	fuse/filesystem.c \
 	fuse/filesystem.h \
 	fuse/ioctl.c \
-	fuse/log.c \
-	fuse/log.h \
 	fuse/main.c \
 	fuse/mount_point.c \
 	fuse/mount_point.h \
 	fuse/names.c \
 	fuse/options.c \
 	fuse/options.h \
-	fuse/process.c \
-	fuse/process.h \
 	fuse/queue.c \
 	fuse/queue.h \
 	fuse/session.c \
 	fuse/session.h \
+	fuse/watcher.c \
+	fuse/watcher.h \
 	fuse/wire.c \
 	fuse/wire.h
 evenfs_CPPFLAGS = $(AM_CPPFLAGS) $(FUSE_CFLAGS)

@@ -2,16 +2,17 @@
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/param.h>
 
-#include "log.h"
+#include "format/address.h"
 #include "mount_point.h"
 #include "net/network.h"
-#include "process.h"
 #include "session.h"
-#include "util/text.h"
+#include "util/log_output.h"
+#include "util/process.h"
 
-#define EXIT_USAGE 2
+#define PROGRAM "evenfs"
 
 #define REBALANCER_THREADS 4
 
@@ -27,36 +28,44 @@ struct daemon {
     char mount_point[PATH_MAX];
 };
 
+struct shape {
+    unsigned local_nodes;
+    unsigned remote_nodes;
+    unsigned replicas;
+};
+
 /*
- * A node keeps its directory, lock, state and one copy open, and takes one more to sync or to check
- * its health. One more node may join. Each request that a node is serving holds a copy and, while
- * it opens that, the copy's directory. A reader has one request out. A writer has one for each
- * holder and one for a staged copy, and so have the rebalancer's threads and the upkeep.
+ * A local node keeps its directory, lock, state and one copy open, and takes one more to sync or to
+ * check its health. One more may join. A remote one has a socket, and a descriptor to wake its
+ * thread. Each request that a local node is serving holds a copy and, while it opens that, the
+ * copy's directory. A reader has one request out. A writer has one for each holder and one for a
+ * staged copy, and so have the rebalancer's threads and the upkeep.
  */
-static unsigned descriptors_needed(unsigned nodes, unsigned replicas)
+static unsigned descriptors_needed(struct shape shape)
 {
     const unsigned writers = FILESYSTEM_WRITERS + REBALANCER_THREADS + 1;
-    const unsigned requests = FILESYSTEM_READERS + writers * (replicas + 1);
+    const unsigned requests = FILESYSTEM_READERS + writers * (shape.replicas + 1);
 
-    return DESCRIPTORS_FIXED + 5 * (nodes + 1) + 2 * requests;
+    return DESCRIPTORS_FIXED + 5 * (shape.local_nodes + 1) + 2 * shape.remote_nodes + 2 * requests;
 }
 
-/* Running out would fail requests at random, and only under load. */
-static int check_descriptors(const struct daemon *daemon, unsigned nodes, unsigned replicas,
-                             struct error *error)
+static struct shape shape_of(struct store *store)
 {
-    if (daemon->process.descriptors >= descriptors_needed(nodes, replicas))
-        return 0;
-    return error_set(error, -EMFILE,
-                     "the limit of %u open files is too low; raise it to %u with 'ulimit -n', or "
-                     "with LimitNOFILE= under systemd",
-                     daemon->process.descriptors, MAX(descriptors_needed(nodes, replicas), 1024));
+    struct evenfs_status status = {0};
+
+    store_report_status(store, &status);
+    struct shape shape = {.local_nodes = status.node_count, .replicas = status.replicas};
+    for (struct evenfs_node node = {0}; node.index < status.node_count; node.index++)
+        shape.remote_nodes += store_report_node(store, &node) == 0 && address_is_remote(node.path);
+    shape.local_nodes -= shape.remote_nodes;
+    return shape;
 }
 
 /* How many copies may stay open. It is settled before the store's shape is known. */
 static unsigned spare_descriptors(const struct daemon *daemon)
 {
-    const unsigned reserved = descriptors_needed(SEAT_MAX, 8);
+    const unsigned reserved =
+        descriptors_needed((struct shape){.local_nodes = SEAT_MAX, .replicas = 8});
 
     if (daemon->process.descriptors < reserved + OPEN_COPIES_MIN)
         return OPEN_COPIES_MIN;
@@ -84,14 +93,14 @@ static int serve_filesystem(struct daemon *daemon, struct filesystem *filesystem
     struct fuse_session *session;
 
     /* Whoever sees the mount finds the warnings in the log. */
-    log_flush();
+    log_output_flush();
     int result = session_open(&session, filesystem, &daemon->options, daemon->mount_point, error);
 
     if (result < 0)
         return result;
     result = process_detach(&daemon->process, error);
     if (result == 0)
-        result = session_serve(session, error);
+        result = session_serve(session, filesystem->store, daemon->process.stop, error);
     /* Before the mount goes, so that whoever sees it gone finds the store about to be free. */
     store_announce_close(filesystem->store);
     session_close(session);
@@ -103,10 +112,9 @@ static int serve_store(struct daemon *daemon, struct store *store, struct error 
     const struct rebalancer_options options = {.threads = REBALANCER_THREADS};
     struct rebalancer *rebalancer;
     struct filesystem filesystem;
-    struct evenfs_status status = {0};
 
-    store_report_status(store, &status);
-    int result = check_descriptors(daemon, status.node_count, status.replicas, error);
+    int result =
+        process_check_descriptors(&daemon->process, descriptors_needed(shape_of(store)), error);
     if (result < 0)
         return result;
     result = rebalancer_start(&rebalancer, store, &options);
@@ -125,7 +133,7 @@ static int serve_store(struct daemon *daemon, struct store *store, struct error 
 
 static int report_failure(const struct error *error)
 {
-    log_line(NULL, LOG_ERR, error->text);
+    log_output_line(NULL, LOG_ERR, error->text);
     return EXIT_FAILURE;
 }
 
@@ -133,18 +141,20 @@ static int report_failure(const struct error *error)
 static int run(struct daemon *daemon)
 {
     const struct options *options = &daemon->options;
+    const struct shape smallest = {.remote_nodes = 2, .replicas = 2};
     struct store *store;
     struct error error;
 
     daemon->host = (struct store_host){
         .nodes = {.ops = &node_directory_ops, .timeout = options->timeout},
-        .log = log_line,
+        .log = log_output_line,
     };
     network_join(&daemon->host.nodes, options->key_file);
     if (process_start(&daemon->process, options->foreground, &error) < 0 ||
         mount_point_check(options->mount_point, node_timeout(&daemon->host.nodes),
                           daemon->mount_point, &error) < 0 ||
-        check_descriptors(daemon, 2, 2, &error) < 0 || open_store(&store, daemon, &error) < 0)
+        process_check_descriptors(&daemon->process, descriptors_needed(smallest), &error) < 0 ||
+        open_store(&store, daemon, &error) < 0)
         return report_failure(&error);
 
     int status = serve_store(daemon, store, &error) < 0 ? report_failure(&error) : EXIT_SUCCESS;
@@ -159,12 +169,17 @@ static int run(struct daemon *daemon)
     return status;
 }
 
-static int print(const char *text)
+/* libfuse's levels are syslog's priorities. */
+__attribute__((format(printf, 2, 0))) static void relay(enum fuse_log_level level,
+                                                        const char *format, va_list arguments)
 {
-    if (fputs(text, stdout) != EOF && fflush(stdout) == 0)
-        return EXIT_SUCCESS;
-    perror("evenfs: cannot write to standard output");
-    return EXIT_FAILURE;
+    char line[ERROR_TEXT_MAX];
+
+    (void)vsnprintf(line, sizeof line, format, arguments);
+    size_t length = strlen(line);
+    if (length > 0 && line[length - 1] == '\n')
+        line[length - 1] = '\0';
+    log_output_line(NULL, (int)level, line);
 }
 
 int main(int argc, char **argv)
@@ -172,19 +187,15 @@ int main(int argc, char **argv)
     struct daemon daemon = {0};
     struct error error;
 
-    if (options_parse(&daemon.options, argc, argv, &error) < 0) {
-        char escaped[4 * ERROR_TEXT_MAX];
-
-        (void)fprintf(stderr, "evenfs: %s\nTry 'evenfs --help'.\n",
-                      text_escape(escaped, sizeof escaped, error.text));
-        return EXIT_USAGE;
-    }
+    if (options_parse(&daemon.options, argc, argv, &error) < 0)
+        return process_refuse_usage(PROGRAM, &error);
     if (daemon.options.action == OPTIONS_HELP)
-        return print(options_help);
+        return process_print(PROGRAM, options_help);
     if (daemon.options.action == OPTIONS_VERSION)
-        return print("evenfs " PACKAGE_VERSION "\n");
+        return process_print(PROGRAM, PROGRAM " " PACKAGE_VERSION "\n");
 
-    log_open(daemon.options.foreground);
+    log_output_open(PROGRAM, daemon.options.foreground);
+    fuse_set_log_func(relay);
     const int status = run(&daemon);
     network_leave(&daemon.host.nodes);
     process_finish(&daemon.process, status);

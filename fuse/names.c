@@ -11,7 +11,10 @@ void names_lookup(fuse_req_t request, fuse_ino_t parent, const char *name)
         return;
     }
     struct fuse_attr attributes = attributes_of(filesystem_of(request), FILE_INODE);
-    wire_reply_entry(request, &attributes, CACHE_SECONDS);
+    if (store_is_ours(filesystem_store(request)))
+        wire_reply_entry(request, &attributes, CACHE_SECONDS);
+    else
+        fuse_reply_err(request, EIO);
 }
 
 void names_list(fuse_req_t request, fuse_ino_t inode, size_t size, off_t offset,

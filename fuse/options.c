@@ -17,6 +17,7 @@ const char options_help[] =
     "Usage: evenfs [-f] [-o OPTIONS] DIR... MOUNTPOINT\n"
     "\n"
     "Mount the store that DIR is a node of. One node is enough: it names the others.\n"
+    "A node on another host is written HOST:/PATH or evenfs://HOST[:PORT]/PATH.\n"
     "\n"
     "Options:\n"
     "  -f, --foreground  stay in the foreground, and log to standard error\n"
@@ -32,6 +33,8 @@ const char options_help[] =
     "  node=DIR          another node to look at, should one be dead; may be repeated;\n"
     "                    with it, the DIR operand may be the word 'none'\n"
     "  timeout=SECONDS   drop a node that does not answer for so long (default 30)\n"
+    "  key=FILE          the key for nodes on other hosts (default $EVENFS_KEY_FILE,\n"
+    "                    or else /etc/evenfs/key)\n"
     "  allow_other       let other users in, as far as the file's mode allows\n"
     "\n"
     "Example:\n"
@@ -137,11 +140,10 @@ static int take_mount_option(struct options *options, const char *option, struct
     const char *node = value_of(option, "node");
     const char *seats = value_of(option, "discard");
     const char *seconds = value_of(option, "timeout");
+    const char *key = value_of(option, "key");
 
-    if (value_of(option, "key")) {
-        options->key_file = value_of(option, "key");
-        return 0;
-    }
+    if (key ? !*key : strcmp(option, "key") == 0)
+        return error_set(error, -EINVAL, "'key' needs a file, as in key=/etc/evenfs/key");
     if (seconds)
         return parse_timeout(&options->timeout, seconds, error);
     if (node)
@@ -155,6 +157,8 @@ static int take_mount_option(struct options *options, const char *option, struct
 
     if (strcmp(option, "ro") == 0 || strcmp(option, "rw") == 0)
         options->read_only = strcmp(option, "ro") == 0;
+    else if (key)
+        options->key_file = key;
     else if (strcmp(option, "degraded") == 0)
         options->degraded = true;
     else if (!take_kernel_flag(options, option) && !is_ignored(option))

@@ -4,9 +4,10 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "format/address.h"
 #include "mount_point.h"
-#include "process.h"
 #include "util/text.h"
+#include "watcher.h"
 
 /*
  * Each serves one request at a time, and holds up to two buffers of the longest. Beyond those that
@@ -36,6 +37,7 @@ static bool resolve(const char *path, char canonical[PATH_MAX])
 /*
  * The mount's source is the first directory, spelled as mount(8) spells it, so that `mount -a`
  * recognises its own work. That directory may be gone or hang, if other nodes were named too.
+ * mount(8) leaves an address as it was written.
  */
 static void name_source(char source[PATH_MAX], const char *node)
 {
@@ -45,7 +47,7 @@ static void name_source(char source[PATH_MAX], const char *node)
         text_format(source, PATH_MAX, "none");
     else if (resolve(node, path))
         text_format(source, PATH_MAX, "%s", path);
-    else if (node[0] != '/' && getcwd(path, sizeof path))
+    else if (node[0] != '/' && !address_is_remote(node) && getcwd(path, sizeof path))
         text_format(source, PATH_MAX, "%s/%s", path, node);
     else
         text_format(source, PATH_MAX, "%s", node);
@@ -118,28 +120,18 @@ int session_open(struct fuse_session **result, struct filesystem *filesystem,
     return 0;
 }
 
-static int loop_until_stopped(struct fuse_session *session, struct fuse_loop_config *config)
-{
-    if (fuse_set_signal_handlers(session) != 0)
-        return -errno;
-    process_accept_stop_signals(true);
-    int result = fuse_session_loop_mt(session, config);
-    /* A second signal must not cut the shutdown short. */
-    process_accept_stop_signals(false);
-    fuse_remove_signal_handlers(session);
-    return result; /* above 0, the signal that stopped it */
-}
-
-int session_serve(struct fuse_session *session, struct error *error)
+int session_serve(struct fuse_session *session, struct store *store, int stop, struct error *error)
 {
     struct fuse_loop_config *config = fuse_loop_cfg_create();
-    int result = -ENOMEM;
+    struct watcher watcher;
+    int result = config ? watcher_start(&watcher, session, store, stop) : -ENOMEM;
 
-    if (config) {
+    if (result == 0) {
         fuse_loop_cfg_set_max_threads(config, WORKERS_MAX);
-        result = loop_until_stopped(session, config);
-        fuse_loop_cfg_destroy(config);
+        result = fuse_session_loop_mt(session, config);
+        watcher_stop(&watcher);
     }
+    fuse_loop_cfg_destroy(config);
     return result < 0 ? error_system(error, result, "cannot serve the kernel's requests") : 0;
 }
 

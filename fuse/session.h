@@ -9,8 +9,8 @@
 int session_open(struct fuse_session **result, struct filesystem *filesystem,
                  const struct options *options, const char *mount_point, struct error *error);
 
-/* Answers requests until an unmount or a signal to stop. None is being answered on return. */
-int session_serve(struct fuse_session *session, struct error *error);
+/* Answers requests until an unmount, or until `stop` is readable. None is in hand on return. */
+int session_serve(struct fuse_session *session, struct store *store, int stop, struct error *error);
 
 /* Unmounts, unless someone else has, and frees the session. */
 void session_close(struct fuse_session *session);

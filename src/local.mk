@@ -205,12 +205,16 @@ libevenfs_a_SOURCES = \
 	src/util/extent_lock.h \
 	src/util/log.c \
 	src/util/log.h \
+	src/util/log_output.c \
+	src/util/log_output.h \
 	src/util/memory.c \
 	src/util/memory.h \
 	src/util/mount_table.c \
 	src/util/mount_table.h \
 	src/util/pool.c \
 	src/util/pool.h \
+	src/util/process.c \
+	src/util/process.h \
 	src/util/random.h \
 	src/util/runmap.c \
 	src/util/runmap.h \

@@ -112,6 +112,24 @@ static int take_next(struct session *session, struct error *error)
     return code < 0 ? 0 : conversation_take(session, message, data, error);
 }
 
+static void hang_up(struct session *session, int code, struct error *cause)
+{
+    cause->text[WIRE_TEXT] = '\0';
+    reply(session, (wire_reply){.type = WIRE_GOODBYE,
+                                .wire_reply_u.goodbye = {wire_put_code(code), cause->text}});
+    connection_shut(session->connection);
+}
+
+void conversation_end_all(struct server *server)
+{
+    struct session *session = NULL;
+    struct error cause;
+    LOCK(&server->mutex);
+
+    LIST_FOREACH (session, &server->sessions, link)
+        hang_up(session, error_set(&cause, -ECONNRESET, "its server was stopped"), &cause);
+}
+
 void conversation_run(struct session *session)
 {
     struct error error;
@@ -120,10 +138,7 @@ void conversation_run(struct session *session)
     session->heard = clock_since_boot();
     while ((code = take_next(session, &error)) == 0)
         continue;
-    error.text[WIRE_TEXT] = '\0';
-    reply(session, (wire_reply){.type = WIRE_GOODBYE,
-                                .wire_reply_u.goodbye = {wire_put_code(code), error.text}});
-    connection_shut(session->connection);
+    hang_up(session, code, &error);
     if (session->locked)
         log_write(session->server->log, LOG_WARNING, "%s is no longer in use by %s: %s",
                   session->directory->spelled, session->claim.host, error.text);

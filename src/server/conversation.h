@@ -11,4 +11,7 @@ int conversation_take(struct session *session, const struct buffer *message, str
 /* Returns when the connection has ended. The caller still has its reference. */
 void conversation_run(struct session *session);
 
+/* Tells every caller that the server is stopping. Each conversation then ends by itself. */
+void conversation_end_all(struct server *server);
+
 #endif

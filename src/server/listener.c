@@ -9,7 +9,6 @@
 #include "util/memory.h"
 #include "util/scope.h"
 
-#define HANDSHAKES_MAX 128
 #define HANDSHAKE_TIME (10 * SECOND)
 /* Those that are under way get their turn after this many new ones. */
 #define ACCEPTS_AT_ONCE 8

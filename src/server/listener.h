@@ -7,6 +7,8 @@
 
 #include "server/server.h"
 
+#define HANDSHAKES_MAX 128
+
 /* Serves until there is something to read from `stop`. */
 int listener_run(struct server *server, int socket, int stop, struct error *error);
 

@@ -1,4 +1,4 @@
-# All but main(), so that the tests can link it too.
+# All but the start-up, so that the tests can link it too.
 noinst_LIBRARIES += libevenfsnode.a
 libevenfsnode_a_SOURCES = \
 	src/server/conversation.c \
@@ -20,6 +20,11 @@ libevenfsnode_a_SOURCES = \
 	src/server/tenure.h
 
 bin_PROGRAMS += evenfs-node
-evenfs_node_SOURCES = src/server/main.c
+evenfs_node_SOURCES = \
+	src/server/directories.c \
+	src/server/directories.h \
+	src/server/main.c \
+	src/server/options.c \
+	src/server/options.h
 evenfs_node_LDADD = libevenfsnode.a libevenfsbus.a libevenfsnet.a libevenfs.a \
 	$(BUS_LIBS) $(NET_LIBS) $(CORE_LIBS)

@@ -243,6 +243,13 @@ bool store_is_ours(struct store *store)
     return store_is_ours_locked(store);
 }
 
+bool store_is_leased(struct store *store)
+{
+    LOCK(&store->mutex);
+
+    return store->roll.leased;
+}
+
 void store_stat(struct store *store, struct store_stat *stat)
 {
     LOCK(&store->mutex);

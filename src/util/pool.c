@@ -23,6 +23,8 @@ struct pool {
     pthread_mutex_t mutex;
     LIST_HEAD(, worker) idle; /* the last to finish comes first, since its stack is warm */
     unsigned references;      /* the owner's, and each worker's */
+    unsigned tasks;           /* that are running */
+    pthread_cond_t quiet;
     bool closed;
 };
 
@@ -31,6 +33,7 @@ struct pool *pool_new(void)
     struct pool *pool = memory_new(1, sizeof *pool);
 
     pthread_mutex_init(&pool->mutex, NULL);
+    pthread_cond_init(&pool->quiet, NULL);
     pool->references = 1;
     return pool;
 }
@@ -42,6 +45,7 @@ static void release(struct pool *pool)
         if (--pool->references > 0)
             return;
     }
+    pthread_cond_destroy(&pool->quiet);
     pthread_mutex_destroy(&pool->mutex);
     free(pool);
 }
@@ -61,6 +65,15 @@ void pool_free(struct pool *pool)
     release(pool);
 }
 
+bool pool_await_quiet(struct pool *pool, uint64_t deadline)
+{
+    LOCK(&pool->mutex);
+
+    while (pool->tasks > 0 && clock_wait(&pool->quiet, &pool->mutex, deadline))
+        continue;
+    return pool->tasks == 0;
+}
+
 static bool await_task(struct worker *worker)
 {
     struct pool *pool = worker->pool;
@@ -68,6 +81,8 @@ static bool await_task(struct worker *worker)
     LOCK(&pool->mutex);
 
     worker->task = NULL;
+    if (--pool->tasks == 0)
+        pthread_cond_broadcast(&pool->quiet);
     LIST_INSERT_HEAD(&pool->idle, worker, link);
     while (!worker->task && !pool->closed && clock_wait(&worker->wake, &pool->mutex, deadline))
         continue;
@@ -116,6 +131,7 @@ static bool hand_over(struct pool *pool, pool_task_fn *task, void *context)
         worker->task = task;
         worker->context = context;
         pthread_cond_signal(&worker->wake);
+        pool->tasks++;
         return true;
     }
     worker = memory_new(1, sizeof *worker);
@@ -123,6 +139,7 @@ static bool hand_over(struct pool *pool, pool_task_fn *task, void *context)
     pthread_cond_init(&worker->wake, NULL);
     if (start_thread(worker)) {
         pool->references++;
+        pool->tasks++;
         return true;
     }
     free(worker);

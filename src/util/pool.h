@@ -6,12 +6,15 @@
 #define EVENFS_UTIL_POOL_H
 
 #include <stdbool.h>
+#include <stdint.h>
 
 struct pool;
 
 struct pool *pool_new(void);
 /* Does not wait for the tasks that are running. Takes NULL. */
 void pool_free(struct pool *pool);
+/* Returns whether no task is running, as soon as that is so, or else at that clock_now(). */
+bool pool_await_quiet(struct pool *pool, uint64_t deadline);
 
 typedef void pool_task_fn(void *context, unsigned index);
 

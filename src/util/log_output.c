@@ -1,10 +1,8 @@
-#include "log.h"
+#include "util/log_output.h"
 
 #include <errno.h>
-#include <fuse_log.h>
 #include <inttypes.h>
 #include <poll.h>
-#include <stdio.h>
 #include <string.h>
 #include <sys/param.h>
 #include <sys/queue.h>
@@ -16,6 +14,7 @@
 #include "util/scope.h"
 #include "util/text.h"
 
+#define PROGRAM_MAX 32
 #define ESCAPED_MAX (4 * ERROR_TEXT_MAX)
 #define QUEUE_BYTES_MAX ((size_t)256 << 10)
 #define FLUSH_TIME SECOND
@@ -47,16 +46,17 @@ enum {
     OUTPUTS
 };
 
-/* libfuse gives its log function no context. */
+/* A process has one standard error and one syslog. */
 static struct output outputs[OUTPUTS];
+static const char *program;
 
 /* Not through stdio, whose lock exit() may want. */
 static void write_to_stderr(int priority, const char *text)
 {
-    char line[sizeof "evenfs: \n" + ESCAPED_MAX];
+    char line[PROGRAM_MAX + sizeof ": \n" + ESCAPED_MAX];
 
     (void)priority;
-    text_format(line, sizeof line, "evenfs: %s\n", text);
+    text_format(line, sizeof line, "%s: %s\n", program, text);
     for (const char *rest = line; *rest;) {
         const ssize_t written = write(STDERR_FILENO, rest, strlen(rest));
 
@@ -144,7 +144,7 @@ static bool enqueue(struct output *output, int priority, const char *text)
     return !last;
 }
 
-void log_line(void *context, int priority, const char *line)
+void log_output_line(void *context, int priority, const char *line)
 {
     char escaped[ESCAPED_MAX];
 
@@ -156,7 +156,7 @@ void log_line(void *context, int priority, const char *line)
     }
 }
 
-void log_flush(void)
+void log_output_flush(void)
 {
     const uint64_t start = clock_now();
 
@@ -171,21 +171,9 @@ void log_flush(void)
     }
 }
 
-/* libfuse's levels are syslog's priorities. */
-__attribute__((format(printf, 2, 0))) static void relay(enum fuse_log_level level,
-                                                        const char *format, va_list arguments)
+void log_output_open(const char *name, bool foreground)
 {
-    char line[ERROR_TEXT_MAX];
-
-    (void)vsnprintf(line, sizeof line, format, arguments);
-    size_t length = strlen(line);
-    if (length > 0 && line[length - 1] == '\n')
-        line[length - 1] = '\0';
-    log_line(NULL, (int)level, line);
-}
-
-void log_open(bool foreground)
-{
+    program = name;
     outputs[TO_STDERR] = (struct output){.write = write_to_stderr,
                                          .threshold = foreground ? LOG_DEBUG : LOG_WARNING};
     outputs[TO_SYSLOG] =
@@ -196,6 +184,5 @@ void log_open(bool foreground)
         pthread_cond_init(&output->emptied, NULL);
         TAILQ_INIT(&output->lines);
     }
-    openlog("evenfs", LOG_PID, LOG_DAEMON);
-    fuse_set_log_func(relay);
+    openlog(name, LOG_PID, LOG_DAEMON);
 }

@@ -1,17 +1,24 @@
-#include "process.h"
+#include "util/process.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
+#include <pthread.h>
 #include <signal.h>
+#include <stdio.h>
 #include <stdlib.h>
+#include <sys/param.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
+#include <sys/signalfd.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "log.h"
+#include "util/log_output.h"
+#include "util/text.h"
+
+#define EXIT_USAGE 2
 
 /* If one were left closed, a node's file could take its number and be written over by the log. */
 static int open_standard_streams(void)
@@ -45,10 +52,10 @@ static int await_child(pid_t child, int pipe)
         return verdict;
     if (waitpid(child, &status, 0) == child && WIFSIGNALED(status)) {
         struct error error;
-        error_set(&error, -EINTR, "the daemon was killed by signal %d before the mount was ready",
+        error_set(&error, -EINTR, "the daemon was killed by signal %d before it was ready",
                   WTERMSIG(status));
-        log_line(NULL, LOG_ERR, error.text);
-        log_flush();
+        log_output_line(NULL, LOG_ERR, error.text);
+        log_output_flush();
     }
     return EXIT_FAILURE;
 }
@@ -74,14 +81,34 @@ static int fork_daemon(struct process *process)
     return 0;
 }
 
+/* One that the caller has set to be ignored, as nohup(1) does, stays so. */
+static int catch_stop_signals(void)
+{
+    static const int numbers[] = {SIGTERM, SIGINT, SIGHUP};
+    sigset_t signals;
+
+    sigemptyset(&signals);
+    for (unsigned i = 0; i < sizeof numbers / sizeof *numbers; i++) {
+        struct sigaction action;
+
+        if (sigaction(numbers[i], NULL, &action) == 0 && action.sa_handler != SIG_IGN)
+            sigaddset(&signals, numbers[i]);
+    }
+    pthread_sigmask(SIG_BLOCK, &signals, NULL);
+    const int fd = signalfd(-1, &signals, SFD_CLOEXEC);
+    return fd < 0 ? -errno : fd;
+}
+
 int process_start(struct process *process, bool foreground, struct error *error)
 {
-    *process = (struct process){.parent = -1, .descriptors = raise_descriptor_limit()};
+    *process = (struct process){.parent = -1, .stop = -1, .descriptors = raise_descriptor_limit()};
 
     int result = open_standard_streams();
     if (result < 0)
         return error_system(error, result, "cannot open /dev/null");
     result = foreground ? 0 : fork_daemon(process);
+    if (result == 0)
+        result = process->stop = catch_stop_signals();
     if (result < 0)
         return error_system(error, result, "cannot start the daemon");
 
@@ -89,11 +116,20 @@ int process_start(struct process *process, bool foreground, struct error *error)
     umask(0);
     (void)signal(SIGPIPE, SIG_IGN);
     (void)signal(SIGXFSZ, SIG_IGN);
-    process_accept_stop_signals(false);
     /* Under a loop device, reclaiming memory could mean waiting for ourselves. Only root may ask
      * to be spared that, and only root can set up a loop device. */
     (void)prctl(PR_SET_IO_FLUSHER, 1, 0, 0, 0);
     return 0;
+}
+
+int process_check_descriptors(const struct process *process, unsigned needed, struct error *error)
+{
+    if (process->descriptors >= needed)
+        return 0;
+    return error_set(error, -EMFILE,
+                     "the limit of %u open files is too low; raise it to %u with 'ulimit -n', or "
+                     "with LimitNOFILE= under systemd",
+                     process->descriptors, MAX(needed, 1024));
 }
 
 /* Has the parent exit with that status. Fails with -EPIPE if it is gone. */
@@ -117,28 +153,35 @@ int process_detach(struct process *process, struct error *error)
 {
     if (process->parent < 0)
         return 0;
-    log_flush();
+    log_output_flush();
 
     const int result = chdir("/") == 0 ? release_parent(process, EXIT_SUCCESS) : -errno;
     if (result == -EPIPE)
-        return error_set(error, -EINTR, "interrupted before the mount was ready");
+        return error_set(error, -EINTR, "interrupted before it was ready");
     return result < 0 ? error_system(error, result, "cannot go into the background") : 0;
 }
 
 void process_finish(struct process *process, int status)
 {
-    log_flush();
+    log_output_flush();
     if (process->parent >= 0)
         (void)release_parent(process, (unsigned char)status);
 }
 
-void process_accept_stop_signals(bool accept)
+int process_print(const char *program, const char *text)
 {
-    sigset_t signals;
+    if (fputs(text, stdout) != EOF && fflush(stdout) == 0)
+        return EXIT_SUCCESS;
+    (void)fprintf(stderr, "%s: cannot write to standard output: %s\n", program,
+                  error_describe(-errno));
+    return EXIT_FAILURE;
+}
 
-    sigemptyset(&signals);
-    sigaddset(&signals, SIGTERM);
-    sigaddset(&signals, SIGINT);
-    sigaddset(&signals, SIGHUP);
-    pthread_sigmask(accept ? SIG_UNBLOCK : SIG_BLOCK, &signals, NULL);
+int process_refuse_usage(const char *program, const struct error *error)
+{
+    char escaped[4 * ERROR_TEXT_MAX];
+
+    (void)fprintf(stderr, "%s: %s\nTry '%s --help'.\n", program,
+                  text_escape(escaped, sizeof escaped, error->text), program);
+    return EXIT_USAGE;
 }
