@@ -22,12 +22,24 @@ nobase_dist_doc_DATA = README.md
 EXTRA_DIST = \
 	README \
 	bootstrap \
+	contrib/demo-hosts.sh \
+	contrib/demo-lib.sh \
 	contrib/demo.sh \
 	debian/changelog \
 	debian/control \
 	debian/copyright \
+	debian/evenfs-node.dirs \
+	debian/evenfs-node.install \
+	debian/evenfs-node.prerm \
+	debian/evenfs.dirs \
+	debian/evenfs.install \
 	debian/rules \
 	debian/source/format
+bashcompletiondir = $(datadir)/bash-completion/completions
+dist_bashcompletion_DATA = \
+	contrib/completion/evenfs \
+	contrib/completion/evenfs-node \
+	contrib/completion/evenfsctl
 BUILT_SOURCES =
 CLEANFILES =
 

@@ -92,7 +92,7 @@ AC_SUBST([SANITIZER], [$enable_sanitizer])
 
 AC_ARG_WITH([systemdsystemunitdir],
     [AS_HELP_STRING([--with-systemdsystemunitdir=DIR],
-                    [where the scrub timer goes @<:@PREFIX/lib/systemd/system@:>@])],
+                    [where the units go @<:@PREFIX/lib/systemd/system@:>@])],
     [AS_CASE([$withval], [yes|no], [AC_MSG_ERROR([--with-systemdsystemunitdir needs a directory])])],
     [with_systemdsystemunitdir='${prefix}/lib/systemd/system'])
 AC_SUBST([systemdsystemunitdir], [$with_systemdsystemunitdir])

@@ -6,6 +6,7 @@ nobase_dist_doc_DATA += docs/design.md
 nobase_dist_doc_DATA += docs/filesystem.md
 nobase_dist_doc_DATA += docs/format.md
 nobase_dist_doc_DATA += docs/growing.md
+nobase_dist_doc_DATA += docs/hosts.md
 nobase_dist_doc_DATA += docs/operating.md
 nobase_dist_doc_DATA += docs/performance.md
 nobase_dist_doc_DATA += docs/recovering.md

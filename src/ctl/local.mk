@@ -65,6 +65,3 @@ evenfsctl_LDADD = libevenfsctl.a libevenfsnet.a libevenfs.a $(JANSSON_LIBS) $(NE
 umounthelper_PROGRAMS = umount.fuse.evenfs
 umount_fuse_evenfs_SOURCES = src/ctl/umount_helper.c
 umount_fuse_evenfs_LDADD = $(evenfsctl_LDADD)
-
-bashcompletiondir = $(datadir)/bash-completion/completions
-dist_bashcompletion_DATA = contrib/completion/evenfs contrib/completion/evenfsctl
