@@ -7,6 +7,7 @@
 #include "format/address.h"
 #include "mount_point.h"
 #include "util/text.h"
+#include "util/timed_call.h"
 #include "watcher.h"
 
 /*
@@ -18,20 +19,15 @@
 /* The store is open by now, so a disk that takes longer is not just spinning up. */
 #define RESOLVE_TIME SECOND
 
-static bool resolve(const char *path, char canonical[PATH_MAX])
+/* Makes the path canonical, in place. */
+static int resolve(void *path)
 {
-    const struct node_host host = {.ops = &node_directory_ops, .pool = pool_new()};
-    struct node *node = node_new(&host, path);
-    AUTO_REQUEST struct request *request = node_send(node, request_new(REQUEST_RESOLVE, 0));
-    const struct answer *answer = node_wait_until(request, clock_now() + RESOLVE_TIME);
-    const bool resolved = answer && answer->code == 0;
+    char canonical[PATH_MAX];
 
-    if (resolved)
-        text_format(canonical, PATH_MAX, "%s", (const char *)answer->data->bytes);
-    node_close(node);
-    node_release(node);
-    pool_free(host.pool);
-    return resolved;
+    if (!realpath(path, canonical))
+        return -errno;
+    text_format(path, PATH_MAX, "%s", canonical);
+    return 0;
 }
 
 /*
@@ -41,16 +37,12 @@ static bool resolve(const char *path, char canonical[PATH_MAX])
  */
 static void name_source(char source[PATH_MAX], const char *node)
 {
-    char path[PATH_MAX];
+    char here[PATH_MAX];
 
-    if (!node)
-        text_format(source, PATH_MAX, "none");
-    else if (resolve(node, path))
-        text_format(source, PATH_MAX, "%s", path);
-    else if (node[0] != '/' && !address_is_remote(node) && getcwd(path, sizeof path))
-        text_format(source, PATH_MAX, "%s/%s", path, node);
-    else
-        text_format(source, PATH_MAX, "%s", node);
+    text_format(source, PATH_MAX, "%s", node ? node : "none");
+    if (node && timed_call(resolve, source, PATH_MAX, RESOLVE_TIME) < 0 && node[0] != '/' &&
+        !address_is_remote(node) && getcwd(here, sizeof here))
+        text_format(source, PATH_MAX, "%s/%s", here, node);
 }
 
 static struct fuse_session *create(struct filesystem *filesystem, const struct options *options,
