@@ -198,3 +198,24 @@ void socket_name(int socket, bool own, char *host, size_t size)
         strncmp(name, MAPPED_PREFIX, strlen(MAPPED_PREFIX)) == 0 && strchr(name, '.');
     text_format(host, size, "%s", name + (mapped ? strlen(MAPPED_PREFIX) : 0));
 }
+
+bool socket_is_loopback(const char *host)
+{
+    return strncmp(host, "127.", strlen("127.")) == 0 || strcmp(host, "::1") == 0;
+}
+
+void socket_name_towards(const char *peer, char *host, size_t size)
+{
+    ON_EXIT(free_list) struct addrinfo *list = NULL;
+    struct error ignored;
+    const int fd = look_up(peer, ADDRESS_PORT, &list, &ignored) == 0
+                       ? socket(list->ai_family, SOCK_DGRAM | SOCK_CLOEXEC, 0)
+                       : -1;
+
+    host[0] = '\0';
+    if (fd < 0)
+        return;
+    if (connect(fd, list->ai_addr, list->ai_addrlen) == 0)
+        socket_name(fd, true, host, size);
+    close(fd);
+}

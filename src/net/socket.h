@@ -3,6 +3,7 @@
 #define EVENFS_NET_SOCKET_H
 
 #include <poll.h>
+#include <stdbool.h>
 #include <stddef.h>
 
 #include "format/address.h"
@@ -17,6 +18,11 @@ int socket_accept(int listener);
 
 /* The address of the other end or of this one, in numbers; IPv4 wherever it is that. */
 void socket_name(int socket, bool own, char *host, size_t size);
+
+/* These take an address in numbers. */
+bool socket_is_loopback(const char *host);
+/* The address that this host would call that one from. It sends nothing. Empty if there is none. */
+void socket_name_towards(const char *peer, char *host, size_t size);
 
 /* As poll(2), but -ETIMEDOUT at the deadline. */
 int socket_wait(struct pollfd *sockets, unsigned count, uint64_t deadline);

@@ -6,6 +6,7 @@
 #include <sys/param.h>
 
 #include "format/address.h"
+#include "net/socket.h"
 #include "net/wire.h"
 #include "util/memory.h"
 #include "util/scope.h"
@@ -17,6 +18,13 @@
 static uint64_t bus_patience(const struct session *session)
 {
     return MIN(session_patience(session), BUS_PATIENCE_MAX);
+}
+
+/* A node that the mount reaches by loopback is on the mount's host, which others know as `known`.
+ */
+static const char *locate(const char *host, const char *known)
+{
+    return socket_is_loopback(host) && !socket_is_loopback(known) ? known : host;
 }
 
 /* The first place that has this peer, or else a new one; the last is shared once all are taken. */
@@ -37,7 +45,7 @@ static struct node *reach(struct session *session, const struct peer *peer)
     struct address address;
     char path[PATH_MAX];
 
-    if (!address_parse_host(&address, peer->host) || peer->port == 0)
+    if (!address_parse_host(&address, locate(peer->host, session->caller)) || peer->port == 0)
         return NULL;
     address.port = peer->port;
     (void)address_format(&address, path);
@@ -136,17 +144,32 @@ static void take_piece(void *mailbox, const struct multicast_piece *piece)
     mailbox_add_piece(mailbox, piece);
 }
 
+/* The address of the mount's host, as the other hosts on the route know it. */
+static void locate_caller(const struct session *session, const struct route *route, char *host,
+                          size_t size)
+{
+    text_format(host, size, "%s", session->caller);
+    for (unsigned i = 0; i < route->count && socket_is_loopback(host); i++) {
+        struct in_addr address;
+
+        if (inet_pton(AF_INET, route->stops[i].peer.host, &address) == 1)
+            socket_name_towards(route->stops[i].peer.host, host, size);
+    }
+}
+
 static int open_bus_locked(struct session *session, const struct request *request,
                            struct error *error)
 {
     struct multicast_end end = {
         .seat = session->seat, .deliver = take_piece, .context = session->mailbox};
     const struct route *route = request->route;
-    bool usable = inet_pton(AF_INET, session->interface, &end.interface) == 1;
+    char caller[sizeof session->caller];
 
+    locate_caller(session, route, caller, sizeof caller);
+    bool usable = inet_pton(AF_INET, locate(session->interface, caller), &end.interface) == 1;
     for (unsigned i = 0; i < route->count; i++)
-        usable &=
-            inet_pton(AF_INET, route->stops[i].peer.host, &end.peers[route->stops[i].seat]) == 1;
+        usable &= inet_pton(AF_INET, locate(route->stops[i].peer.host, caller),
+                            &end.peers[route->stops[i].seat]) == 1;
     if (!usable || end.seat == 0)
         return error_set(error, -EOPNOTSUPP, "it has no IPv4 address, or no seat");
     const int code = multicast_open(&session->bus, request->bus, &end, error);

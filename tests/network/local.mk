@@ -3,6 +3,7 @@
 network_tests = \
 	tests/network/mount-lapse-stop.sh \
 	tests/network/mount-lapse.sh \
+	tests/network/mount-own-host.sh \
 	tests/network/mount-remote.sh \
 	tests/network/server-background.sh \
 	tests/network/server-usage.sh \
