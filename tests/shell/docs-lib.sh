@@ -5,7 +5,7 @@
 # those that the test plugs in.
 
 # shellcheck source=tests/shell/lib.sh
-source "$(dirname "${BASH_SOURCE[0]}")/lib.sh"
+[[ ${sandbox-} ]] || source "$(dirname "${BASH_SOURCE[0]}")/lib.sh"
 
 requires blkid e2fsck mkfs.ext4
 
@@ -30,7 +30,8 @@ follow() {
     list_commands "$1" | awk -v heading="$2" -F '\t' '$1 == heading' | cut -f 2- >section.sh
     [[ -s section.sh ]] || fail "$1 has no commands under '$2'"
     echo "== $1: $2"
-    expect 0 '' bash -uo pipefail -c "trap '((\$? == ${3:-0})) || exit' ERR; $(<section.sh); :"
+    expect 0 '' "${launcher[@]}" bash -uo pipefail \
+        -c "trap '((\$? == ${3:-0})) || exit' ERR; $(<section.sh); :"
     echo "$2" >>"${1##*/}.followed"
 }
 
