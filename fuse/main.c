@@ -100,7 +100,7 @@ static int serve_filesystem(struct daemon *daemon, struct filesystem *filesystem
         return result;
     result = process_detach(&daemon->process, error);
     if (result == 0)
-        result = session_serve(session, filesystem->store, daemon->process.stop, error);
+        result = session_serve(session, filesystem, daemon->process.stop, error);
     /* Before the mount goes, so that whoever sees it gone finds the store about to be free. */
     store_announce_close(filesystem->store);
     session_close(session);

@@ -1,14 +1,15 @@
 #include "session.h"
 
 #include <errno.h>
+#include <poll.h>
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "callbacks.h"
 #include "format/address.h"
 #include "mount_point.h"
 #include "util/text.h"
 #include "util/timed_call.h"
-#include "watcher.h"
 
 /*
  * Each serves one request at a time, and holds up to two buffers of the longest. Beyond those that
@@ -18,6 +19,11 @@
 
 /* The store is open by now, so a disk that takes longer is not just spinning up. */
 #define RESOLVE_TIME SECOND
+
+/* Well within the margin by which a lease ends here before it does on its node. */
+#define LEASED_PAUSE_MILLISECONDS 50
+/* A store may gain leases, but none lapses so soon. */
+#define LOCAL_PAUSE_MILLISECONDS 500
 
 /* Makes the path canonical, in place. */
 static int resolve(void *path)
@@ -112,19 +118,38 @@ int session_open(struct fuse_session **result, struct filesystem *filesystem,
     return 0;
 }
 
-int session_serve(struct fuse_session *session, struct store *store, int stop, struct error *error)
+/*
+ * Drops the kernel's cache of the file whenever the store ceases to be ours. That waits in the
+ * kernel for the answer to each page's read or write, so the workers are stopped only after this.
+ */
+static void watch(struct fuse_session *session, struct filesystem *filesystem, int stop)
 {
-    struct fuse_loop_config *config = fuse_loop_cfg_create();
-    struct watcher watcher;
-    int result = config ? watcher_start(&watcher, session, store, stop) : -ENOMEM;
+    struct pollfd ends[] = {{.fd = filesystem->workers.ended, .events = POLLIN},
+                            {.fd = stop, .events = POLLIN}};
+    bool was_ours = true;
 
-    if (result == 0) {
-        fuse_loop_cfg_set_max_threads(config, WORKERS_MAX);
-        result = fuse_session_loop_mt(session, config);
-        watcher_stop(&watcher);
+    while (poll(ends, 2,
+                store_is_leased(filesystem->store) ? LEASED_PAUSE_MILLISECONDS
+                                                   : LOCAL_PAUSE_MILLISECONDS) <= 0) {
+        const bool ours = store_is_ours(filesystem->store);
+
+        /* It fails if the kernel does not know the file, and then there is nothing to drop. */
+        if (was_ours && !ours)
+            (void)fuse_lowlevel_notify_inval_inode(session, FILE_INODE, 0, 0);
+        was_ours = ours;
     }
-    fuse_loop_cfg_destroy(config);
-    return result < 0 ? error_system(error, result, "cannot serve the kernel's requests") : 0;
+}
+
+int session_serve(struct fuse_session *session, struct filesystem *filesystem, int stop,
+                  struct error *error)
+{
+    int code = workers_start(&filesystem->workers, session, WORKERS_MAX);
+
+    if (code == 0) {
+        watch(session, filesystem, stop);
+        code = workers_stop(&filesystem->workers);
+    }
+    return code < 0 ? error_system(error, code, "cannot serve the kernel's requests") : 0;
 }
 
 void session_close(struct fuse_session *session)

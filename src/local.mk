@@ -50,16 +50,20 @@ libevenfs_a_SOURCES = \
 	src/members/roll.h \
 	src/members/save.c \
 	src/members/seats.c \
+	src/node/attempt.c \
 	src/node/blocks.c \
 	src/node/blocks.h \
 	src/node/coding.c \
 	src/node/coding.h \
 	src/node/copy.c \
 	src/node/copy.h \
+	src/node/deadlines.c \
+	src/node/deadlines.h \
 	src/node/files.c \
 	src/node/files.h \
 	src/node/inspect.c \
 	src/node/inspect.h \
+	src/node/internal.h \
 	src/node/naming.c \
 	src/node/naming.h \
 	src/node/node.c \
@@ -164,6 +168,8 @@ libevenfs_a_SOURCES = \
 	src/store/reach.c \
 	src/store/reach.h \
 	src/store/read.c \
+	src/store/read_ahead.c \
+	src/store/read_ahead.h \
 	src/store/recent.c \
 	src/store/recent.h \
 	src/store/recover.c \
@@ -177,6 +183,8 @@ libevenfs_a_SOURCES = \
 	src/store/report.c \
 	src/store/retire.c \
 	src/store/seek.c \
+	src/store/sources.c \
+	src/store/sources.h \
 	src/store/space.c \
 	src/store/space.h \
 	src/store/standing.c \
@@ -203,6 +211,8 @@ libevenfs_a_SOURCES = \
 	src/util/error.h \
 	src/util/extent_lock.c \
 	src/util/extent_lock.h \
+	src/util/gate.c \
+	src/util/gate.h \
 	src/util/log.c \
 	src/util/log.h \
 	src/util/log_output.c \
@@ -222,4 +232,6 @@ libevenfs_a_SOURCES = \
 	src/util/text.c \
 	src/util/text.h \
 	src/util/timed_call.c \
-	src/util/timed_call.h
+	src/util/timed_call.h \
+	src/util/watchdog.c \
+	src/util/watchdog.h

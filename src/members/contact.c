@@ -27,6 +27,14 @@ int contact_explain(const struct answer *answer, const char *failure, struct err
     return error_system(error, code, "%s", failure);
 }
 
+struct request *contact_prepare(struct node *node, const struct records *records)
+{
+    struct request *request = request_new(REQUEST_PREPARE, 0);
+
+    request->header.version = records->slot_version;
+    return node_send(node, request);
+}
+
 static int decode(const struct answer *answer, struct records **records, bool with_ledger,
                   struct error *error)
 {

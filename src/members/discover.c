@@ -50,6 +50,13 @@ static void dismiss(struct sighting *sighting, int code, const char *cause)
     forget(sighting);
 }
 
+void discover_dismiss_decider(struct discovery *discovery, int code, const struct error *cause)
+{
+    dismiss(discovery->decider, code, cause->text);
+    discovery->decider = NULL;
+    memset(discovery->members, 0, sizeof discovery->members);
+}
+
 static struct sighting *add(struct discovery *discovery, const char *path, bool given)
 {
     discovery->sightings = memory_grow(discovery->sightings, &discovery->capacity,

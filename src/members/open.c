@@ -15,7 +15,7 @@ static int read_again(const struct sighting *sighting, struct records **records,
     if (code == 0 && (!(*records)->has_state ||
                       version_is_newer(sighting->records->version, (*records)->version)))
         code = error_set(error, -EIO, "its state changed while it was being read");
-    return code < 0 ? error_wrap(error, code, "cannot use %s", sighting->path) : 0;
+    return code;
 }
 
 static int take_state(struct members *members, struct members_findings *findings,
@@ -26,7 +26,10 @@ static int take_state(struct members *members, struct members_findings *findings
 
     if (code == 0) {
         members->roster = records->roster;
-        members->version = members->discovery->newest;
+        /* An error may have hidden this slot until now. */
+        members->version.base = MAX(members->discovery->newest.base, records->version.base);
+        members->version.serial =
+            MAX(members->discovery->newest.serial, lineage_last_serial(records));
         presence_publish_locked(members);
         findings->format = records->state_format;
         uuid_copy(findings->store_id, records->roster.store_id);
@@ -37,6 +40,24 @@ static int take_state(struct members *members, struct members_findings *findings
         memset(records->ledger, 0, sizeof *records->ledger);
     }
     records_free(records);
+    return code;
+}
+
+/* A decider that fails is as absent as any other node that does. */
+static int find_state(struct members *members, struct members_findings *findings,
+                      struct error *error)
+{
+    struct discovery *discovery = members->discovery;
+    int code = 0;
+
+    while ((code = decide_state(discovery, error)) == 0 &&
+           (code = take_state(members, findings, error)) < 0) {
+        const char *path = discovery->decider->path;
+
+        discover_dismiss_decider(discovery, code, error);
+        if (error_is_hosts(code) || !discover_first_node(discovery))
+            return error_wrap(error, code, "cannot use %s", path);
+    }
     return code;
 }
 
@@ -60,9 +81,7 @@ int members_open(struct members **result, const struct node_host *host, struct l
 
     int code = discover_nodes(members->discovery, paths, count, error);
     if (code == 0)
-        code = decide_state(members->discovery, error);
-    if (code == 0)
-        code = take_state(members, findings, error);
+        code = find_state(members, findings, error);
     if (code < 0)
         members_close(members);
     *result = code < 0 ? NULL : members;
@@ -257,7 +276,7 @@ int members_seat(struct members *members, const struct members_client *client, s
         if (found[member])
             found[member]->request =
                 members->options.writable
-                    ? node_send(found[member]->node, request_new(REQUEST_PREPARE, 0))
+                    ? contact_prepare(found[member]->node, found[member]->records)
                     : NULL;
     }
     for (unsigned member = 0; member < MEMBER_LIMIT; member++) {

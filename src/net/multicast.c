@@ -18,7 +18,10 @@
 #include "util/memory.h"
 #include "util/scope.h"
 
-static unsigned T(const char *n, unsigned d) { return getenv(n) ? (unsigned)atoi(getenv(n)) : d; } //TUNE
+static unsigned T(const char *n, unsigned d)
+{
+    return getenv(n) ? (unsigned)atoi(getenv(n)) : d;
+} // TUNE
 /*
  * How many frames all the senders together keep on their way. They have to fit in the queue of a
  * switch, since DDS does not slow down when it loses some.
@@ -176,10 +179,15 @@ static int start(struct multicast *multicast, struct error *error)
     int result = plan_channels(multicast, error);
     if (result == 0)
         result = domain_open(&multicast->domain, &multicast->setup, end, error);
-    if (result < 0) return result;
-    if (T("QO",0)) dds_domain_set_deafmute(multicast->domain.participant, true, true, DDS_INFINITY);
+    if (result < 0)
+        return result;
+    if (T("QO", 0))
+        dds_domain_set_deafmute(multicast->domain.participant, true, true, DDS_INFINITY);
     result = open_channels(multicast, error);
-    if (T("QO",0)) { dds_domain_set_deafmute(multicast->domain.participant, false, false, DDS_INFINITY); announce(multicast, 1); }
+    if (T("QO", 0)) {
+        dds_domain_set_deafmute(multicast->domain.participant, false, false, DDS_INFINITY);
+        announce(multicast, 1);
+    }
     return result;
 }
 
@@ -358,7 +366,8 @@ void multicast_close(struct multicast *multicast)
 {
     if (!multicast)
         return;
-    if (T("QC",0)) dds_domain_set_deafmute(multicast->domain.participant, true, true, DDS_INFINITY);
+    if (T("QC", 0))
+        dds_domain_set_deafmute(multicast->domain.participant, true, true, DDS_INFINITY);
     domain_close(&multicast->domain);
     pthread_cond_destroy(&multicast->channel_freed);
     pthread_mutex_destroy(&multicast->lock);

@@ -6,7 +6,13 @@
 #include "util/scope.h"
 
 /* Where each field of the header begins. GCM takes its nonce from the first 12 bytes. */
-enum { AT_TICKET = 0, AT_NUMBER = 8, AT_RECEIVERS = 12, AT_TOTAL = 20, AT_OFFSET = 24 };
+enum {
+    AT_TICKET = 0,
+    AT_NUMBER = 8,
+    AT_RECEIVERS = 12,
+    AT_TOTAL = 20,
+    AT_OFFSET = 24
+};
 
 static void put(uint8_t *bytes, uint64_t value, size_t size)
 {

@@ -68,7 +68,10 @@ struct buffer *wire_put_request(const struct request *request, unsigned id, cons
         .marks = {request->marks ? request->span.count : 0, (void *)request->marks},
         .extents = {0, runs},
         .lock = request->lock,
-        .slot = request->kind == REQUEST_SAVE || request->kind == REQUEST_LOCK ? &slot : NULL,
+        .slot = request->kind == REQUEST_SAVE || request->kind == REQUEST_LOCK ||
+                        request->kind == REQUEST_PREPARE
+                    ? &slot
+                    : NULL,
         .ticket = request->ticket,
         .session = request->session,
         .route = request->route ? &route : NULL,

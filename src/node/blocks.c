@@ -17,7 +17,9 @@ static int read_once(struct copy *copy, struct request *request)
     struct answer *answer = &request->answer;
     const int code = request->marks ? 0 : copy_read_marks(copy, request->span, answer->marks);
 
-    return code < 0 ? code : copy_read(copy, request->span, answer->marks, answer->data->bytes);
+    return code < 0 ? code
+                    : copy_read(copy, request->span, answer->marks,
+                                request->target ? request->target : answer->data->bytes);
 }
 
 int blocks_serve_read(struct site *site, struct request *request)
@@ -27,7 +29,8 @@ int blocks_serve_read(struct site *site, struct request *request)
 
     if (code < 0)
         return code;
-    request->answer.data = buffer_new(request->span.count * BLOCK_BYTES);
+    if (!request->target)
+        request->answer.data = buffer_new(request->span.count * BLOCK_BYTES);
     request->answer.marks = memory_new(request->span.count, sizeof *request->marks);
     if (request->marks)
         memcpy(request->answer.marks, request->marks, request->span.count * sizeof *request->marks);

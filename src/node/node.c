@@ -1,39 +1,10 @@
-#include "node/node.h"
-
-#include <errno.h>
-#include <inttypes.h>
-#include <sys/param.h>
-
+/* Sending requests to a node, carrying them out, and closing it. */
 #include "format/address.h"
+#include "node/deadlines.h"
 #include "node/serve.h"
 #include "util/memory.h"
-#include "util/scope.h"
-#include "util/text.h"
 
-/* A process that was stopped finds all deadlines past when it goes on, and must look twice. */
-#define GRACE_TIME (200 * MILLISECOND)
 #define SLOW_TIME (5 * SECOND)
-
-struct node {
-    struct node_host host;
-    struct site *site;
-    void *link; /* the carrier's, if it is remote */
-    _Atomic uint64_t lease_end;
-    char *path;
-    atomic_uint references;
-
-    pthread_mutex_t mutex; /* guards the rest; nothing is called with it */
-    TAILQ_HEAD(, request) unanswered;
-    pthread_cond_t idle;
-    unsigned passed_over;
-    uint64_t slow_until;
-    struct peer peer;
-    struct answer silence; /* what it answers once it is late; it does not change after that */
-    char cause[256];
-    bool late;
-    bool closed;
-    bool detaching;
-};
 
 struct node *node_new(const struct node_host *host, const char *path)
 {
@@ -148,13 +119,38 @@ static void carry(struct request *request)
     request->node->host.carrier->start(request->node->link, request);
 }
 
+static bool is_kept_back(struct request *request)
+{
+    const struct node *node = request->node;
+
+    return node->host.hold && node->host.hold(node->host.ops_context, node->path, request);
+}
+
+/* One write that was held up must not count for many. */
+static void serve_and_time(struct request *request)
+{
+    struct node *node = request->node;
+    const bool timed =
+        request->kind == REQUEST_WRITE && !(request->flags & (REQUEST_DURABLY | REQUEST_STREAM));
+    const uint64_t start = timed ? clock_now() : 0;
+
+    request->answer.code = serve(node->site, request);
+    if (!timed)
+        return;
+    const uint64_t time = clock_now() - start;
+    const uint64_t usual = atomic_load_explicit(&node->write_time, memory_order_relaxed);
+    atomic_store_explicit(&node->write_time,
+                          usual - usual / 16 + MIN(time, 2 * QUICK_WRITE_TIME) / 16,
+                          memory_order_relaxed);
+}
+
 void node_serve(struct request *request)
 {
     while (request && !is_carried(request)) {
-        request->answer.code = serve(request->node->site, request);
+        serve_and_time(request);
         struct request *next = finish(request, true);
         request_release(request);
-        request = next;
+        request = next && !is_kept_back(next) ? next : NULL;
     }
     if (request)
         carry(request);
@@ -177,16 +173,13 @@ static void serve_task(void *request, unsigned index)
 
 static void start(struct request *request)
 {
-    const struct node *node = request->node;
-
     if (is_carried(request))
         carry(request);
-    else if (!node->host.hold || !node->host.hold(node->host.ops_context, node->path, request))
-        pool_start(node->host.pool, serve_task, request);
+    else if (!is_kept_back(request))
+        pool_start(request->node->host.pool, serve_task, request);
 }
 
-/* Returns false if it has been refused. */
-static bool accept_request(struct node *node, struct request *request)
+bool node_accept(struct node *node, struct request *request)
 {
     address(node, request);
 
@@ -204,64 +197,16 @@ static bool accept_request(struct node *node, struct request *request)
 
 struct request *node_send(struct node *node, struct request *request)
 {
-    if (accept_request(node, request))
+    if (node_accept(node, request))
         start(request);
     return request;
 }
 
 const struct answer *node_perform(struct node *node, struct request *request)
 {
-    if (accept_request(node, request))
+    if (node_accept(node, request))
         node_serve(request);
     return &request->answer;
-}
-
-static void abandon_all_locked(struct node *node)
-{
-    struct request *request = NULL;
-
-    TAILQ_FOREACH (request, &node->unanswered, link) {
-        request->abandoned = true;
-        pthread_cond_signal(&request->done);
-    }
-    pthread_cond_broadcast(&node->idle);
-}
-
-static void fail_locked(struct node *node, int failure, const char *cause)
-{
-    if (node->late)
-        return;
-    text_format(node->cause, sizeof node->cause, "%s", cause);
-    node->silence =
-        (struct answer){.code = -ETIMEDOUT,
-                        .cause = node->cause,
-                        .flags = ANSWER_BEGUN | (failure == -ENOENT ? ANSWER_UNREACHABLE : 0)};
-    node->late = true;
-    abandon_all_locked(node);
-}
-
-void node_fail(struct node *node, int failure, const char *cause)
-{
-    LOCK(&node->mutex);
-
-    fail_locked(node, failure, cause);
-}
-
-const struct answer *node_explain_silence(struct node *node)
-{
-    LOCK(&node->mutex);
-
-    return node->late ? &node->silence : NULL;
-}
-
-void node_hear(struct node *node, uint64_t lease_end)
-{
-    struct request *request = NULL;
-    LOCK(&node->mutex);
-
-    node->lease_end = lease_end;
-    TAILQ_FOREACH (request, &node->unanswered, link)
-        (void)request_step(request);
 }
 
 uint64_t node_lease_end(const struct node *node)
@@ -285,48 +230,6 @@ bool node_get_peer(struct node *node, struct peer *peer)
     return peer->port != 0;
 }
 
-/* Makes the node late if the request is. Otherwise returns when to look again. */
-static uint64_t check_deadline_locked(struct node *node, struct request *request)
-{
-    const uint64_t now = clock_now();
-    const uint64_t deadline = request->progress + node->host.timeout;
-
-    if (node->host.pool && now < deadline)
-        return deadline;
-    if (request->overdue_since < deadline)
-        request->overdue_since = now;
-    if (node->host.pool && now < request->overdue_since + GRACE_TIME)
-        return request->overdue_since + GRACE_TIME;
-    char cause[64];
-    text_format(cause, sizeof cause, "it timed out, with no answer in %" PRIu64 " s",
-                node->host.timeout / SECOND);
-    fail_locked(node, node->link ? -ENOENT : -ETIMEDOUT, cause);
-    return now;
-}
-
-const struct answer *node_wait_until(struct request *request, uint64_t time)
-{
-    static const struct answer cancelled = {.code = -ECANCELED, .flags = ANSWER_BEGUN};
-    struct node *node = request->node;
-    LOCK(&node->mutex);
-
-    while (!request->answered && !request->abandoned) {
-        if (time != UINT64_MAX && (!node->host.pool || clock_now() >= time))
-            return NULL;
-        const uint64_t next_look = check_deadline_locked(node, request);
-        if (!node->late)
-            (void)clock_wait(&request->done, &node->mutex, MIN(next_look, time));
-    }
-    if (request->answered)
-        return &request->answer;
-    return node->late ? &node->silence : &cancelled;
-}
-
-const struct answer *node_wait(struct request *request)
-{
-    return node_wait_until(request, UINT64_MAX);
-}
-
 int node_call(struct node *node, struct request *request)
 {
     const int code = node_wait(node_send(node, request))->code;
@@ -335,51 +238,14 @@ int node_call(struct node *node, struct request *request)
     return code;
 }
 
-static uint64_t check_deadlines_locked(struct node *node)
-{
-    struct request *request = NULL;
-    uint64_t next_look = UINT64_MAX;
-
-    TAILQ_FOREACH (request, &node->unanswered, link) {
-        const uint64_t time = node->late ? 0 : check_deadline_locked(node, request);
-        next_look = MIN(next_look, time);
-    }
-    return next_look;
-}
-
-bool node_is_late(struct node *node)
-{
-    LOCK(&node->mutex);
-
-    (void)check_deadlines_locked(node);
-    return node->late;
-}
-
-void node_pass_over(struct request *request)
-{
-    LOCK(&request->node->mutex);
-
-    request->node->passed_over += !request->ended && !request->passed_over;
-    request->passed_over = true;
-}
-
-bool node_is_slow(struct node *node)
-{
-    LOCK(&node->mutex);
-
-    return node->passed_over > 0 || (node->slow_until > 0 && clock_now() < node->slow_until);
-}
-
 static struct request *close_locked(struct node *node)
 {
     if (node->closed)
         return NULL;
     node->closed = true;
-    abandon_all_locked(node);
-    if (TAILQ_EMPTY(&node->unanswered))
-        return detach_if_due_locked(node);
+    deadlines_abandon_all_locked(node);
 
-    /* Whoever wants the lock next must not take the store for mounted. */
+    /* Even closing a file may hang, and the next mount must not take the store for mounted. */
     struct request *request = enter_own_locked(node, REQUEST_LOCK);
     request->lock = NODE_LOCK_FINISHING;
     return request;
@@ -403,7 +269,7 @@ bool node_await_end(struct node *node)
 
     LOCK(&node->mutex);
     while (!TAILQ_EMPTY(&node->unanswered) && !node->late) {
-        const uint64_t next_look = check_deadlines_locked(node);
+        const uint64_t next_look = deadlines_check_locked(node);
         if (!node->late)
             (void)clock_wait(&node->idle, &node->mutex, next_look);
     }

@@ -1,10 +1,10 @@
 # shellcheck shell=bash
 #
 # For the tests that start servers by their units, with run-unit. They source this after lib.sh, and
-# get the pretend machine of docs-lib.sh, with users of its own.
+# get the pretend machine of docs.sh, with users of its own.
 
-# shellcheck source=tests/shell/docs-lib.sh
-source "$(dirname "${BASH_SOURCE[0]}")/../shell/docs-lib.sh"
+# shellcheck source=tests/shell/lib/docs.sh
+source "$(dirname "${BASH_SOURCE[0]}")/../shell/lib/docs.sh"
 
 requires systemd-escape systemd-sysusers
 export UNITS=$build_tree/contrib/systemd

@@ -40,10 +40,14 @@ int handle_enter(const struct handle *handle, struct call call)
         atomic_fetch_add_explicit(&machine->changes, 1, memory_order_relaxed);
     }
     pthread_mutex_lock(&bay->mutex);
+    while (machine->threaded && bay->hung)
+        pthread_cond_wait(&bay->woken, &bay->mutex);
     if (machine_halted(machine))
         return -EIO;
     if (call.change && handle->bare)
-        machine->stray_writes++;
+        machine->offence = "the store wrote into the empty path of an unmounted disk";
+    else if (call.change && is_live(handle) && (!bay->writers || handle->tenure != bay->tenure))
+        machine->offence = "the store changed a disk without its lock";
     int result = !is_live(handle) || (call.change && handle->bare) ? -EIO : bay_admit(bay, &call);
     if (machine->trace && (call.change || result))
         trace(bay, &call, result);
@@ -103,6 +107,7 @@ int handle_open(void *directory, const char *name, enum node_open mode, void **f
     struct handle handle = {.bay = parent->bay,
                             .epoch = parent->epoch,
                             .bare = parent->bare,
+                            .tenure = parent->tenure,
                             .writable = mode != NODE_OPEN_READ};
     bool creates = mode == NODE_OPEN_CREATE || mode == NODE_OPEN_CREATE_RECORD;
     int result = handle_enter(parent, (struct call){.kind = CALL_OPEN,
@@ -219,7 +224,7 @@ int handle_resize(void *file, uint64_t length)
     return handle_leave(handle, result);
 }
 
-/* Has the writeback that a sync or a reload begins with fail, if `result` says so. */
+/* Has the writeback that a sync or a write-out begins with fail, if `result` says so. */
 static int write_back(struct handle *handle, int result)
 {
     if (handle_failed_on_disk(handle, result))
@@ -241,16 +246,12 @@ int handle_sync(void *file)
     return handle_leave(handle, write_back(handle, result));
 }
 
-int handle_reload(void *file)
+int handle_write_out(void *file)
 {
     struct handle *handle = file;
     int result = handle_enter(handle, (struct call){.kind = CALL_SYNC, .name = handle->name});
-    bool reached = result == 0 || handle_failed_on_disk(handle, result);
 
-    result = write_back(handle, result);
-    if (reached)
-        file_evict(file_of(handle), 0, UINT64_MAX);
-    return handle_leave(handle, result);
+    return handle_leave(handle, write_back(handle, result));
 }
 
 void handle_hint(void *file, enum node_hint kind, uint64_t offset, uint64_t length)

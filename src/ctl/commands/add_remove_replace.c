@@ -2,7 +2,6 @@
 #include <errno.h>
 #include <string.h>
 
-#include "format/address.h"
 #include "ctl/commands/command.h"
 #include "ctl/commands/dry_run.h"
 #include "ctl/commands/job_report.h"
@@ -13,6 +12,7 @@
 #include "ctl/seat.h"
 #include "ctl/terminal/json_report.h"
 #include "ctl/terminal/output.h"
+#include "format/address.h"
 
 static int take_old(struct evenfs_change *change, const struct store_info *info, const char *word,
                     struct error *error)
