@@ -81,5 +81,5 @@ make_work() {
     work=$(realpath "$work")
     trap clean_up EXIT
     trap 'exit 130' INT
-    cd "$work"
+    cd "$work" || exit
 }

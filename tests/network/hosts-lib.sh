@@ -21,6 +21,7 @@ serve() {
     : >"h$1.log"
     on "h$1" evenfs-node -f "${@:2}" "d$1" 2>>"h$1.log" &
     servers[$1]=$!
+    # shellcheck disable=SC2034 # for the tests
     at[$1]=h$1:$PWD/d$1
     poll grep -q serving "h$1.log"
 }

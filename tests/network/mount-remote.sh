@@ -10,9 +10,10 @@ fill_store 1M
 unmount_store
 install_for_mount
 mv key 'the key'
+options="_netdev,key=$PWD/the\\040key,node=10.23.0.1:$PWD/d1"
 
 for source in "${at[2]}" "evenfs://H2:23836/$PWD/d2/" "[fd23::3]:$PWD/d3" "h9:$PWD/d9"; do
-    echo "$source $PWD/mnt fuse.evenfs _netdev,key=$PWD/the\\040key,node=10.23.0.1:$PWD/d1 0 0" >fstab
+    echo "$source $PWD/mnt fuse.evenfs $options 0 0" >fstab
     mount --all --fstab fstab
     find_daemon
     expect 0 'already mounted' mount --all --verbose --fstab fstab

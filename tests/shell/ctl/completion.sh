@@ -39,6 +39,10 @@ assert_equal "$(offers evenfsctl export d)" 'd1 d2'
 assert_equal "$(offers evenfsctl export d1 du)" dump
 
 assert_equal "$(offers evenfs -)" '--foreground --help --version -o'
-assert_equal "$(offers evenfs -o '')" 'allow_other degraded discard= node= ro timeout='
+assert_equal "$(offers evenfs -o '')" 'allow_other degraded discard= key= node= ro timeout='
 assert_equal "$(offers evenfs -o ro,de)" 'ro,degraded'
 assert_equal "$(offers evenfs d)" 'd1 d2'
+
+assert_equal "$(offers evenfs-node -)" '--foreground --help --key --listen --version'
+assert_equal "$(offers evenfs-node d1 d)" 'd1 d2'
+assert_equal "$(offers evenfs-node --key du)" dump
