@@ -1,12 +1,15 @@
 #include "session.h"
 
 #include <errno.h>
+#include <poll.h>
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "callbacks.h"
+#include "format/address.h"
 #include "mount_point.h"
-#include "process.h"
 #include "util/text.h"
+#include "util/timed_call.h"
 
 /*
  * Each serves one request at a time, and holds up to two buffers of the longest. Beyond those that
@@ -17,38 +20,35 @@
 /* The store is open by now, so a disk that takes longer is not just spinning up. */
 #define RESOLVE_TIME SECOND
 
-static bool resolve(const char *path, char canonical[PATH_MAX])
-{
-    const struct node_host host = {.ops = &node_directory_ops, .pool = pool_new()};
-    struct node *node = node_new(&host, path);
-    AUTO_REQUEST struct request *request = node_send(node, request_new(REQUEST_RESOLVE, 0));
-    const struct answer *answer = node_wait_until(request, clock_now() + RESOLVE_TIME);
-    const bool resolved = answer && answer->code == 0;
+/* Well within the margin by which a lease ends here before it does on its node. */
+#define LEASED_PAUSE_MILLISECONDS 50
+/* A store may gain leases, but none lapses so soon. */
+#define LOCAL_PAUSE_MILLISECONDS 500
 
-    if (resolved)
-        text_format(canonical, PATH_MAX, "%s", (const char *)answer->data->bytes);
-    node_close(node);
-    node_release(node);
-    pool_free(host.pool);
-    return resolved;
+/* Makes the path canonical, in place. */
+static int resolve(void *path)
+{
+    char canonical[PATH_MAX];
+
+    if (!realpath(path, canonical))
+        return -errno;
+    text_format(path, PATH_MAX, "%s", canonical);
+    return 0;
 }
 
 /*
  * The mount's source is the first directory, spelled as mount(8) spells it, so that `mount -a`
  * recognises its own work. That directory may be gone or hang, if other nodes were named too.
+ * mount(8) leaves an address as it was written.
  */
 static void name_source(char source[PATH_MAX], const char *node)
 {
-    char path[PATH_MAX];
+    char here[PATH_MAX];
 
-    if (!node)
-        text_format(source, PATH_MAX, "none");
-    else if (resolve(node, path))
-        text_format(source, PATH_MAX, "%s", path);
-    else if (node[0] != '/' && getcwd(path, sizeof path))
-        text_format(source, PATH_MAX, "%s/%s", path, node);
-    else
-        text_format(source, PATH_MAX, "%s", node);
+    text_format(source, PATH_MAX, "%s", node ? node : "none");
+    if (node && timed_call(resolve, source, PATH_MAX, RESOLVE_TIME) < 0 && node[0] != '/' &&
+        !address_is_remote(node) && getcwd(here, sizeof here))
+        text_format(source, PATH_MAX, "%s/%s", here, node);
 }
 
 static struct fuse_session *create(struct filesystem *filesystem, const struct options *options,
@@ -118,15 +118,37 @@ int session_open(struct fuse_session **result, struct filesystem *filesystem,
     return 0;
 }
 
-int session_serve(struct fuse_session *session, struct filesystem *filesystem, struct error *error)
+/*
+ * Drops the kernel's cache of the file whenever the store ceases to be ours. That waits in the
+ * kernel for the answer to each page's read or write, so the workers are stopped only after this.
+ */
+static void watch(struct fuse_session *session, struct filesystem *filesystem, int stop)
 {
-    if (fuse_set_signal_handlers(session) != 0)
-        return error_system(error, -errno, "cannot take signals");
-    process_accept_stop_signals(true);
-    const int code = workers_run(&filesystem->workers, session, WORKERS_MAX);
-    /* A second signal must not cut the shutdown short. */
-    process_accept_stop_signals(false);
-    fuse_remove_signal_handlers(session);
+    struct pollfd ends[] = {{.fd = filesystem->workers.ended, .events = POLLIN},
+                            {.fd = stop, .events = POLLIN}};
+    bool was_ours = true;
+
+    while (poll(ends, 2,
+                store_is_leased(filesystem->store) ? LEASED_PAUSE_MILLISECONDS
+                                                   : LOCAL_PAUSE_MILLISECONDS) <= 0) {
+        const bool ours = store_is_ours(filesystem->store);
+
+        /* It fails if the kernel does not know the file, and then there is nothing to drop. */
+        if (was_ours && !ours)
+            (void)fuse_lowlevel_notify_inval_inode(session, FILE_INODE, 0, 0);
+        was_ours = ours;
+    }
+}
+
+int session_serve(struct fuse_session *session, struct filesystem *filesystem, int stop,
+                  struct error *error)
+{
+    int code = workers_start(&filesystem->workers, session, WORKERS_MAX);
+
+    if (code == 0) {
+        watch(session, filesystem, stop);
+        code = workers_stop(&filesystem->workers);
+    }
     return code < 0 ? error_system(error, code, "cannot serve the kernel's requests") : 0;
 }
 

@@ -3,6 +3,8 @@
 #include <errno.h>
 #include <signal.h>
 #include <stdbool.h>
+#include <sys/eventfd.h>
+#include <unistd.h>
 
 #include "util/memory.h"
 #include "util/scope.h"
@@ -80,7 +82,7 @@ static void end_idle(void *context)
     LIST_REMOVE(worker, link);
     free(worker);
     workers->stopping = true;
-    sem_post(&workers->ended);
+    (void)eventfd_write(workers->ended, 1);
     leave_locked(workers);
 }
 
@@ -126,7 +128,7 @@ static void *work(void *context)
     return NULL;
 }
 
-/* Signals are for the thread that runs them. */
+/* Signals are for the thread that starts the first. */
 static int start_locked(struct workers *workers)
 {
     struct worker *worker = memory_new(1, sizeof *worker);
@@ -149,14 +151,24 @@ static int start_locked(struct workers *workers)
     return 0;
 }
 
-static int start_first(struct workers *workers)
+int workers_start(struct workers *workers, struct fuse_session *session, unsigned limit)
 {
-    LOCK(&workers->mutex);
+    *workers = (struct workers){.session = session,
+                                .limit = limit,
+                                .ended = eventfd(0, EFD_CLOEXEC),
+                                .mutex = PTHREAD_MUTEX_INITIALIZER,
+                                .gone = PTHREAD_COND_INITIALIZER};
+    if (workers->ended < 0)
+        return -errno;
 
-    return start_locked(workers);
+    LOCK(&workers->mutex);
+    const int code = start_locked(workers);
+    if (code < 0)
+        close(workers->ended);
+    return code;
 }
 
-static void stop(struct workers *workers)
+int workers_stop(struct workers *workers)
 {
     struct worker *worker = NULL;
     LOCK(&workers->mutex);
@@ -166,21 +178,6 @@ static void stop(struct workers *workers)
         pthread_cancel(worker->thread);
     while (workers->count > 0)
         pthread_cond_wait(&workers->gone, &workers->mutex);
-}
-
-int workers_run(struct workers *workers, struct fuse_session *session, unsigned limit)
-{
-    *workers = (struct workers){.session = session,
-                                .limit = limit,
-                                .mutex = PTHREAD_MUTEX_INITIALIZER,
-                                .gone = PTHREAD_COND_INITIALIZER};
-    sem_init(&workers->ended, 0, 0);
-    const int code = start_first(workers);
-
-    /* A signal to stop interrupts the wait. */
-    while (code == 0 && !fuse_session_exited(session) && sem_wait(&workers->ended) < 0)
-        continue;
-    stop(workers);
-    sem_destroy(&workers->ended);
-    return code < 0 ? code : workers->failure;
+    close(workers->ended);
+    return workers->failure;
 }

@@ -8,14 +8,13 @@
 
 #include <fuse_lowlevel.h>
 #include <pthread.h>
-#include <semaphore.h>
 #include <stdbool.h>
 #include <sys/queue.h>
 
 struct workers {
     struct fuse_session *session;
     unsigned limit;
-    sem_t ended; /* posted when the session has */
+    int ended; /* an eventfd, which is readable once the session has */
 
     pthread_mutex_t mutex; /* guards the rest */
     pthread_cond_t gone;
@@ -25,8 +24,9 @@ struct workers {
     int failure;
 };
 
-/* Serves until the session exits, and returns when no request is being answered. */
-int workers_run(struct workers *workers, struct fuse_session *session, unsigned limit);
+int workers_start(struct workers *workers, struct fuse_session *session, unsigned limit);
+/* Returns when no request is being answered. Fails if a worker could not read from the kernel. */
+int workers_stop(struct workers *workers);
 
 /* For a thread that finds itself left behind. From then on it must touch nothing that is shared. */
 void workers_drop_out(void);
