@@ -48,8 +48,8 @@ enum fault_scope {
 };
 
 struct fault {
-    enum fault_kind kind;
     uint64_t delay; /* so many calls to the disk go by first */
+    enum fault_kind kind;
     unsigned times; /* it passes after failing so many calls; 0 for never */
     int error;      /* an errno; 0 for EIO */
     enum fault_scope scope;
