@@ -2,7 +2,9 @@
 noinst_LIBRARIES += libevenfsctl.a
 libevenfsctl_a_CFLAGS = $(AM_CFLAGS) $(JANSSON_CFLAGS)
 libevenfsctl_a_SOURCES = \
-	src/ctl/commands/add_remove_replace.c \
+	src/ctl/balance.c \
+	src/ctl/balance.h \
+	src/ctl/commands/change.c \
 	src/ctl/commands/command.h \
 	src/ctl/commands/command_line.c \
 	src/ctl/commands/command_line.h \
@@ -19,6 +21,8 @@ libevenfsctl_a_SOURCES = \
 	src/ctl/commands/job_report.h \
 	src/ctl/commands/job_wait.c \
 	src/ctl/commands/job_wait.h \
+	src/ctl/commands/layout_report.c \
+	src/ctl/commands/layout_report.h \
 	src/ctl/commands/locate.c \
 	src/ctl/commands/outfile.c \
 	src/ctl/commands/outfile.h \
@@ -33,6 +37,8 @@ libevenfsctl_a_SOURCES = \
 	src/ctl/daemon.h \
 	src/ctl/interrupt.c \
 	src/ctl/interrupt.h \
+	src/ctl/layout_info.c \
+	src/ctl/layout_info.h \
 	src/ctl/parse.c \
 	src/ctl/parse.h \
 	src/ctl/path.c \

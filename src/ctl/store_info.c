@@ -23,27 +23,76 @@ static int fetch_status(struct store_info *info, struct evenfs_status *status, s
     return 0;
 }
 
-static int fetch_nodes(struct store_info *info, struct error *error)
+static int fetch_layout(struct store_info *info, bool next, struct error *error)
 {
+    struct evenfs_layout report = {.next = next};
     int code = 0;
 
-    info->status.node_count = MIN(info->status.node_count, EVENFS_NODES_MAX);
-    for (unsigned i = 0; i < info->status.node_count && code == 0; i++) {
-        struct evenfs_node *node = &info->nodes[i];
+    if (info->store)
+        store_report_layout(info->store, &report);
+    else
+        code = daemon_ask(info->target, EVENFS_IOC_LAYOUT, &report.header, error);
+    if (code == 0)
+        layout_info_read(next ? &info->next : &info->now, &report);
+    return code;
+}
 
-        *node = (struct evenfs_node){.index = i};
-        if (!info->store)
-            code = daemon_ask(info->target, EVENFS_IOC_NODE, &node->header, error);
-        else if (store_report_node(info->store, node) < 0)
-            code = error_set(error, -EIO, "the store does not report all of its nodes");
+static int fetch_layouts(struct store_info *info, struct error *error)
+{
+    int code = fetch_layout(info, false, error);
+
+    info->even_only = code == -ENOTTY;
+    if (info->even_only)
+        layout_info_assume_even(&info->now, &info->status);
+    else if (code < 0)
+        return code;
+    info->next = info->now;
+    if (!store_info_is_staging(info))
+        return 0;
+    if (info->even_only) {
+        struct evenfs_status next = info->status;
+
+        next.seats ^= next.job.kind == EVENFS_JOB_REPLACE ? 0 : next.job.seats;
+        layout_info_assume_even(&info->next, &next);
+        return 0;
     }
+    code = fetch_layout(info, true, error);
+    info->next.refitted = layout_info_refits(&info->now, &info->next);
+    return code;
+}
+
+static int fetch_node(struct store_info *info, unsigned index, struct error *error)
+{
+    struct evenfs_node *node = &info->nodes[index];
+    struct evenfs_disk *disk = &info->disks[index];
+
+    *node = (struct evenfs_node){.index = index};
+    *disk = (struct evenfs_disk){.index = index};
+    if (info->store) {
+        if (store_report_node(info->store, node) < 0 || store_report_disk(info->store, disk) < 0)
+            return error_set(error, -EIO, "the store does not report all of its nodes");
+        return 0;
+    }
+    const int code = daemon_ask(info->target, EVENFS_IOC_NODE, &node->header, error);
+    if (code < 0 || info->even_only)
+        return code;
+    return daemon_ask(info->target, EVENFS_IOC_DISK, &disk->header, error);
+}
+
+static int fetch_details(struct store_info *info, struct error *error)
+{
+    int code = fetch_layouts(info, error);
+
+    info->status.node_count = MIN(info->status.node_count, EVENFS_NODES_MAX);
+    for (unsigned i = 0; i < info->status.node_count && code == 0; i++)
+        code = fetch_node(info, i, error);
     return code;
 }
 
 static bool same_members(const struct evenfs_status *a, const struct evenfs_status *b)
 {
-    return a->node_count == b->node_count && a->seats == b->seats && a->job.id == b->job.id &&
-           a->job.state == b->job.state && a->last.id == b->last.id;
+    return a->node_count == b->node_count && a->seats == b->seats && a->replicas == b->replicas &&
+           a->job.id == b->job.id && a->job.state == b->job.state && a->last.id == b->last.id;
 }
 
 /* The nodes come one at a time, so a job that starts or ends between them means a new try. */
@@ -53,13 +102,13 @@ int store_info_refresh(struct store_info *info, struct error *error)
 
     for (unsigned tries = 1; code == 0; tries++) {
         struct evenfs_status after;
-        int nodes_code = fetch_nodes(info, error);
+        int details_code = fetch_details(info, error);
 
         code = fetch_status(info, &after, error);
         if (code < 0)
             break;
         if (same_members(&info->status, &after) || tries == REFRESH_TRIES)
-            return nodes_code;
+            return details_code;
         info->status = after;
     }
     return code;
@@ -250,6 +299,12 @@ seat_set store_info_seats_in(const struct store_info *info, enum evenfs_node_sta
     return seats;
 }
 
+seat_set store_info_absent_seats(const struct store_info *info)
+{
+    return store_info_seats_in(info, EVENFS_NODE_MISSING) |
+           store_info_seats_in(info, EVENFS_NODE_FAILED);
+}
+
 seat_set store_info_seats_at(const struct store_info *info, const char *path)
 {
     seat_set seats = 0;
@@ -260,31 +315,21 @@ seat_set store_info_seats_at(const struct store_info *info, const char *path)
     return seats;
 }
 
-struct layout store_info_layout(const struct store_info *info)
+const struct layout_info *store_info_layout_of(const struct store_info *info,
+                                               const struct evenfs_node *node)
 {
-    return (struct layout){
-        .founders = info->status.founders,
-        .replicas = info->status.replicas,
-        .seats = info->status.seats,
-    };
+    const bool joins =
+        node->state == EVENFS_NODE_JOINING || !(info->now.layout.seats & seat_bit(node->seat));
+
+    return joins ? &info->next : &info->now;
 }
 
-double store_info_imbalance(const struct store_info *info)
+bool store_info_is_staging(const struct store_info *info)
 {
-    uint64_t count = seat_count(info->status.seats);
-    uint64_t total = 0;
-    uint64_t least = UINT64_MAX;
-    uint64_t most = 0;
+    const struct evenfs_job *job = &info->status.job;
 
-    SEAT_FOREACH (seat, info->status.seats) {
-        const struct evenfs_node *node = store_info_seated(info, seat);
-        uint64_t extents = node ? node->extents : 0;
-
-        total += extents;
-        least = MIN(least, extents);
-        most = MAX(most, extents);
-    }
-    return total ? (double)MAX(most * count - total, total - least * count) / (double)total : 0;
+    return job->kind != EVENFS_JOB_NONE && job->kind != EVENFS_JOB_SCRUB &&
+           job->kind != EVENFS_JOB_CATCH_UP && job->state < EVENFS_JOB_FINISHING;
 }
 
 const char *store_info_health_name(const struct evenfs_status *status)

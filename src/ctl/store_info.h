@@ -2,6 +2,7 @@
 #ifndef EVENFS_CTL_STORE_INFO_H
 #define EVENFS_CTL_STORE_INFO_H
 
+#include "ctl/layout_info.h"
 #include "ctl/ranges.h"
 #include "store/store.h"
 
@@ -10,11 +11,15 @@ struct store_info {
     char target[PATH_MAX];      /* where it is asked, as typed; both are empty if it is not */
     char mount_point[PATH_MAX]; /* that made absolute, and without the file's name */
     bool in_use;                /* by a program that cannot be asked, so the report may be behind */
+    bool even_only;             /* the daemon is of a release without shares or zones */
     struct evenfs_status status;
+    struct layout_info now;  /* by which extents are placed */
+    struct layout_info next; /* the one that a job is staging, or else the same */
     struct evenfs_node nodes[EVENFS_NODES_MAX];
+    struct evenfs_disk disks[EVENFS_NODES_MAX]; /* of those nodes; zeroed if `even_only` */
 };
 
-/* Each fills in the status and the nodes. It is to be closed only if that succeeds. */
+/* Each fills in all of it. It is to be closed only if that succeeds. */
 
 /* Takes a mount point or a mounted file. */
 int store_info_open_mount(struct store_info **result, const char *path, struct error *error);
@@ -29,7 +34,7 @@ int store_info_open(struct store_info **result, const char *const *paths, unsign
 /* Takes NULL too. */
 void store_info_close(struct store_info *info);
 
-/* Fetches the status and the nodes anew. */
+/* Fetches the status, the layouts and the nodes anew. */
 int store_info_refresh(struct store_info *info, struct error *error);
 int store_info_events(struct store_info *info, struct evenfs_events *events, struct error *error);
 /* Fetches one page. */
@@ -42,11 +47,15 @@ int store_info_list(struct store_info *info, enum evenfs_range_kind kind, struct
 const struct evenfs_node *store_info_seated(const struct store_info *info, unsigned seat);
 /* The seats whose node is in this state. */
 seat_set store_info_seats_in(const struct store_info *info, enum evenfs_node_state state);
+/* The missing and the failed. */
+seat_set store_info_absent_seats(const struct store_info *info);
 /* The seats whose node has its path spelled so. */
 seat_set store_info_seats_at(const struct store_info *info, const char *path);
-struct layout store_info_layout(const struct store_info *info);
-/* The largest distance of a seated node's extents from their mean, over that mean. */
-double store_info_imbalance(const struct store_info *info);
+/* The layout that gives the node its zone and its target: for one that joins, the next. */
+const struct layout_info *store_info_layout_of(const struct store_info *info,
+                                               const struct evenfs_node *node);
+/* Whether a job is open that has yet to commit `next`. */
+bool store_info_is_staging(const struct store_info *info);
 /* "ok", "degraded" or "lost". */
 const char *store_info_health_name(const struct evenfs_status *status);
 const char *store_info_state_name(const struct evenfs_node *node);

@@ -31,6 +31,8 @@ enum option_flag {
     OPTION_JSON = 1 << 11,
     OPTION_HELP = 1 << 12,
     OPTION_VERSION = 1 << 13,
+    OPTION_SHARES = 1 << 14,
+    OPTION_ZONE = 1 << 15,
 };
 
 /* One command line. Values whose option was not given are 0 or NULL. */
@@ -43,7 +45,9 @@ struct invocation {
     uint64_t size;
     uint64_t extent_size;
     uint64_t rate;
+    enum evenfs_shares shares;
     const char *name;
+    const char *zone;
     seat_set discard;
 };
 
@@ -57,8 +61,9 @@ struct command {
     command_fn *run;
     const char *operands;
     unsigned operands_min;
-    bool repeats;     /* it takes any number of operands beyond the least */
-    unsigned options; /* beside OPTIONS_COMMON */
+    bool repeats;          /* it takes any number of operands beyond the least */
+    unsigned may_be_empty; /* the one operand that may, counted from 1; or 0 */
+    unsigned options;      /* beside OPTIONS_COMMON */
     const char *summary;
     const char *details;
     const char *example;
@@ -66,8 +71,8 @@ struct command {
 };
 
 command_fn command_create, command_status, command_add, command_remove, command_replace,
-    command_wait, command_pause, command_resume, command_cancel, command_scrub, command_subfiles,
-    command_locate, command_export;
+    command_set, command_zone, command_wait, command_pause, command_resume, command_cancel,
+    command_scrub, command_subfiles, command_locate, command_export;
 
 static inline bool invocation_has(const struct invocation *invocation, enum option_flag flag)
 {

@@ -17,6 +17,14 @@ static int parse_discard(struct invocation *invocation, const char *value, struc
     return code;
 }
 
+static int parse_shares(struct invocation *invocation, const char *value, struct error *error)
+{
+    if (strcmp(value, "even") != 0 && strcmp(value, "size") != 0)
+        return error_set(error, -EINVAL, "shares are 'even' or by 'size', not '%s'", value);
+    invocation->shares = strcmp(value, "size") == 0 ? EVENFS_SHARES_SIZE : EVENFS_SHARES_EVEN;
+    return 0;
+}
+
 static int set_value(struct invocation *invocation, enum option_flag flag, const char *value,
                      struct error *error)
 {
@@ -39,6 +47,11 @@ static int set_value(struct invocation *invocation, enum option_flag flag, const
         return parse_rate(value, &invocation->rate, error);
     case OPTION_DISCARD:
         return parse_discard(invocation, value, error);
+    case OPTION_SHARES:
+        return parse_shares(invocation, value, error);
+    case OPTION_ZONE:
+        invocation->zone = value;
+        return 0;
     default:
         invocation->name = value;
         return 0;
@@ -148,7 +161,7 @@ static int check_invocation(const struct invocation *invocation, struct error *e
         return error_set(error, -EINVAL, "'%s' takes %s, so '%s' is one too many", command->name,
                          command->operands, invocation->operands[command->operands_min]);
     for (unsigned i = 0; i < invocation->operand_count; i++)
-        if (!*invocation->operands[i])
+        if (!*invocation->operands[i] && i + 1 != command->may_be_empty)
             return error_set(error, -EINVAL, "operand %u of '%s' is empty", i + 1, command->name);
     return 0;
 }

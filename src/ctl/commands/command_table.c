@@ -8,11 +8,14 @@
     "A bare number is a seat, as 'status' shows it; write ./3 for a directory named 3."
 
 const struct command_option command_options[] = {
-    {OPTION_REPLICAS, 'r', "replicas", "N", "copies of each byte (3, or 2 on two directories)"},
+    {OPTION_REPLICAS, 'r', "replicas", "N", "keep N copies of each byte"},
+    {OPTION_REPLICAS, 0, "copies", "N", "another name for -r"},
+    {OPTION_SHARES, 0, "shares", "even|size", "fill the nodes equally, or by their disks' sizes"},
     {OPTION_SIZE, 0, "size", "SIZE", "the file's size to begin with, all hole (0)"},
     {OPTION_EXTENT_SIZE, 0, "extent-size", "SIZE",
      "a power of two, 64K to 64M (1M; more past 256G)"},
     {OPTION_NAME, 0, "name", "NAME", "the file's name (data)"},
+    {OPTION_ZONE, 0, "zone", "NAME", "put the new nodes in this zone"},
     {OPTION_DRY_RUN, 0, "dry-run", NULL, "report, and change nothing"},
     {OPTION_RATE, 0, "rate", "SIZE", "put at most SIZE bytes a second on the bus"},
     {OPTION_NO_WAIT, 0, "no-wait", NULL, "return once the job is recorded"},
@@ -33,10 +36,11 @@ const struct command command_table[] = {
         .operands = "DIR...",
         .operands_min = 1,
         .repeats = true,
-        .options = OPTION_REPLICAS | OPTION_SIZE | OPTION_EXTENT_SIZE | OPTION_NAME,
+        .options = OPTION_REPLICAS | OPTION_SHARES | OPTION_SIZE | OPTION_EXTENT_SIZE | OPTION_NAME,
         .summary = "Make a store on empty directories",
         .details = "Give 2 to 64 directories, best one on each disk. They take seats 1, 2, 3 and "
-                   "so on in that order. Then mount the store with 'evenfs DIR MOUNTPOINT'.",
+                   "so on in that order. By default it keeps 3 copies, or 2 on two directories, "
+                   "with even shares. Then mount the store with 'evenfs DIR MOUNTPOINT'.",
         .example = "--size 100G /srv/d1 /srv/d2 /srv/d3 /srv/d4",
         .guesses = {"init", "mkfs", "new", "format"},
     },
@@ -59,7 +63,7 @@ const struct command command_table[] = {
         .operands = "MOUNTPOINT DIR...",
         .operands_min = 2,
         .repeats = true,
-        .options = OPTIONS_JOB,
+        .options = OPTIONS_JOB | OPTION_ZONE,
         .summary = "Add nodes, and give them their share",
         .details = "The directories must be empty, and join in one job. The file stays in use. "
                    "Ctrl-C leaves the job running.",
@@ -87,10 +91,40 @@ const struct command command_table[] = {
         .options = OPTIONS_JOB | OPTION_ACCEPT_LOSS,
         .summary = "Put a new directory in a node's seat",
         .details = "NEWDIR must be empty, and receives the share of the old node, alive or dead. "
-                   "No other data moves. After swapping a disk, NEWDIR may be the old node's path. "
+                   "No other data moves, unless shares by size must be refitted to a smaller disk. "
+                   "After swapping a disk, NEWDIR may be the old node's path. "
                    "Ctrl-C leaves the job running. " SEAT_HELP,
         .example = "/mnt/store 2 /srv/new",
         .guesses = {"swap", "move"},
+    },
+    {
+        .name = "set",
+        .run = command_set,
+        .operands = "MOUNTPOINT",
+        .operands_min = 1,
+        .options =
+            OPTION_REPLICAS | OPTION_SHARES | OPTIONS_JOB | OPTION_UNCODED | OPTION_ACCEPT_LOSS,
+        .summary = "Change the number of copies, or shares",
+        .details = "Give -r, --shares or both. Going down to fewer copies moves nothing, and gives "
+                   "up protection. After a disk has grown, give --shares size again. The file "
+                   "stays in use. Ctrl-C leaves the job running.",
+        .example = "-r 3 --shares size /mnt/store",
+        .guesses = {"convert", "balance", "rebalance", "resize"},
+    },
+    {
+        .name = "zone",
+        .run = command_zone,
+        .operands = "MOUNTPOINT NAME DIR|SEAT...",
+        .operands_min = 3,
+        .repeats = true,
+        .may_be_empty = 2,
+        .options = OPTIONS_JOB | OPTION_UNCODED | OPTION_ACCEPT_LOSS,
+        .summary = "Put nodes that fail together in a zone",
+        .details = "The copies of a byte go to different zones, as far as there are enough. A node "
+                   "with no zone counts as one of its own, and an empty NAME, '', makes it so "
+                   "again. The file stays in use. Ctrl-C leaves the job running. " SEAT_HELP,
+        .example = "/mnt/store shelf-a /srv/d1 /srv/d2",
+        .guesses = {"group", "domain", "rack"},
     },
     {
         .name = "wait",
@@ -99,7 +133,7 @@ const struct command command_table[] = {
         .operands_min = 1,
         .summary = "Wait until no job is open",
         .details = "A scrub and a node's catching up count as jobs. With none open, it reports the "
-                   "last addition, removal or replacement. The exit status is 1 if the job that it "
+                   "last change of the nodes or layout. The exit status is 1 if the job that it "
                    "waits for is cancelled, rolls back or pauses by itself.",
         .example = "/mnt/store",
         .guesses = {"watch", "progress"},

@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "ctl/commands/command.h"
+#include "ctl/commands/layout_report.h"
 #include "ctl/store_info.h"
 #include "ctl/terminal/output.h"
 #include "ctl/terminal/wording.h"
@@ -14,8 +15,8 @@ static void print_store(const struct store_info *info)
 
     output_say(stdout, "Created a store for the file '%s' of %s, with room for %s.", status->name,
                text_size(status->size).text, text_size(status->free_bytes).text);
-    output_say(stdout, "It keeps %u copies over %u nodes, in %s extents.", status->replicas,
-               status->node_count, text_size(status->extent_size).text);
+    output_say(stdout, "It keeps %s, in %s extents.", layout_summary(&info->now).text,
+               text_size(status->extent_size).text);
     output_line(stdout, "To mount it:  evenfs %s MOUNTPOINT",
                 wording_quote(info->nodes[0].path).text);
 }
@@ -23,6 +24,7 @@ static void print_store(const struct store_info *info)
 static int report(const struct invocation *invocation, struct error *error)
 {
     struct store_info *info = NULL;
+    const bool json = invocation_has(invocation, OPTION_JSON);
     int code = store_info_open(&info, invocation->operands, 1, error);
 
     if (code < 0)
@@ -32,10 +34,11 @@ static int report(const struct invocation *invocation, struct error *error)
                         "filesystem in it would take a full store for a failing disk, so add "
                         "nodes before it fills, or truncate the file first",
                         text_size(info->status.size).text, text_size(info->status.free_bytes).text);
-    if (invocation_has(invocation, OPTION_JSON))
+    if (json)
         code = command_status(invocation, error);
     else
         print_store(info);
+    layout_advise_fit(json ? stderr : stdout, &info->now, "MOUNTPOINT", ", once mounted");
     store_info_close(info);
     return code;
 }
@@ -49,6 +52,7 @@ int command_create(const struct invocation *invocation, struct error *error)
         .replicas = invocation->replicas,
         .extent_size = invocation->extent_size,
         .size = invocation->size,
+        .by_size = invocation->shares == EVENFS_SHARES_SIZE,
         .name = invocation->name,
         .mode = DEFFILEMODE & ~mask,
         .uid = geteuid(),

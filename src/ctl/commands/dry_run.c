@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "ctl/commands/job_report.h"
+#include "ctl/commands/layout_report.h"
 #include "ctl/terminal/json_report.h"
 #include "ctl/terminal/table.h"
 #include "util/text.h"
@@ -33,7 +34,7 @@ static const char *path_of(const struct dry_run *dry_run, const struct evenfs_tr
 static void print_json(const struct dry_run *dry_run)
 {
     const struct evenfs_change *change = dry_run->change;
-    json_t *report = job_json(&dry_run->job);
+    json_t *report = job_change_json(&dry_run->job, &dry_run->info->next);
     json_t *nodes = json_array();
 
     for (unsigned i = 0; i < change->traffic_count; i++) {
@@ -84,6 +85,7 @@ static void print_text(const struct dry_run *dry_run)
 
     output_say(stdout, "The %s would move %s.", job_title(job).text,
                text_size(job->total_bytes).text);
+    layout_change_print(stdout, job, &dry_run->info->now, &dry_run->info->next);
     output_gap(stdout);
     table_print(headings, change->traffic_count, fill_row, dry_run);
     output_gap(stdout);
@@ -121,9 +123,11 @@ int dry_run_report(const struct evenfs_change *change, const struct store_info *
     dry_run.job.done_bytes = change->job.total_bytes;
     dry_run.job.bus_bytes =
         change->flags & EVENFS_UNCODED ? change->uncoded_bus_bytes : change->coded_bus_bytes;
-    if (json)
+    if (json) {
+        layout_change_print(stderr, &dry_run.job, &info->now, &info->next);
         print_json(&dry_run);
-    else
+    } else {
         print_text(&dry_run);
+    }
     return change->fits ? 0 : refuse(&dry_run, error);
 }

@@ -34,7 +34,7 @@ void help_overview(FILE *stream)
 {
     output_line(stream, "Usage: evenfsctl COMMAND [OPTION]... OPERAND...");
     print_paragraph(stream, "Make, inspect and change evenfs stores: one file, with its copies "
-                            "spread evenly over several directories, called nodes.");
+                            "spread over several directories, called nodes.");
     output_line(stream, "Commands:");
     for (const struct command *command = command_table; command->name; command++)
         output_line(stream, "  %-9s%-28s%s", command->name, command->operands, command->summary);

@@ -4,6 +4,7 @@
 #include "ctl/commands/command.h"
 #include "ctl/commands/job_report.h"
 #include "ctl/commands/job_wait.h"
+#include "ctl/commands/layout_report.h"
 #include "ctl/daemon.h"
 #include "ctl/interrupt.h"
 #include "ctl/terminal/json_report.h"
@@ -64,10 +65,12 @@ static int wait_for_all(const struct invocation *invocation, struct store_info *
     while (code == 0 && job_is_open(&info->status.job)) {
         struct evenfs_job job = info->status.job;
 
+        if (store_info_is_staging(info) && !invocation_has(invocation, OPTION_JSON))
+            layout_change_print(stdout, &job, &info->now, &info->next);
         code = job_wait(info->target, &job, error);
         if (code == 0) {
             code = job_wait_verdict(info->target, &job, error);
-            if (code < 0 || job_changes_nodes(&job) || !job_changes_nodes(result))
+            if (code < 0 || job_changes_layout(&job) || !job_changes_layout(result))
                 *result = job;
             if (code == 0 && !invocation_has(invocation, OPTION_JSON))
                 job_print(&job, info);

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "ctl/commands/layout_report.h"
 #include "ctl/path.h"
 #include "ctl/terminal/json_report.h"
 #include "ctl/terminal/output.h"
@@ -20,6 +21,8 @@ static const struct kind {
     [EVENFS_JOB_REPLACE] = {"replace", "replacing", "replacement", "Replaced"},
     [EVENFS_JOB_CATCH_UP] = {"catch_up", "catching up", "catching up", "Caught up"},
     [EVENFS_JOB_SCRUB] = {"scrub", "scrubbing", "scrub", "Scrubbed"},
+    [EVENFS_JOB_SET] = {"set", "rebalancing", "change of layout", "Set the layout"},
+    [EVENFS_JOB_ZONE] = {"zone", "rezoning", "change of zone", "Set the zone of"},
 };
 
 static const struct state {
@@ -36,7 +39,7 @@ static const struct state {
 
 static const struct kind *kind_of(const struct evenfs_job *job)
 {
-    return &kinds[job->kind <= EVENFS_JOB_SCRUB ? job->kind : EVENFS_JOB_NONE];
+    return &kinds[job->kind <= EVENFS_JOB_ZONE ? job->kind : EVENFS_JOB_NONE];
 }
 
 const char *job_verb(const struct evenfs_job *job)
@@ -116,6 +119,15 @@ json_t *job_json(const struct evenfs_job *job)
     json_report_ratio(record, "seconds", job->milliseconds, 1000);
     json_report_ratio(record, "reindex_seconds", job->reindex_milliseconds, 1000);
     json_report_set(record, "ended_at", job->ended_at ? json_integer(job->ended_at) : json_null());
+    return record;
+}
+
+json_t *job_change_json(const struct evenfs_job *job, const struct layout_info *next)
+{
+    json_t *record = job_json(job);
+
+    json_report_set(record, "refitted", json_boolean(next->refitted));
+    layout_set_json(record, next);
     return record;
 }
 
@@ -199,7 +211,8 @@ static void print_done(const struct evenfs_job *job, const struct store_info *be
     if (job_changes_nodes(job) && job->nodes_after != job->nodes_before)
         text_format(count.text, sizeof count.text, ", going from %u nodes to %u", job->nodes_before,
                     job->nodes_after);
-    output_say(stdout, "%s %s in %s%s.", kind_of(job)->done, wording_nodes(job->seats).text,
+    output_say(stdout, "%s%s%s in %s%s.", kind_of(job)->done, job->seats ? " " : "",
+               job->seats ? wording_nodes(job->seats).text : "",
                wording_duration(job->milliseconds).text, count.text);
     print_traffic(job);
     if (job->kind == EVENFS_JOB_REMOVE || job->kind == EVENFS_JOB_REPLACE)
@@ -210,14 +223,17 @@ static void print_done(const struct evenfs_job *job, const struct store_info *be
 void job_print(const struct evenfs_job *job, const struct store_info *before)
 {
     struct phrase title = job_title(job);
-    const char *undone = job_changes_nodes(job) ? " The store has the nodes that it had." : "";
+    struct phrase undone = {""};
 
+    if (job_changes_layout(job))
+        text_format(undone.text, sizeof undone.text, " The store has the %s that it had.",
+                    job_changes_nodes(job) ? "nodes" : "layout");
     if (job->state == EVENFS_JOB_DONE)
         print_done(job, before);
     else if (job->state == EVENFS_JOB_CANCELLED)
-        output_say(stdout, "The %s was cancelled.%s", title.text, undone);
+        output_say(stdout, "The %s was cancelled.%s", title.text, undone.text);
     else if (job->state == EVENFS_JOB_ROLLED_BACK)
-        output_say(stdout, "The %s was rolled back: %s.%s", title.text, job->reason, undone);
+        output_say(stdout, "The %s was rolled back: %s.%s", title.text, job->reason, undone.text);
     else
         output_say(stdout, "The %s is %s, with %s of %s done.", title.text,
                    job->state == EVENFS_JOB_PAUSED ? "paused" : "running",

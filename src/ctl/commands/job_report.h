@@ -24,6 +24,11 @@ static inline bool job_changes_nodes(const struct evenfs_job *job)
            job->kind == EVENFS_JOB_REPLACE;
 }
 
+static inline bool job_changes_layout(const struct evenfs_job *job)
+{
+    return job_changes_nodes(job) || job->kind == EVENFS_JOB_SET || job->kind == EVENFS_JOB_ZONE;
+}
+
 /* "removing". */
 const char *job_verb(const struct evenfs_job *job);
 /* "removal of node 5", "scrub". */
@@ -35,6 +40,9 @@ struct phrase job_findings(const struct evenfs_job *job);
 
 /* A new object, with the keys of every job and those of its kind. */
 json_t *job_json(const struct evenfs_job *job);
+
+/* The same for the command that asks for a change, which also knows where that leads. */
+json_t *job_change_json(const struct evenfs_job *job, const struct layout_info *next);
 
 /*
  * Says how a job ended, or where it stands. `before` shows the nodes from before its end, which

@@ -79,14 +79,12 @@ static void print_location(const struct location *location)
     }
     output_gap(stdout);
     table_print(headings, location->copy_count, fill_copy, location);
-    if (job_is_open(&status->job) && job_changes_nodes(&status->job))
+    if (job_is_open(&status->job) && job_changes_layout(&status->job))
         output_say(stdout, "The %s may move or rename these.", job_title(&status->job).text);
 }
 
 static int find_location(struct location *location, struct store_info *info, struct error *error)
 {
-    struct layout layout = store_info_layout(info);
-
     if (location->offset >= info->status.size)
         return error_set(error, -ENXIO,
                          "byte %" PRIu64 " is past the end of the file, which has %" PRIu64
@@ -94,7 +92,7 @@ static int find_location(struct location *location, struct store_info *info, str
                          location->offset, info->status.size);
     location->info = info;
     location->extent = (uint32_t)(location->offset / info->status.extent_size);
-    placement_find(&layout, location->extent, &location->place);
+    placement_find(&info->now.layout, location->extent, &location->place);
 
     struct evenfs_ranges page = {.kind = EVENFS_RANGES_EXTENTS, .from = location->extent};
     int code = store_info_ranges(info, &page, error);

@@ -1,8 +1,10 @@
 /* The command status, and its report in JSON. */
 #include <uuid/uuid.h>
 
+#include "ctl/balance.h"
 #include "ctl/commands/command.h"
 #include "ctl/commands/job_report.h"
+#include "ctl/commands/layout_report.h"
 #include "ctl/commands/status_text.h"
 #include "ctl/terminal/json_report.h"
 
@@ -21,16 +23,23 @@ static json_t *nodes_json(const struct store_info *info)
     for (unsigned i = 0; i < info->status.node_count; i++) {
         const struct evenfs_node *node = &info->nodes[i];
         json_t *record = json_object();
+        double fullness = 0;
+        const bool measured = balance_fullness(info, node, &fullness);
 
         json_report_count(record, "seat", node->seat);
         json_report_text(record, "path", node->path);
         set_id(record, node->node_id);
         json_report_text(record, "state", store_info_state_name(node));
         json_report_text(record, "cause", node->cause);
+        json_report_text(record, "zone",
+                         store_info_layout_of(info, node)->policy.zones[node->seat]);
+        json_report_set(record, "share", json_real(balance_share(info, node)));
+        json_report_set(record, "target_share", json_real(balance_target(info, node)));
         json_report_count(record, "extents", node->extents);
         json_report_count(record, "bytes", node->bytes);
         json_report_count(record, "stale_bytes", node->stale_bytes);
         json_report_count(record, "free_bytes", node->free_bytes);
+        json_report_set(record, "fullness", measured ? json_real(fullness) : json_null());
         json_report_count(record, "read_errors", node->read_errors);
         json_report_count(record, "write_errors", node->write_errors);
         json_report_count(record, "checksum_errors", node->checksum_errors);
@@ -82,9 +91,10 @@ static void print_json(const struct store_info *info, const struct range_list *l
     json_report_count(report, "size", status->size);
     json_report_count(report, "written_bytes", status->written_bytes);
     json_report_count(report, "free_bytes", status->free_bytes);
-    json_report_count(report, "replicas", status->replicas);
+    layout_set_json(report, &info->now);
     json_report_count(report, "extent_size", status->extent_size);
-    json_report_set(report, "imbalance", json_real(store_info_imbalance(info)));
+    json_report_set(report, "imbalance", json_real(balance_imbalance(info)));
+    json_report_set(report, "imbalance_meaningful", json_boolean(balance_is_meaningful(info)));
     json_report_count(report, "damaged_blocks", status->damaged_blocks);
     json_report_count(report, "unreachable_bytes", status->unreachable_bytes);
     ranges_set_lost(report, lost);

@@ -1,7 +1,10 @@
 #include "ctl/commands/status_advice.h"
 
+#include "ctl/balance.h"
 #include "ctl/commands/job_report.h"
+#include "ctl/commands/layout_report.h"
 #include "ctl/terminal/output.h"
+#include "scheme/zones.h"
 
 struct advice {
     const struct store_info *info;
@@ -36,7 +39,7 @@ static void advise_mount(struct advice *advice)
     const struct evenfs_status *status = &info->status;
     bool unclean = (status->flags & EVENFS_STORE_UNCLEAN) != 0;
     bool too_few = status->flags & (EVENFS_STORE_MINORITY | EVENFS_STORE_NO_QUORUM) ||
-                   seat_count(advice->absent) >= status->replicas;
+                   !zones_can_spare(&info->now.layout, advice->absent);
     bool idle = status->flags & EVENFS_STORE_READ_ONLY && !info->in_use;
 
     if (status->flags & EVENFS_STORE_MINORITY)
@@ -61,8 +64,9 @@ static void advise_mount(struct advice *advice)
 static void advise_absent(struct advice *advice)
 {
     const struct evenfs_status *status = &advice->info->status;
-    bool open = job_is_open(&status->job) && job_changes_nodes(&status->job);
-    seat_set seats = advice->absent & ~(open ? status->job.seats : 0);
+    bool open = job_is_open(&status->job) && job_changes_layout(&status->job);
+    seat_set seats =
+        advice->absent & ~(open && job_changes_nodes(&status->job) ? status->job.seats : 0);
     const char *loss = status->unreachable_bytes ? "--accept-loss " : "";
     bool one = seat_count(seats) == 1;
 
@@ -124,40 +128,26 @@ static void advise_damage(struct advice *advice)
 
 static void advise_room(struct advice *advice)
 {
-    const struct store_info *info = advice->info;
-    const struct evenfs_node *fullest = NULL;
+    const struct evenfs_node *fullest = balance_first_to_fill(advice->info);
 
-    for (unsigned i = 0; i < info->status.node_count; i++) {
-        const struct evenfs_node *node = &info->nodes[i];
-
-        if (!(advice->absent & seat_bit(node->seat)) &&
-            (!fullest || node->free_bytes < fullest->free_bytes))
-            fullest = node;
-    }
-    if (!(info->status.flags & EVENFS_STORE_FULL) || !fullest)
+    if (!(advice->info->status.flags & EVENFS_STORE_FULL) || !fullest)
         return;
-    output_field(next_label(advice),
-                 "The store is full, so writes that need more space fail. Make room on the disk of "
-                 "node %u, punch holes in the file, or add a disk:",
-                 fullest->seat);
+    output_field(next_label(advice), "The store is full, so writes that need more space fail.");
+    output_field("",
+                 "Make room on the disk of node %u, punch holes, or add a disk:", fullest->seat);
     output_command("evenfsctl add %s NEWDIR", advice->mount.text);
 }
 
-/* The counts last for good, so they call for no action. But this is how a dying disk begins. */
-static void note_errors(const struct store_info *info)
+/* Nothing is wrong for want of this, unless the store is full. A job may be seeing to it. */
+static void advise_shares(struct advice *advice)
 {
-    seat_set seats = 0;
+    const struct store_info *info = advice->info;
 
-    for (unsigned i = 0; i < info->status.node_count; i++) {
-        const struct evenfs_node *node = &info->nodes[i];
-
-        if (node->state == EVENFS_NODE_OK &&
-            (node->read_errors || node->write_errors || node->checksum_errors))
-            seats |= seat_bit(node->seat);
-    }
-    if (seats && info->status.health == EVENFS_HEALTH_OK)
-        output_field("note", "the errors of %s are past; they matter only if they keep rising",
-                     wording_nodes(seats).text);
+    if (!layout_info_gains_by_fit(&info->now) || job_changes_layout(&info->status.job))
+        return;
+    output_field(info->status.flags & EVENFS_STORE_FULL ? next_label(advice) : "hint",
+                 "%s:", layout_gain(&info->now).text);
+    output_command("evenfsctl set %s --shares size", advice->mount.text);
 }
 
 void status_advice_print(const struct store_info *info)
@@ -165,8 +155,7 @@ void status_advice_print(const struct store_info *info)
     struct advice advice = {
         .info = info,
         .mount = wording_quote(info->store ? "MOUNTPOINT" : info->target),
-        .absent = store_info_seats_in(info, EVENFS_NODE_MISSING) |
-                  store_info_seats_in(info, EVENFS_NODE_FAILED),
+        .absent = store_info_absent_seats(info),
     };
 
     advise_mount(&advice);
@@ -174,5 +163,5 @@ void status_advice_print(const struct store_info *info)
     advise_job(&advice);
     advise_damage(&advice);
     advise_room(&advice);
-    note_errors(info);
+    advise_shares(&advice);
 }

@@ -4,7 +4,7 @@
 
 #include "ctl/store_info.h"
 
-/* Prints the field "action": what mends each thing that is wrong. Nothing if all is well. */
+/* Prints the field "action": what mends each thing that is wrong. Then "hint", for more room. */
 void status_advice_print(const struct store_info *info);
 
 #endif

@@ -4,12 +4,14 @@
 #include <string.h>
 #include <syslog.h>
 
+#include "ctl/balance.h"
 #include "ctl/commands/job_report.h"
+#include "ctl/commands/layout_report.h"
 #include "ctl/commands/status_advice.h"
 #include "ctl/terminal/table.h"
 #include "util/text.h"
 
-#define SHARE_WIDTH 10
+#define NEARLY_FULL 0.9
 #define JOB_BAR_WIDTH 24
 #define LOST_RANGES_SHOWN 5
 #define EVENTS_SHOWN 3
@@ -67,9 +69,26 @@ static void print_sizes(const struct store_info *info)
 
     output_field("size", "%s, with %s written and room for %s more", text_size(status->size).text,
                  text_size(status->written_bytes).text, text_size(status->free_bytes).text);
-    output_field("layout", "%u copies over %u nodes, in %s extents; imbalance %.1f%% by extents",
-                 status->replicas, seat_count(status->seats), text_size(status->extent_size).text,
-                 100 * store_info_imbalance(info));
+    output_field("layout", "%s, in %s extents", layout_summary(&info->now).text,
+                 text_size(status->extent_size).text);
+    if (balance_is_meaningful(info))
+        output_field("", "imbalance %.1f%%, by extents against the targets",
+                     100 * balance_imbalance(info));
+}
+
+static void print_survival(const struct store_info *info)
+{
+    const struct phrase caveat = layout_mount_caveat(&info->now);
+    const seat_set ailing =
+        store_info_absent_seats(info) | store_info_seats_in(info, EVENFS_NODE_STALE);
+    const seat_set gone = ailing & info->now.layout.seats;
+
+    output_field("survives", "%s", layout_survival(&info->now).text);
+    if (*caveat.text)
+        output_field("", "%s", caveat.text);
+    if (gone)
+        output_field("", "for now, %s count%s as lost already", wording_nodes(gone).text,
+                     seat_count(gone) == 1 ? "s" : "");
 }
 
 static void print_open_job(const struct store_info *info)
@@ -101,24 +120,37 @@ static void print_open_job(const struct store_info *info)
                      wording_bar(job->done_bytes, job->total_bytes, JOB_BAR_WIDTH).text,
                      wording_percent(job->done_bytes, job->total_bytes),
                      text_size(job->total_bytes).text, left.text);
+    if (!store_info_is_staging(info))
+        return;
+    const struct layout_change change = layout_change_describe(job, &info->now, &info->next);
+    for (unsigned i = 0; i < change.count; i++)
+        output_field("", "%s", change.sentences[i].text);
+}
+
+static void print_last_job(struct evenfs_job last)
+{
+    /* The table shows the zones, and the line is long enough without their nodes. */
+    if (last.kind == EVENFS_JOB_ZONE)
+        last.seats = 0;
+    if (last.kind == EVENFS_JOB_NONE)
+        output_field("job", "none");
+    else if (last.state == EVENFS_JOB_ROLLED_BACK)
+        output_field("job", "none; the %s was rolled back at %s: %s", job_title(&last).text,
+                     wording_time(last.ended_at).text, last.reason);
+    else
+        output_field("job", "none; the %s was %s at %s", job_title(&last).text,
+                     last.state == EVENFS_JOB_DONE ? "done" : "cancelled",
+                     wording_time(last.ended_at).text);
 }
 
 static void print_jobs(const struct store_info *info)
 {
-    const struct evenfs_job *last = &info->status.last;
     const struct evenfs_job *scrub = &info->status.scrub;
 
     if (job_is_open(&info->status.job))
         print_open_job(info);
-    else if (last->kind == EVENFS_JOB_NONE)
-        output_field("job", "none");
-    else if (last->state == EVENFS_JOB_ROLLED_BACK)
-        output_field("job", "none; the %s was rolled back at %s: %s", job_title(last).text,
-                     wording_time(last->ended_at).text, last->reason);
     else
-        output_field("job", "none; the %s was %s at %s", job_title(last).text,
-                     last->state == EVENFS_JOB_DONE ? "done" : "cancelled",
-                     wording_time(last->ended_at).text);
+        print_last_job(info->status.last);
 
     if (scrub->kind == EVENFS_JOB_NONE)
         output_field("scrub", "never");
@@ -134,27 +166,80 @@ static enum colour colour_of(const struct evenfs_node *node)
     return node->state == EVENFS_NODE_OK ? COLOUR_GREEN : COLOUR_YELLOW;
 }
 
-static void add_errors(struct table_row *row, uint64_t count)
+static uint64_t count_errors(const struct evenfs_node *node)
 {
-    table_add(row, count ? COLOUR_YELLOW : COLOUR_NONE, "%" PRIu64, count);
+    return node->read_errors + node->write_errors + node->checksum_errors;
+}
+
+static bool shows_zones(const struct store_info *info)
+{
+    return layout_info_has_zones(&info->now) || layout_info_has_zones(&info->next);
+}
+
+/* A caller who is not shown the names can still see which nodes go together. */
+static void add_zone(struct table_row *row, const struct layout_info *layout, unsigned seat)
+{
+    if (*layout->policy.zones[seat])
+        table_add(row, COLOUR_NONE, "%s", layout->policy.zones[seat]);
+    else if (layout->layout.zones[seat])
+        table_add(row, COLOUR_NONE, "#%u", layout->layout.zones[seat]);
+    else
+        table_add(row, COLOUR_NONE, "-");
 }
 
 static void fill_node(const void *context, size_t index, struct table_row *row)
 {
     const struct store_info *info = context;
     const struct evenfs_node *node = &info->nodes[index];
-    bool absent = colour_of(node) == COLOUR_RED;
+    const bool absent = colour_of(node) == COLOUR_RED;
+    double fullness = 0;
 
     table_add(row, COLOUR_NONE, "%u", node->seat);
     table_add(row, colour_of(node), "%s", store_info_state_name(node));
-    table_add(row, COLOUR_NONE, "%s",
-              wording_bar(node->bytes, info->status.written_bytes, SHARE_WIDTH).text);
+    if (shows_zones(info))
+        add_zone(row, store_info_layout_of(info, node), node->seat);
+    table_add(row, COLOUR_NONE, "%.0f%%", 100 * balance_share(info, node));
+    table_add(row, COLOUR_NONE, "%.0f%%", 100 * balance_target(info, node));
     table_add(row, COLOUR_NONE, "%s", text_size(node->bytes).text);
     table_add(row, COLOUR_NONE, "%s", absent ? "-" : text_size(node->free_bytes).text);
-    add_errors(row, node->read_errors);
-    add_errors(row, node->write_errors);
-    add_errors(row, node->checksum_errors);
+    if (balance_fullness(info, node, &fullness))
+        table_add(row, fullness >= NEARLY_FULL ? COLOUR_YELLOW : COLOUR_NONE, "%.0f%%",
+                  100 * fullness);
+    else
+        table_add(row, COLOUR_NONE, "-");
+    table_add(row, count_errors(node) ? COLOUR_YELLOW : COLOUR_NONE, "%" PRIu64,
+              count_errors(node));
     table_add(row, COLOUR_NONE, "%s", *node->path ? node->path : "-");
+}
+
+static void print_nodes(const struct store_info *info)
+{
+    static const char *const plain[] = {">SEAT", "STATE", ">SHARE",  ">TARGET", ">HOLDS",
+                                        ">FREE", ">FULL", ">ERRORS", "PATH",    NULL};
+    static const char *const zoned[] = {">SEAT", "STATE", "ZONE",    ">SHARE", ">TARGET", ">HOLDS",
+                                        ">FREE", ">FULL", ">ERRORS", "PATH",   NULL};
+
+    table_print(shows_zones(info) ? zoned : plain, info->status.node_count, fill_node, info);
+}
+
+/* The counts last for good, so they call for no action. But this is how a dying disk begins. */
+static void print_errors(const struct store_info *info)
+{
+    seat_set seats = 0;
+
+    for (unsigned i = 0; i < info->status.node_count; i++) {
+        const struct evenfs_node *node = &info->nodes[i];
+
+        if (count_errors(node) == 0)
+            continue;
+        output_field(seats ? "" : "errors",
+                     "node %u: %" PRIu64 " read, %" PRIu64 " write, %" PRIu64 " checksum",
+                     node->seat, node->read_errors, node->write_errors, node->checksum_errors);
+        seats |= seat_bit(node->seat);
+    }
+    if (seats && info->status.health == EVENFS_HEALTH_OK)
+        output_field("note", "the errors of %s are past; they matter only if they keep rising",
+                     wording_nodes(seats).text);
 }
 
 static void print_causes(const struct store_info *info)
@@ -207,20 +292,19 @@ static void print_events(const struct evenfs_events *events)
 void status_text_print(const struct store_info *info, const struct range_list *lost,
                        const struct evenfs_events *events)
 {
-    static const char *const headings[] = {">SEAT", "STATE",  "SHARE",  ">HOLDS", ">FREE",
-                                           ">READ", ">WRITE", ">CKSUM", "PATH",   NULL};
-
     print_store(info);
     print_health(info);
     print_causes(info);
     if (lost->count) {
         output_field(info->status.lost_bytes ? "lost" : "away", "these give an I/O error:");
-        ranges_print_lost(stdout, lost, LOST_RANGES_SHOWN, 11);
+        ranges_print_lost(stdout, lost, LOST_RANGES_SHOWN, 12);
     }
     status_advice_print(info);
+    print_errors(info);
     print_sizes(info);
+    print_survival(info);
     print_jobs(info);
     output_gap(stdout);
-    table_print(headings, info->status.node_count, fill_node, info);
+    print_nodes(info);
     print_events(events);
 }

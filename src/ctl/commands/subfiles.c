@@ -113,7 +113,7 @@ int command_subfiles(const struct invocation *invocation, struct error *error)
 
     if (code < 0)
         return code;
-    struct layout layout = store_info_layout(info);
+    struct layout layout = info->now.layout;
     code = store_info_list(info, EVENFS_RANGES_EXTENTS, &extents, error);
     store_info_close(info);
     if (code == 0)

@@ -12,7 +12,7 @@
 #include "util/text.h"
 
 #define TEXT_MAX (3 * PATH_MAX)
-#define LABEL_WIDTH 7
+#define LABEL_WIDTH 8
 #define FIELD_INDENT (LABEL_WIDTH + 2)
 
 /* Formats the calling function's own arguments into the array `text`. */
