@@ -167,6 +167,20 @@ shell_tests = \
 	tests/shell/last-copy/replace-in-place.sh \
 	tests/shell/last-copy/replace-while-away.sh \
 	tests/shell/last-copy/surplus-restaged.sh \
+	tests/shell/layout/absent.sh \
+	tests/shell/layout/advice.sh \
+	tests/shell/layout/copies.sh \
+	tests/shell/layout/dry-run.sh \
+	tests/shell/layout/full.sh \
+	tests/shell/layout/grown-disk.sh \
+	tests/shell/layout/kill.sh \
+	tests/shell/layout/members.sh \
+	tests/shell/layout/refusals.sh \
+	tests/shell/layout/room.sh \
+	tests/shell/layout/steering.sh \
+	tests/shell/layout/survives.sh \
+	tests/shell/layout/zone-away.sh \
+	tests/shell/layout/zones.sh \
 	tests/shell/lineage/backup-without-records.sh \
 	tests/shell/lineage/backup.sh \
 	tests/shell/lineage/copied-node.sh \
@@ -224,6 +238,7 @@ concurrent_shell_tests = \
 	tests/shell/hangs/late-write.sh \
 	tests/shell/hangs/read.sh \
 	tests/shell/hangs/write.sh \
+	tests/shell/layout/race.sh \
 	tests/shell/mount/signal.sh \
 	tests/shell/races/add.sh \
 	tests/shell/races/cancel.sh \
@@ -241,6 +256,7 @@ shell_libraries = \
 	tests/shell/lib/faults.sh \
 	tests/shell/lib/format-1.sh \
 	tests/shell/lib/hangs.sh \
+	tests/shell/lib/layout.sh \
 	tests/shell/lib/sandbox.sh
 
 TESTS += $(shell_tests) $(concurrent_shell_tests)

@@ -17,7 +17,8 @@ printf '%s\n' "${COMPREPLY[@]}"
 END
 }
 
-commands='add cancel create export locate pause remove replace resume scrub status subfiles wait'
+commands='add cancel create export locate pause remove replace resume scrub set status subfiles'
+commands+=' wait zone'
 assert_equal "$(offers evenfsctl '')" "$commands"
 assert_equal "$(offers evenfsctl --json re)" 'remove replace resume'
 for command in $commands; do
@@ -31,6 +32,10 @@ touch dump
 assert_equal "$(offers evenfsctl remove --rate 1M '')" "$PWD/mnt"
 assert_equal "$(offers evenfsctl remove --rate '')" ''
 assert_equal "$(offers evenfsctl create -r d)" ''
+assert_equal "$(offers evenfsctl create --shares '')" 'even size'
+assert_equal "$(offers evenfsctl set --shares size '')" "$PWD/mnt"
+assert_equal "$(offers evenfsctl zone mnt d)" ''
+assert_equal "$(offers evenfsctl zone mnt a d)" 'd1 d2'
 assert_equal "$(offers evenfsctl wait m)" mnt
 assert_equal "$(offers evenfsctl wait mnt '')" ''
 assert_equal "$(offers evenfsctl add mnt x d)" 'd1 d2'

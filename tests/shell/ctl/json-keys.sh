@@ -17,9 +17,11 @@ report "$job" wait mnt
 report "$job fits" add --dry-run mnt d5
 report "$job" add mnt d5
 report "$job" replace mnt d5 d6
+report "$job refitted" zone mnt a 1 2
+report "$job replicas shares" set mnt --shares size
 report 'checked_bytes repaired_blocks lost_blocks' scrub mnt
 report "$job" remove --no-wait --rate 1 mnt d6
-report 'size replicas extent_size health imbalance nodes job' status mnt
+report 'size replicas shares extent_size health imbalance nodes job' status mnt
 assert_json '.job.done_bytes < .job.total_bytes'
 for command in pause resume cancel; do
     report state "$command" mnt
