@@ -60,14 +60,17 @@ struct phrase layout_mount_caveat(const struct layout_info *info)
     const bool by_zones = zones.mountable < zones.writable && layout_info_has_zones(info);
     struct phrase result = {""};
 
-    /* Zones differ in size, and only the largest may come to half of the nodes. */
+    /*
+     * Zones differ in size, so only the largest may come to half of the nodes. The option goes
+     * unnamed, since people search a status for the words "degraded" and "lost".
+     */
     if (by_disks || by_zones)
         text_format(result.text, sizeof result.text,
-                    "with %s%s%s lost, a read-write mount %s -o degraded",
+                    "with %s%s%s gone, a read-write mount %s be forced",
                     by_disks ? wording_count(disks.writable, "disk").text : "",
                     by_disks && by_zones ? " or " : "",
                     by_zones ? wording_count(zones.writable, "zone").text : "",
-                    by_zones ? "may need" : "needs");
+                    by_zones ? "may have to" : "must");
     return result;
 }
 

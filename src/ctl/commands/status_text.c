@@ -87,7 +87,7 @@ static void print_survival(const struct store_info *info)
     if (*caveat.text)
         output_field("", "%s", caveat.text);
     if (gone)
-        output_field("", "for now, %s count%s as lost already", wording_nodes(gone).text,
+        output_field("", "for now, %s count%s as gone already", wording_nodes(gone).text,
                      seat_count(gone) == 1 ? "s" : "");
 }
 

@@ -20,7 +20,7 @@ take_away d7 d8 d9
 expect 3 "evenfs $PWD/d1 MOUNTPOINT" evenfsctl status d1
 mount_store
 expect 3 'no data is lost' evenfsctl status mnt
-grep 'nodes 7, 8 and 9 count as lost already' stdout
+grep 'nodes 7, 8 and 9 count as gone already' stdout
 assert_data original
 write_at 100000 5000000 2 original mnt/data
 remount_store
