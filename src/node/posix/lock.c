@@ -2,13 +2,16 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 #include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "node/posix/backing.h"
 #include "util/clock.h"
-#include "util/error.h"
+#include "util/text.h"
 
 /* How long a daemon may take to notice that it was unmounted. */
 #define NOTICE_TIME (700 * MILLISECOND)
@@ -89,6 +92,37 @@ static int take_file(const struct lock *lock, int operation)
     return code == 0 && fstat(lock->file, &status) == 0 && status.st_nlink == 0 ? -EBUSY : code;
 }
 
+/* Whether the directory's lock is with root, its owner or this user, as opposed to any who can list
+ * it. */
+static bool may_be_locked_by_a_daemon(const struct lock *lock)
+{
+    FILE *locks = fopen("/proc/locks", "re");
+    struct stat directory;
+    char line[256];
+    char inode[32];
+    bool found = false;
+
+    if (fstat(lock->directory, &directory) < 0)
+        directory = (struct stat){0};
+    text_format(inode, sizeof inode, ":%ju ", (uintmax_t)directory.st_ino);
+    while (locks && !found && fgets(line, sizeof line, locks)) {
+        const char *kind = strstr(line, "WRITE ");
+        char process[32];
+        struct stat holder;
+
+        if (!kind || !strstr(line, "FLOCK") || !strstr(line, inode))
+            continue;
+        text_format(process, sizeof process, "/proc/%ld",
+                    strtol(kind + strlen("WRITE "), NULL, 10));
+        found =
+            stat(process, &holder) == 0 &&
+            (holder.st_uid == 0 || holder.st_uid == directory.st_uid || holder.st_uid == geteuid());
+    }
+    if (locks)
+        (void)fclose(locks);
+    return found;
+}
+
 static int take_both(struct lock *lock, int operation, unsigned format)
 {
     const bool node = is_on_a_node(lock);
@@ -98,7 +132,7 @@ static int take_both(struct lock *lock, int operation, unsigned format)
     /* Someone who may not lock the node may still learn that it is in use. */
     if (code == -EACCES && take_now(lock->directory, LOCK_SH) == -EBUSY)
         return -EBUSY;
-    if (code == 0 && (format == 1 || lock->file < 0 || !node))
+    if (code == 0 && (format == 1 || lock->file < 0 || (!node && may_be_locked_by_a_daemon(lock))))
         code = take(lock->directory, operation);
     /* Whoever was waited for may have made one. */
     if (code == 0 && lock->file < 0)

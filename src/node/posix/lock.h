@@ -2,9 +2,9 @@
  * The lock on a directory of this host.
  *
  * It is flock(2) on the private file `lock`. Format 1 locked the directory itself, as anyone who
- * can list it may do. That lock is still needed on a node of format 1, on one without the file, and
- * on a directory that is no node, which may have been emptied under a request that hangs. Elsewhere
- * it is taken only if it is free, to shut out whoever finds the file deleted.
+ * can list it may do. That lock is still needed on a node of format 1, and on one without the file.
+ * Elsewhere it is taken only if it is free, to shut out whoever finds the file deleted: a daemon
+ * may have a request that hangs in a directory which has since been emptied.
  */
 #ifndef EVENFS_NODE_POSIX_LOCK_H
 #define EVENFS_NODE_POSIX_LOCK_H

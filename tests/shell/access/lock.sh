@@ -45,3 +45,9 @@ touch d5/lock
 echo mine >d6/lock
 refuses 1 "not empty: it holds 'lock'" evenfsctl add mnt d6
 evenfsctl add mnt d5
+
+# A directory that was emptied under a daemon of root's is not free yet.
+mkdir d5
+flock --no-fork d5 sleep 1000 &
+poll not flock --nonblock d5 true
+expect 1 'cannot lock .*d5' evenfsctl add mnt d5
