@@ -26,7 +26,8 @@
 /* A writer's requests hold a copy and its directory each. The rest is for records and the bus. */
 #define DESCRIPTORS_OF_DIRECTORY (2 * WIRE_WINDOW_REQUESTS + 16)
 #define OPEN_COPIES_MIN 16
-#define OPEN_COPIES_MAX 4096
+/* For all directories together. The bus needs some free descriptors below 1024. */
+#define OPEN_COPIES_MAX 512
 
 /*
  * Requests come and go on many threads. With an arena for each, every one would keep its own
@@ -48,7 +49,7 @@ static int share_descriptors(struct server *server, const struct process *proces
     const unsigned reserved = least + HANDSHAKES_MAX + 2 * SESSIONS_MAX + count * 2 * SEAT_MAX;
     const unsigned spare = process->descriptors - MIN(process->descriptors, reserved);
 
-    server->descriptors = MIN(OPEN_COPIES_MIN + spare / count, OPEN_COPIES_MAX);
+    server->descriptors = MAX(MIN(spare, OPEN_COPIES_MAX) / count, OPEN_COPIES_MIN);
     return process_check_descriptors(process, least, error);
 }
 

@@ -7,6 +7,7 @@ network_tests = \
 	tests/network/mount-own-host.sh \
 	tests/network/mount-remote.sh \
 	tests/network/server-background.sh \
+	tests/network/server-descriptors.sh \
 	tests/network/server-unit.sh \
 	tests/network/server-usage.sh \
 	tests/network/testbed-faults.sh
