@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <string.h>
+#include <unistd.h>
 
 static void answer(const struct call *call)
 {
@@ -19,6 +20,15 @@ static void answer(const struct call *call)
                                   caller == 0 || caller == filesystem->owner);
     /* A negative result, unlike an error reply, brings the caller the message with the errno. */
     fuse_reply_ioctl(call->request, result, argument, call->size);
+}
+
+static void describe_daemon(fuse_req_t request)
+{
+    const struct evenfs_daemon daemon = {.header.version = EVENFS_IOCTL_VERSION,
+                                         .process = (uint32_t)getpid(),
+                                         .caller = (uint32_t)fuse_req_ctx(request)->pid};
+
+    fuse_reply_ioctl(request, 0, &daemon, sizeof daemon);
 }
 
 static bool only_reports(unsigned command)
@@ -40,6 +50,8 @@ void ioctl_answer(fuse_req_t request, fuse_ino_t inode, unsigned command, void *
     /* Ours all read and write one whole structure. */
     if (input_size == 0 || input_size != output_size || input_size > REQUEST_MAX)
         fuse_reply_err(request, ENOTTY);
+    else if (command == EVENFS_IOC_DAEMON)
+        describe_daemon(request);
     else if (only_reports(command))
         answer(&call);
     else

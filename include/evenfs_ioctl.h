@@ -196,9 +196,17 @@ struct evenfs_layout {
         int32_t bias;
         uint32_t zone;  /* the lowest seat of its zone, or 0 if it is alone in one */
         uint32_t share; /* of the extents of a large file, out of EVENFS_SHARE_WHOLE */
-        uint32_t reserved;
+        uint32_t named; /* 1 if the user chose its zone, which otherwise follows its host */
         char zone_name[EVENFS_ZONE_MAX];
     } seat[EVENFS_NODES_MAX]; /* by its number; those that are vacant are zeroed */
+};
+
+/* The process that serves the mount. Ids are as its own namespace has them. */
+struct evenfs_daemon {
+    struct evenfs_header header;
+    uint32_t process;
+    uint32_t caller; /* the calling thread, or 0; unless that is the caller's own id, `process` is
+                        no use */
 };
 
 enum evenfs_range_kind {
@@ -328,5 +336,6 @@ struct evenfs_probe {
 #define EVENFS_IOC_LAYOUT _IOWR(0xEF, 9, struct evenfs_layout)
 #define EVENFS_IOC_DISK _IOWR(0xEF, 10, struct evenfs_disk)
 #define EVENFS_IOC_RESHAPE _IOWR(0xEF, 11, struct evenfs_reshape)
+#define EVENFS_IOC_DAEMON _IOWR(0xEF, 12, struct evenfs_daemon)
 
 #endif

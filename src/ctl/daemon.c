@@ -9,6 +9,7 @@
 
 #include "ctl/path.h"
 #include "ctl/terminal/wording.h"
+#include "format/address.h"
 #include "util/text.h"
 
 static dev_t device_of(const struct statx *facts)
@@ -59,6 +60,11 @@ int daemon_find(const char *path, uint64_t patience, struct mount_entry *mount, 
     /* Asking for no field is answered by the kernel, even for a dead daemon or another user's. */
     int code = path_stat(path, 0, patience, &facts);
 
+    if (code == -ENOENT && address_is_remote(path))
+        return error_set(error, -ENODEV,
+                         "%s is the address of a node; give the store's mount point, on the host "
+                         "that has it mounted",
+                         path);
     if (code < 0)
         return explain(path, code, error);
     code = mount_table_find(device_of(&facts), mount);

@@ -1,5 +1,8 @@
 #include "ctl/layout_info.h"
 
+#include <limits.h>
+#include <unistd.h>
+
 #include "util/text.h"
 
 #define GAIN_WORTH_A_MENTION 1.10
@@ -11,6 +14,7 @@ void layout_info_read(struct layout_info *info, const struct evenfs_layout *repo
                    .replicas = report->replicas,
                    .seats = report->seats},
         .policy.by_size = report->shares == EVENFS_SHARES_SIZE,
+        .rezones = report->rezones,
         .room = report->room_bytes,
         .fitted_room = report->fitted_room_bytes,
     };
@@ -20,6 +24,7 @@ void layout_info_read(struct layout_info *info, const struct evenfs_layout *repo
         info->layout.biases[seat] = own->bias;
         info->layout.zones[seat] = (uint8_t)own->zone;
         info->targets[seat] = own->share;
+        info->policy.given |= own->named ? seat_bit(seat) : 0;
         text_format(info->policy.zones[seat], EVENFS_ZONE_MAX, "%s", own->zone_name);
     }
 }
@@ -36,9 +41,10 @@ void layout_info_assume_even(struct layout_info *info, const struct evenfs_statu
 }
 
 void layout_info_foresee(struct layout_info *next, const struct layout_info *now,
-                         const struct evenfs_reshape *answer)
+                         const struct evenfs_reshape *answer, const char *const *paths)
 {
     const struct evenfs_job *job = &answer->change.job;
+    char this_host[HOST_NAME_MAX + 1] = "";
 
     *next = (struct layout_info){
         .layout = now->layout,
@@ -49,12 +55,18 @@ void layout_info_foresee(struct layout_info *next, const struct layout_info *now
     };
     if (job->kind == EVENFS_JOB_ADD || job->kind == EVENFS_JOB_REMOVE)
         next->layout.seats ^= job->seats;
-    SEAT_FOREACH (seat, job->kind == EVENFS_JOB_REPLACE ? 0 : job->seats)
+    SEAT_FOREACH (seat, job->kind == EVENFS_JOB_REPLACE ? 0 : job->seats) {
         text_format(next->policy.zones[seat], EVENFS_ZONE_MAX, "%s", answer->zone);
+        next->policy.given &= ~seat_bit(seat);
+        next->policy.given |= *answer->zone ? seat_bit(seat) : 0;
+    }
     if (answer->replicas > 0)
         next->layout.replicas = answer->replicas;
     if (answer->shares != EVENFS_SHARES_KEEP)
         next->policy.by_size = answer->shares == EVENFS_SHARES_SIZE;
+    (void)gethostname(this_host, sizeof this_host - 1);
+    if (next->layout.replicas >= now->layout.replicas)
+        policy_follow_hosts(&next->policy, next->layout.seats, paths, this_host);
     policy_apply(&next->policy, &next->layout);
 }
 

@@ -9,16 +9,20 @@ struct layout_info {
     struct policy policy;           /* zones have no names for a caller who is shown no paths */
     uint32_t targets[SEAT_MAX + 1]; /* by seat, out of EVENFS_SHARE_WHOLE */
     bool refitted;                  /* a job leads to it, and fits the shares of nodes that stay */
-    uint64_t room;                  /* these two are as in struct evenfs_layout, or 0 if unknown */
+    bool rezones;  /* nodes have changed hosts, so that the next job will change zones */
+    uint64_t room; /* these two are as in struct evenfs_layout, or 0 if unknown */
     uint64_t fitted_room;
 };
 
 void layout_info_read(struct layout_info *info, const struct evenfs_layout *report);
 /* For a daemon that reports no layouts, and so has only the even one. */
 void layout_info_assume_even(struct layout_info *info, const struct evenfs_status *status);
-/* Where a request that the daemon has answered leads. The answer has no biases or targets. */
+/*
+ * Where a request that the daemon has answered leads. The answer has no biases or targets. The
+ * paths are those that the seats will have.
+ */
 void layout_info_foresee(struct layout_info *next, const struct layout_info *now,
-                         const struct evenfs_reshape *answer);
+                         const struct evenfs_reshape *answer, const char *const *paths);
 
 /* Whether a node that is in both has another bias in `next`, other than by going even. */
 bool layout_info_refits(const struct layout_info *now, const struct layout_info *next);

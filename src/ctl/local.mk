@@ -21,6 +21,7 @@ libevenfsctl_a_SOURCES = \
 	src/ctl/commands/job_report.h \
 	src/ctl/commands/job_wait.c \
 	src/ctl/commands/job_wait.h \
+	src/ctl/commands/keygen.c \
 	src/ctl/commands/layout_report.c \
 	src/ctl/commands/layout_report.h \
 	src/ctl/commands/locate.c \
@@ -35,6 +36,8 @@ libevenfsctl_a_SOURCES = \
 	src/ctl/commands/subfiles.c \
 	src/ctl/daemon.c \
 	src/ctl/daemon.h \
+	src/ctl/hosts.c \
+	src/ctl/hosts.h \
 	src/ctl/interrupt.c \
 	src/ctl/interrupt.h \
 	src/ctl/layout_info.c \

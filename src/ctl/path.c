@@ -6,6 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "format/address.h"
 #include "util/text.h"
 #include "util/timed_call.h"
 
@@ -65,6 +66,15 @@ int path_canonicalize(const char *path, char canonical[PATH_MAX])
 
     text_format(canonical, PATH_MAX, "%s", lookup.text);
     return code;
+}
+
+bool path_as_address(const char *word, char spelled[PATH_MAX])
+{
+    struct address address;
+    struct statx facts;
+
+    return address_parse(&address, word) && path_stat(word, 0, PATH_GLANCE, &facts) < 0 &&
+           address_format(&address, spelled);
 }
 
 bool path_to_parent(char *path)

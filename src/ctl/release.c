@@ -2,7 +2,13 @@
 #include "ctl/release.h"
 
 #include <errno.h>
+#include <fcntl.h>
+#include <string.h>
 #include <sys/param.h>
+#include <unistd.h>
+
+#include "format/address.h"
+#include "util/text.h"
 
 /* How long a daemon may take to notice that it was unmounted, and then to finish. */
 #define NOTICE_TIME (5 * SECOND)
@@ -102,7 +108,7 @@ void release_await(const struct store_info *info, enum release outcomes[EVENFS_N
         const struct evenfs_node *node = &info->nodes[i];
         struct lock_watch *watch = &wait.watches[i];
 
-        if (node->state == EVENFS_NODE_MISSING)
+        if (node->state == EVENFS_NODE_MISSING || address_is_remote(node->path))
             continue;
         watch->present = node->state != EVENFS_NODE_FAILED;
         watch->node = node_new(&host, node->path);
@@ -124,4 +130,29 @@ void release_await(const struct store_info *info, enum release outcomes[EVENFS_N
         }
     }
     pool_free(host.pool);
+}
+
+/* Only its main thread counts, since another may be stuck in a disk. */
+static bool is_running(pid_t process)
+{
+    char path[32];
+    char text[128] = "";
+
+    text_format(path, sizeof path, "/proc/%d/stat", (int)process);
+    const int fd = open(path, O_RDONLY | O_CLOEXEC);
+    if (fd < 0)
+        return false;
+    const char *name_end = read(fd, text, sizeof text - 1) > 0 ? strrchr(text, ')') : NULL;
+    close(fd);
+    return name_end && !strchr("ZX", name_end[2]);
+}
+
+bool release_await_daemon(pid_t process)
+{
+    const struct timespec pause = clock_timespec(POLL_TIME);
+    const uint64_t deadline = clock_now() + FINISH_TIME;
+
+    while (is_running(process) && clock_now() < deadline)
+        nanosleep(&pause, NULL);
+    return !is_running(process);
 }

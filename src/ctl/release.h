@@ -10,7 +10,14 @@ enum release {
     RELEASE_IN_USE, /* by someone who means to stay, or by a daemon that has not finished */
 };
 
-/* `info` is from before the unmount. Gives the outcome for each of its nodes. */
+/* `info` is from before the unmount. It gives the outcome for each node, and waits for no remote
+ * one. */
 void release_await(const struct store_info *info, enum release outcomes[EVENFS_NODES_MAX]);
+
+/*
+ * For those: it takes the key to ask a server, so this waits for the daemon itself, which gives the
+ * leases back before it ends. Returns false if it has not ended in time.
+ */
+bool release_await_daemon(pid_t process);
 
 #endif

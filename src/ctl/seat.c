@@ -12,6 +12,10 @@ static int find_seats(const struct store_info *info, const char *word, seat_set 
 {
     char resolved[PATH_MAX];
 
+    if (path_as_address(word, resolved)) {
+        *seats = store_info_seats_at(info, resolved);
+        return 0;
+    }
     if (path_guess(word, 0, resolved) == 0 && (*seats = store_info_seats_at(info, resolved)))
         return 0;
     const int code = path_guess(word, PATH_GLANCE, resolved);

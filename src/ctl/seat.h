@@ -6,8 +6,8 @@
 
 /*
  * Returns the seat that the word names, or a negative errno. Digits alone are a seat, and anything
- * else is any path to a node's directory, which need not exist any more. A word that could mean
- * two nodes is refused.
+ * else is a node's address, or any path to its directory, which need not exist any more. A word
+ * that could mean two nodes is refused.
  */
 int seat_resolve(const struct store_info *info, const char *word, struct error *error);
 

@@ -1,5 +1,4 @@
 #include "ctl/store_info.h"
-#include "net/network.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -7,7 +6,10 @@
 #include <sys/param.h>
 
 #include "ctl/daemon.h"
+#include "ctl/hosts.h"
 #include "ctl/path.h"
+#include "format/address.h"
+#include "net/network.h"
 #include "util/memory.h"
 #include "util/scope.h"
 #include "util/text.h"
@@ -115,17 +117,11 @@ int store_info_refresh(struct store_info *info, struct error *error)
     return code;
 }
 
-/* Takes over `store`, which may be NULL. */
-static int start(struct store_info **result, struct store *store, const char *target,
-                 struct error *error)
+/* Takes over `info`, whose opening has come to `code`. */
+static int start(struct store_info **result, struct store_info *info, int code, struct error *error)
 {
-    struct store_info *info = memory_new(1, sizeof *info);
-
-    info->store = store;
-    text_format(info->target, sizeof info->target, "%s", target);
-    int code = store_info_refresh(info, error);
-    if (code == 0 && !store)
-        daemon_mount_point(target, info->mount_point);
+    if (code == 0)
+        code = store_info_refresh(info, error);
     if (code < 0)
         store_info_close(info);
     else
@@ -135,40 +131,63 @@ static int start(struct store_info **result, struct store *store, const char *ta
 
 int store_info_open_mount(struct store_info **result, const char *path, struct error *error)
 {
-    return start(result, NULL, path, error);
+    struct store_info *info = memory_new(1, sizeof *info);
+
+    text_format(info->target, sizeof info->target, "%s", path);
+    const int code = start(result, info, 0, error);
+    if (code == 0)
+        daemon_mount_point(path, (*result)->mount_point);
+    return code;
 }
 
-int store_info_open_store(struct store_info **result, const struct store_host *host,
+int store_info_open_store(struct store_info **result, const char *key_file, log_sink_fn *log,
                           const struct store_options *options, const char *const *paths,
                           unsigned count, struct error *error)
 {
-    struct store *store = NULL;
-    int code = store_open(&store, host, options, paths, count, error);
+    struct store_info *info = memory_new(1, sizeof *info);
 
-    return code < 0 ? code : start(result, store, "", error);
+    info->host = (struct store_host){.nodes.ops = &node_directory_ops, .log = log};
+    network_join(&info->host.nodes, key_file);
+    return start(result, info, store_open(&info->store, &info->host, options, paths, count, error),
+                 error);
 }
 
-static int open_directories(struct store_info **result, const char *const *paths, unsigned count,
-                            struct error *error)
+static bool find_remote_user(struct store_info *info)
 {
-    /* With no log, since its lines are among the events. */
-    struct store_host host = {.nodes.ops = &node_directory_ops};
-    network_join(&host.nodes, NULL);
-    struct store_options options = {.access = STORE_READ_ONLY};
+    const char *paths[EVENFS_NODES_MAX];
+    unsigned count = 0;
+
+    for (const struct evenfs_node *node = info->nodes; node < info->nodes + info->status.node_count;
+         node++) {
+        if (address_is_remote(node->path) && node->state != EVENFS_NODE_MISSING &&
+            node->state != EVENFS_NODE_FAILED)
+            paths[count++] = node->path;
+    }
+    return hosts_find_writer(&info->host.nodes, paths, count, info->user, sizeof info->user);
+}
+
+/* There is no log, since its lines are among the events. */
+static int open_directories(struct store_info **result, const char *key_file,
+                            const char *const *paths, unsigned count, struct error *error)
+{
+    const struct store_options reading = {.access = STORE_READ_ONLY};
+    const struct store_options inspecting = {.access = STORE_INSPECT};
+    /* A lease would keep a mount out, and one that is refused would mean waiting twice for a host
+     * that is down. */
+    const bool remote = hosts_are_involved(paths, count);
     struct mount_entry mount;
-    int code = store_info_open_store(result, &host, &options, paths, count, error);
-    bool busy = code == -EBUSY;
+    int code =
+        remote ? 0 : store_info_open_store(result, key_file, NULL, &reading, paths, count, error);
+    const bool busy = code == -EBUSY;
 
     /* The records are public, though the lock and the copies are not. */
-    if (busy || code == -EACCES) {
-        options.access = STORE_INSPECT;
-        code = store_info_open_store(result, &host, &options, paths, count, error);
-    }
+    if (remote || busy || code == -EACCES)
+        code = store_info_open_store(result, key_file, NULL, &inspecting, paths, count, error);
     if (code < 0)
         return code;
-    (*result)->in_use = busy;
+    (*result)->in_use = busy || find_remote_user(*result);
     /* A read-only mount lets other readers in, so there may be one although nothing was busy. */
-    if (!daemon_find_store((*result)->status.store_id, !busy, &mount))
+    if (!daemon_find_store((*result)->status.store_id, !(*result)->in_use, &mount))
         return 0;
     store_info_close(*result);
     return store_info_open_mount(result, mount.path, error);
@@ -203,7 +222,8 @@ static bool find_mount_of_nodes(const char *const *paths, unsigned count, struct
     bool found = false;
 
     for (unsigned i = 0; i < count; i++)
-        if (path_guess(paths[i], PATH_GLANCE, resolved[i]) < 0)
+        if (!path_as_address(paths[i], resolved[i]) &&
+            path_guess(paths[i], PATH_GLANCE, resolved[i]) < 0)
             return false;
     FILE *table = mount_table_open();
     if (!table)
@@ -217,8 +237,8 @@ static bool find_mount_of_nodes(const char *const *paths, unsigned count, struct
     return found;
 }
 
-int store_info_open(struct store_info **result, const char *const *paths, unsigned count,
-                    struct error *error)
+int store_info_open(struct store_info **result, const char *key_file, const char *const *paths,
+                    unsigned count, struct error *error)
 {
     struct mount_entry mount;
     int code = daemon_find(paths[0], PATH_GLANCE, &mount, error);
@@ -231,7 +251,7 @@ int store_info_open(struct store_info **result, const char *const *paths, unsign
         return code;
     if (find_mount_of_nodes(paths, count, &mount))
         return store_info_open_mount(result, mount.path, error);
-    return open_directories(result, paths, count, error);
+    return open_directories(result, key_file, paths, count, error);
 }
 
 void store_info_close(struct store_info *info)
@@ -239,6 +259,8 @@ void store_info_close(struct store_info *info)
     /* Nothing was written, so closing has nothing to lose. */
     if (info && info->store)
         (void)store_close(info->store);
+    if (info && info->host.nodes.carrier)
+        network_leave(&info->host.nodes);
     free(info);
 }
 

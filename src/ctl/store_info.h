@@ -8,10 +8,12 @@
 
 struct store_info {
     struct store *store;        /* NULL if the daemon is asked */
+    struct store_host host;     /* that it runs on */
     char target[PATH_MAX];      /* where it is asked, as typed; both are empty if it is not */
     char mount_point[PATH_MAX]; /* that made absolute, and without the file's name */
     bool in_use;                /* by a program that cannot be asked, so the report may be behind */
-    bool even_only;             /* the daemon is of a release without shares or zones */
+    char user[256]; /* what a server says of that program, as in "it is mounted by h1" */
+    bool even_only; /* the daemon is of a release without shares or zones */
     struct evenfs_status status;
     struct layout_info now;  /* by which extents are placed */
     struct layout_info next; /* the one that a job is staging, or else the same */
@@ -23,13 +25,13 @@ struct store_info {
 
 /* Takes a mount point or a mounted file. */
 int store_info_open_mount(struct store_info **result, const char *path, struct error *error);
-/* Takes the directories of a store. */
-int store_info_open_store(struct store_info **result, const struct store_host *host,
+/* Takes the directories of a store. The key file and the log may be NULL. */
+int store_info_open_store(struct store_info **result, const char *key_file, log_sink_fn *log,
                           const struct store_options *options, const char *const *paths,
                           unsigned count, struct error *error);
-/* Takes either, and goes to the daemon of a store that is mounted. */
-int store_info_open(struct store_info **result, const char *const *paths, unsigned count,
-                    struct error *error);
+/* Takes either, and goes to the daemon of a store that is mounted here. It takes no lease. */
+int store_info_open(struct store_info **result, const char *key_file, const char *const *paths,
+                    unsigned count, struct error *error);
 
 /* Takes NULL too. */
 void store_info_close(struct store_info *info);

@@ -14,6 +14,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "ctl/daemon.h"
 #include "ctl/release.h"
 #include "ctl/supervisor.h"
 #include "ctl/terminal/output.h"
@@ -31,6 +32,7 @@ struct inquiry {
     int code;
     struct error error;
     struct store_info info;
+    pid_t daemon; /* of a store with remote nodes; 0 if it is in another process namespace */
 };
 
 static int wait_for(pid_t child)
@@ -51,6 +53,14 @@ static int ask(struct inquiry *inquiry, const char *target, int watcher)
         return code;
     inquiry->info = *info;
     store_info_close(info);
+    if (inquiry->info.status.flags & EVENFS_STORE_REMOTE) {
+        struct evenfs_daemon daemon = {0};
+
+        code = daemon_ask(target, EVENFS_IOC_DAEMON, &daemon.header, &inquiry->error);
+        if (code < 0)
+            return code;
+        inquiry->daemon = daemon.caller == (uint32_t)gettid() ? (pid_t)daemon.process : 0;
+    }
     if (inotify_add_watch(watcher, target, IN_UNMOUNT) < 0)
         return error_system(&inquiry->error, -errno, "cannot watch %s", target);
     return 0;
@@ -106,11 +116,28 @@ static int unmount(int argc, char **argv)
     return EXIT_NOT_DONE;
 }
 
+static int await_leases(const struct inquiry *inquiry)
+{
+    const char *target = inquiry->info.target;
+
+    if (inquiry->daemon == 0) {
+        output_complain("%s is unmounted, but its other hosts were not waited for: the daemon is "
+                        "in another process namespace",
+                        target);
+    } else if (!release_await_daemon(inquiry->daemon)) {
+        output_complain("%s is unmounted, but its daemon has not finished with the other hosts",
+                        target);
+        return EXIT_NOT_DONE;
+    }
+    return EXIT_SUCCESS;
+}
+
 static int await_release(void *context)
 {
-    const struct store_info *info = context;
+    const struct inquiry *inquiry = context;
+    const struct store_info *info = &inquiry->info;
     enum release outcomes[EVENFS_NODES_MAX];
-    int status = EXIT_SUCCESS;
+    int status = info->status.flags & EVENFS_STORE_REMOTE ? await_leases(inquiry) : EXIT_SUCCESS;
 
     release_await(info, outcomes);
     for (unsigned i = 0; i < info->status.node_count; i++) {
@@ -135,7 +162,7 @@ static int conclude(struct inquiry *inquiry, const char *target, int watcher)
     struct inotify_event event;
 
     if (inquiry->code == 0 && read(watcher, &event, sizeof event) > 0)
-        return supervisor_run(await_release, &inquiry->info);
+        return supervisor_run(await_release, inquiry);
     if (inquiry->code == 0)
         output_complain("%s is unmounted, but the store is still mounted elsewhere", target);
     else if (inquiry->code != -ENOTCONN)

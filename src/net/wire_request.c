@@ -207,7 +207,7 @@ struct request *wire_take_request(const wire_request *wire, struct buffer *data,
                                   const struct geometry *geometry)
 {
     if (wire->kind > REQUEST_DETACH || wire->extent >= EXTENT_LIMIT ||
-        wire->lock > NODE_LOCK_FINISHING ||
+        wire->lock > NODE_LOCK_ASKING ||
         (wire->marks.marks_len != 0 && wire->marks.marks_len != wire->count))
         return NULL;
     struct request *request =

@@ -46,6 +46,7 @@ enum node_lock {
     NODE_LOCK_SHARED,
     NODE_LOCK_EXCLUSIVE,
     NODE_LOCK_FINISHING, /* keeps the lock, but has others wait for it instead of failing */
+    NODE_LOCK_ASKING,    /* takes none, but a server fails it if it would refuse a reader's lease */
 };
 
 enum node_open {

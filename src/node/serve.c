@@ -88,6 +88,8 @@ static int serve_describe(struct site *site, struct request *request)
 
 static int serve_lock(struct site *site, struct request *request)
 {
+    if (request->lock == NODE_LOCK_ASKING)
+        return 0;
     if (request->lock == NODE_LOCK_FINISHING)
         return site->locked ? site->ops->lock(site->directory, request->lock, 0) : 0;
 

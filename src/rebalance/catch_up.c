@@ -31,6 +31,7 @@ void catch_up_notice_locked(struct rebalancer *rebalancer)
     rebalancer->catch_up_report = (struct evenfs_job){
         .id = rebalancer->records.next_id++,
         .kind = EVENFS_JOB_CATCH_UP,
+        .flags = view.remote ? EVENFS_USES_UNICAST : 0,
         .seats = seats,
         .nodes_before = nodes,
         .nodes_after = nodes,

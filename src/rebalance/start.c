@@ -60,6 +60,17 @@ static int forecast(struct store *store, struct order *order, struct error *erro
     return code;
 }
 
+/* Until its first round settles the matter. */
+static void foresee_bus(struct order *order, bool remote)
+{
+    struct evenfs_job *job = &order->change->job;
+
+    for (unsigned i = 0; i < order->change->path_count; i++)
+        remote |= address_is_remote(order->paths[i]);
+    if (remote)
+        job->flags |= job->flags & EVENFS_MULTICAST ? EVENFS_USES_MULTICAST : EVENFS_USES_UNICAST;
+}
+
 static int check_order(struct store *store, struct order *order, struct error *error)
 {
     struct evenfs_change *change = order->change;
@@ -69,6 +80,7 @@ static int check_order(struct store *store, struct order *order, struct error *e
     members_check_all(store_members(store), false);
     store_look(store, &view);
     int code = proposal_begin(&order->proposal, store, order->request, error);
+    foresee_bus(order, view.remote);
     if (code == 0 && !dry_run && !view.writable)
         code = error_set(error, -EROFS, "the store is mounted read-only");
     if (code == 0 && !dry_run && !view.quorum)

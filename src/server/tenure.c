@@ -44,6 +44,15 @@ static int take_lease(struct session *session, const struct lease *claim, struct
     return code;
 }
 
+static int try_lease(struct session *session, struct error *error)
+{
+    void *displaced = NULL;
+    LOCK(&session->server->mutex);
+    struct leases copy = session->directory->leases;
+
+    return lease_claim(&copy, &session->claim, clock_since_boot(), &displaced, error);
+}
+
 static void give_back(struct session *session)
 {
     LOCK(&session->server->mutex);
@@ -73,6 +82,12 @@ int tenure_lock(struct session *session, struct request *request)
             return 0;
         note_finishing(session);
         return node_perform(session->node, request)->code;
+    }
+    if (request->lock == NODE_LOCK_ASKING) {
+        const int code = try_lease(session, &error);
+
+        request->answer.cause = code < 0 ? memory_copy_text(error.text) : NULL;
+        return code;
     }
     claim.exclusive = request->lock == NODE_LOCK_EXCLUSIVE;
     claim.session = session;

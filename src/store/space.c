@@ -111,6 +111,7 @@ void store_report_layout(struct store *store, struct evenfs_layout *report)
         own->bias = layout->biases[seat];
         own->zone = layout->zones[seat];
         own->share = (uint32_t)(shares.of[seat] * EVENFS_SHARE_WHOLE + 0.5);
+        own->named = (policy->given & seat_bit(seat)) != 0;
         text_format(own->zone_name, sizeof own->zone_name, "%s", policy->zones[seat]);
     }
     struct seating rezoned = seating;

@@ -13,7 +13,6 @@
 #include "ctl/seat.h"
 #include "ctl/terminal/json_report.h"
 #include "ctl/terminal/output.h"
-#include "format/address.h"
 #include "util/text.h"
 
 static int take_old(struct evenfs_change *change, const struct store_info *info, const char *word,
@@ -50,10 +49,7 @@ static int take_new(struct evenfs_change *change, const struct store_info *info,
 {
     char path[PATH_MAX];
     size_t used = 0;
-    struct address address;
-    int code = path_canonicalize(word, path);
-    if (code < 0 && address_parse(&address, word) && address_format(&address, path))
-        code = 0;
+    const int code = path_as_address(word, path) ? 0 : path_canonicalize(word, path);
 
     if (code < 0)
         return refuse_unresolved(info, word, code, error);
@@ -161,6 +157,24 @@ static void note_absent(FILE *stream, const struct store_info *info)
                    wording_nodes(absent).text, seat_count(absent) == 1 ? "it is" : "they are");
 }
 
+static void foresee(struct store_info *info, const struct evenfs_reshape *answer)
+{
+    const struct evenfs_change *change = &answer->change;
+    const char *paths[SEAT_MAX + 1] = {NULL};
+    const char *path = change->paths;
+
+    SEAT_FOREACH (seat, info->now.layout.seats) {
+        const struct evenfs_node *node = store_info_seated(info, seat);
+
+        paths[seat] = node ? node->path : "";
+    }
+    SEAT_FOREACH (seat, change->path_count > 0 ? change->job.seats : 0) {
+        paths[seat] = path;
+        path += strlen(path) + 1;
+    }
+    layout_info_foresee(&info->next, &info->now, answer, paths);
+}
+
 static int submit(const struct invocation *invocation, struct store_info *info,
                   struct evenfs_reshape *request, struct error *error)
 {
@@ -176,7 +190,7 @@ static int submit(const struct invocation *invocation, struct store_info *info,
         return code;
     if (*change->header.message)
         output_complain("warning: %s", change->header.message);
-    layout_info_foresee(&info->next, &info->now, request);
+    foresee(info, request);
     if (dry) {
         code = dry_run_report(change, info, json, error);
     } else {
@@ -214,6 +228,8 @@ static int run_change(const struct invocation *invocation, enum evenfs_job_kind 
     int code = store_info_open_mount(&info, invocation->operands[0], error);
     if (code < 0)
         return code;
+    /* A daemon that is so old has no other hosts, and does not know the flags. */
+    request.change.flags |= info->even_only ? 0 : invocation->bus;
     code = take_operands(&request.change, invocation, info, error);
     if (code == 0)
         code = submit(invocation, info, &request, error);

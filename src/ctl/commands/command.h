@@ -33,6 +33,8 @@ enum option_flag {
     OPTION_VERSION = 1 << 13,
     OPTION_SHARES = 1 << 14,
     OPTION_ZONE = 1 << 15,
+    OPTION_BUS = 1 << 16,
+    OPTION_KEY = 1 << 17,
 };
 
 /* One command line. Values whose option was not given are 0 or NULL. */
@@ -48,6 +50,8 @@ struct invocation {
     enum evenfs_shares shares;
     const char *name;
     const char *zone;
+    const char *key_file;
+    uint32_t bus; /* EVENFS_MULTICAST or EVENFS_UNICAST; 0 for auto too */
     seat_set discard;
 };
 
@@ -61,6 +65,7 @@ struct command {
     command_fn *run;
     const char *operands;
     unsigned operands_min;
+    unsigned operands_optional;
     bool repeats;          /* it takes any number of operands beyond the least */
     unsigned may_be_empty; /* the one operand that may, counted from 1; or 0 */
     unsigned options;      /* beside OPTIONS_COMMON */
@@ -72,7 +77,7 @@ struct command {
 
 command_fn command_create, command_status, command_add, command_remove, command_replace,
     command_set, command_zone, command_wait, command_pause, command_resume, command_cancel,
-    command_scrub, command_subfiles, command_locate, command_export;
+    command_scrub, command_subfiles, command_locate, command_export, command_keygen;
 
 static inline bool invocation_has(const struct invocation *invocation, enum option_flag flag)
 {

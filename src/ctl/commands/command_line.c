@@ -25,6 +25,20 @@ static int parse_shares(struct invocation *invocation, const char *value, struct
     return 0;
 }
 
+static int parse_bus(struct invocation *invocation, const char *value, struct error *error)
+{
+    if (strcmp(value, "multicast") == 0)
+        invocation->bus = EVENFS_MULTICAST;
+    else if (strcmp(value, "unicast") == 0)
+        invocation->bus = EVENFS_UNICAST;
+    else if (strcmp(value, "auto") == 0)
+        invocation->bus = 0;
+    else
+        return error_set(error, -EINVAL, "the bus is 'auto', 'multicast' or 'unicast', not '%s'",
+                         value);
+    return 0;
+}
+
 static int set_value(struct invocation *invocation, enum option_flag flag, const char *value,
                      struct error *error)
 {
@@ -49,6 +63,11 @@ static int set_value(struct invocation *invocation, enum option_flag flag, const
         return parse_discard(invocation, value, error);
     case OPTION_SHARES:
         return parse_shares(invocation, value, error);
+    case OPTION_BUS:
+        return parse_bus(invocation, value, error);
+    case OPTION_KEY:
+        invocation->key_file = value;
+        return *value ? 0 : error_set(error, -EINVAL, "the file's name is empty");
     case OPTION_ZONE:
         invocation->zone = value;
         return 0;
@@ -157,9 +176,10 @@ static int check_invocation(const struct invocation *invocation, struct error *e
                              option->name);
     if (invocation->operand_count < command->operands_min)
         return error_set(error, -EINVAL, "'%s' needs %s", command->name, command->operands);
-    if (invocation->operand_count > command->operands_min && !command->repeats)
+    const unsigned most = command->operands_min + command->operands_optional;
+    if (invocation->operand_count > most && !command->repeats)
         return error_set(error, -EINVAL, "'%s' takes %s, so '%s' is one too many", command->name,
-                         command->operands, invocation->operands[command->operands_min]);
+                         command->operands, invocation->operands[most]);
     for (unsigned i = 0; i < invocation->operand_count; i++)
         if (!*invocation->operands[i] && i + 1 != command->may_be_empty)
             return error_set(error, -EINVAL, "operand %u of '%s' is empty", i + 1, command->name);

@@ -2,7 +2,7 @@
 
 #include <stddef.h>
 
-#define OPTIONS_JOB (OPTION_DRY_RUN | OPTION_RATE | OPTION_NO_WAIT)
+#define OPTIONS_JOB (OPTION_DRY_RUN | OPTION_RATE | OPTION_BUS | OPTION_NO_WAIT)
 
 #define SEAT_HELP                                                                                  \
     "A bare number is a seat, as 'status' shows it; write ./3 for a directory named 3."
@@ -18,11 +18,14 @@ const struct command_option command_options[] = {
     {OPTION_ZONE, 0, "zone", "NAME", "put the new nodes in this zone"},
     {OPTION_DRY_RUN, 0, "dry-run", NULL, "report, and change nothing"},
     {OPTION_RATE, 0, "rate", "SIZE", "put at most SIZE bytes a second on the bus"},
+    {OPTION_BUS, 0, "bus", "auto|multicast|unicast",
+     "how hosts send to each other (auto tries both)"},
     {OPTION_NO_WAIT, 0, "no-wait", NULL, "return once the job is recorded"},
     {OPTION_UNCODED, 0, "uncoded", NULL, "copy plainly: more bus bytes, fewer disk reads"},
     {OPTION_ACCEPT_LOSS, 0, "accept-loss", NULL, "go on although absent nodes hold last copies"},
     {OPTION_FORCE, 0, "force", NULL, "overwrite OUTFILE, or write to a terminal"},
     {OPTION_DISCARD, 0, "discard", "SEAT", "disbelieve this node; may be repeated"},
+    {OPTION_KEY, 0, "key", "FILE", "the key for other hosts (/etc/evenfs/key)"},
     {OPTION_JSON, 0, "json", NULL, "report in JSON"},
     {OPTION_HELP, 'h', "help", NULL, "show this help"},
     {OPTION_VERSION, 'V', "version", NULL, "show the version"},
@@ -36,7 +39,8 @@ const struct command command_table[] = {
         .operands = "DIR...",
         .operands_min = 1,
         .repeats = true,
-        .options = OPTION_REPLICAS | OPTION_SHARES | OPTION_SIZE | OPTION_EXTENT_SIZE | OPTION_NAME,
+        .options = OPTION_REPLICAS | OPTION_SHARES | OPTION_SIZE | OPTION_EXTENT_SIZE |
+                   OPTION_NAME | OPTION_KEY,
         .summary = "Make a store on empty directories",
         .details = "Give 2 to 64 directories, best one on each disk. They take seats 1, 2, 3 and "
                    "so on in that order. By default it keeps 3 copies, or 2 on two directories, "
@@ -50,6 +54,7 @@ const struct command command_table[] = {
         .operands = "MOUNTPOINT|DIR...",
         .operands_min = 1,
         .repeats = true,
+        .options = OPTION_KEY,
         .summary = "Show the health, the nodes and the job",
         .details = "For a store that is not mounted, give any of its directories. When something "
                    "is wrong, the report names the command that mends it. The exit status is 0 if "
@@ -121,7 +126,8 @@ const struct command command_table[] = {
         .options = OPTIONS_JOB | OPTION_UNCODED | OPTION_ACCEPT_LOSS,
         .summary = "Put nodes that fail together in a zone",
         .details = "The copies of a byte go to different zones, as far as there are enough. A node "
-                   "with no zone counts as one of its own, and an empty NAME, '', makes it so "
+                   "with no zone is in its host's if there are several hosts, and else in one of "
+                   "its own. An empty NAME, '', makes it so "
                    "again. The file stays in use. Ctrl-C leaves the job running. " SEAT_HELP,
         .example = "/mnt/store shelf-a /srv/d1 /srv/d2",
         .guesses = {"group", "domain", "rack"},
@@ -189,6 +195,7 @@ const struct command command_table[] = {
         .run = command_subfiles,
         .operands = "MOUNTPOINT|DIR",
         .operands_min = 1,
+        .options = OPTION_KEY,
         .summary = "List the subfiles that hold data",
         .details = "A subfile is all the extents with one index: the seats that do not hold them, "
                    "in the order in which they would take over.",
@@ -199,6 +206,7 @@ const struct command command_table[] = {
         .run = command_locate,
         .operands = "MOUNTPOINT|DIR OFFSET",
         .operands_min = 2,
+        .options = OPTION_KEY,
         .summary = "Show where one byte is kept",
         .details = "It names the byte's extent, its subfile and its backing files. OFFSET counts "
                    "from 0, and is written like a SIZE.",
@@ -211,7 +219,7 @@ const struct command command_table[] = {
         .operands = "DIR... OUTFILE",
         .operands_min = 2,
         .repeats = true,
-        .options = OPTION_FORCE | OPTION_DISCARD,
+        .options = OPTION_FORCE | OPTION_DISCARD | OPTION_KEY,
         .summary = "Copy the file out, without mounting",
         .details = "It only reads the directories, and needs no more of them than cover the file. "
                    "Holes stay holes. Lost ranges are listed, and come out as zeros. An OUTFILE of "
@@ -219,6 +227,18 @@ const struct command command_table[] = {
                    "was found, and 4 if data is lost.",
         .example = "/srv/d1 /srv/d3 rescued.img",
         .guesses = {"recover", "restore", "dump", "cat"},
+    },
+    {
+        .name = "keygen",
+        .run = command_keygen,
+        .operands = "[FILE]",
+        .operands_optional = 1,
+        .summary = "Make the key for a store's hosts",
+        .details =
+            "FILE is $EVENFS_KEY_FILE by default, or else /etc/evenfs/key. It is private, and is "
+            "never overwritten. Copy it to every host that serves a node or mounts the store.",
+        .example = "/etc/evenfs/key",
+        .guesses = {"key", "genkey", "secret"},
     },
     {0},
 };

@@ -10,7 +10,7 @@
 #include "net/network.h"
 #include "util/text.h"
 
-static void print_store(const struct store_info *info)
+static void print_store(const struct store_info *info, const char *key_file)
 {
     const struct evenfs_status *status = &info->status;
 
@@ -18,7 +18,8 @@ static void print_store(const struct store_info *info)
                text_size(status->size).text, text_size(status->free_bytes).text);
     output_say(stdout, "It keeps %s, in %s extents.", layout_summary(&info->now).text,
                text_size(status->extent_size).text);
-    output_line(stdout, "To mount it:  evenfs %s MOUNTPOINT",
+    output_line(stdout, "To mount it:  evenfs %s%s%s%s MOUNTPOINT", key_file ? "-o key=" : "",
+                key_file ? wording_quote(key_file).text : "", key_file ? " " : "",
                 wording_quote(info->nodes[0].path).text);
 }
 
@@ -26,7 +27,7 @@ static int report(const struct invocation *invocation, struct error *error)
 {
     struct store_info *info = NULL;
     const bool json = invocation_has(invocation, OPTION_JSON);
-    int code = store_info_open(&info, invocation->operands, 1, error);
+    int code = store_info_open(&info, invocation->key_file, invocation->operands, 1, error);
 
     if (code < 0)
         return code;
@@ -38,7 +39,7 @@ static int report(const struct invocation *invocation, struct error *error)
     if (json)
         code = command_status(invocation, error);
     else
-        print_store(info);
+        print_store(info, invocation->key_file);
     layout_advise_fit(json ? stderr : stdout, &info->now, "MOUNTPOINT", ", once mounted");
     store_info_close(info);
     return code;
@@ -47,7 +48,6 @@ static int report(const struct invocation *invocation, struct error *error)
 int command_create(const struct invocation *invocation, struct error *error)
 {
     struct store_host host = {.nodes.ops = &node_directory_ops, .log = output_log};
-    network_join(&host.nodes, NULL);
     /* The umask is for the file, as in creat(2). What lies in a node has modes of its own. */
     const mode_t mask = umask(0);
     const struct store_recipe recipe = {
@@ -63,8 +63,9 @@ int command_create(const struct invocation *invocation, struct error *error)
 
     if (invocation->operand_count < 2)
         return error_set(error, STATUS_USAGE, "a store needs at least two directories");
+    network_join(&host.nodes, invocation->key_file);
     int code = store_create(&host, &recipe, invocation->operands, invocation->operand_count, error);
-
+    network_leave(&host.nodes);
     if (code < 0)
         return code;
     code = report(invocation, error);

@@ -53,6 +53,8 @@ static void print_json(const struct dry_run *dry_run)
     }
     json_report_text(report, "state", "planned");
     json_report_text(report, "outcome", NULL);
+    if (job_crosses_hosts(&change->job) && !(change->flags & (EVENFS_MULTICAST | EVENFS_UNICAST)))
+        json_report_text(report, "bus", NULL);
     json_report_count(report, "done_bytes", 0);
     json_report_count(report, "coded_bus_bytes", change->coded_bus_bytes);
     json_report_count(report, "uncoded_bus_bytes", change->uncoded_bus_bytes);
@@ -93,6 +95,8 @@ static void print_text(const struct dry_run *dry_run)
         output_say(stdout, "On the bus: %s coded, %s uncoded; %s.",
                    text_size(change->coded_bus_bytes).text,
                    text_size(change->uncoded_bus_bytes).text, job_load(job).text);
+    if (job->bus_bytes < change->uncoded_bus_bytes && job_crosses_hosts(job))
+        output_say(stdout, "Between hosts, coding saves that only if the job uses multicast.");
     if (job->bus_bytes && change->rate)
         output_say(
             stdout, "At %s/s it takes at least %s.", text_size(change->rate).text,
@@ -121,8 +125,10 @@ int dry_run_report(const struct evenfs_change *change, const struct store_info *
 
     dry_run.job.flags |= EVENFS_DRY_RUN;
     dry_run.job.done_bytes = change->job.total_bytes;
-    dry_run.job.bus_bytes =
-        change->flags & EVENFS_UNCODED ? change->uncoded_bus_bytes : change->coded_bus_bytes;
+    /* By unicast a packet is sent to each of its receivers, so coding saves nothing. */
+    const bool plain = change->flags & EVENFS_UNCODED ||
+                       (change->flags & EVENFS_UNICAST && job_crosses_hosts(&change->job));
+    dry_run.job.bus_bytes = plain ? change->uncoded_bus_bytes : change->coded_bus_bytes;
     if (json) {
         layout_change_print(stderr, &dry_run.job, &info->now, &info->next);
         print_json(&dry_run);

@@ -15,7 +15,6 @@
 #include "ctl/terminal/output.h"
 #include "ctl/terminal/progress.h"
 #include "ctl/terminal/wording.h"
-#include "net/network.h"
 #include "util/memory.h"
 #include "util/text.h"
 
@@ -241,8 +240,6 @@ static int export_store(const struct invocation *invocation, struct store_info *
 
 int command_export(const struct invocation *invocation, struct error *error)
 {
-    struct store_host host = {.nodes.ops = &node_directory_ops, .log = output_log};
-    network_join(&host.nodes, NULL);
     const struct store_options options = {
         .access = STORE_READ_ONLY,
         .discard = invocation->discard,
@@ -255,7 +252,8 @@ int command_export(const struct invocation *invocation, struct error *error)
     if (outfile_is_stdout(path) && invocation_has(invocation, OPTION_JSON))
         return error_set(error, STATUS_USAGE,
                          "--json and the file cannot both go to standard output");
-    int code = store_info_open_store(&info, &host, &options, invocation->operands, count, error);
+    int code = store_info_open_store(&info, invocation->key_file, output_log, &options,
+                                     invocation->operands, count, error);
     if (code == -EBUSY)
         return error_wrap(error, code, "cannot export (while it is mounted, cp can copy the file)");
     if (code < 0)

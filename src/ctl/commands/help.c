@@ -7,6 +7,7 @@
 #include "util/text.h"
 
 #define HELP_WIDTH 80
+#define OPTION_WIDTH 24
 
 static void print_options(FILE *stream, unsigned options)
 {
@@ -19,7 +20,10 @@ static void print_options(FILE *stream, unsigned options)
         if (option->letter)
             text_format(form, sizeof form, "-%c, ", option->letter);
         text_append(form, sizeof form, "--%s %s", option->name, option->value ? option->value : "");
-        output_line(stream, "  %-24s%s", form, option->help);
+        const bool fits = strlen(form) < OPTION_WIDTH;
+        if (!fits)
+            output_line(stream, "  %s", form);
+        output_line(stream, "  %-*s%s", OPTION_WIDTH, fits ? form : "", option->help);
     }
     output_gap(stream);
 }
@@ -33,8 +37,10 @@ static void print_paragraph(FILE *stream, const char *text)
 void help_overview(FILE *stream)
 {
     output_line(stream, "Usage: evenfsctl COMMAND [OPTION]... OPERAND...");
-    print_paragraph(stream, "Make, inspect and change evenfs stores: one file, with its copies "
-                            "spread over several directories, called nodes.");
+    print_paragraph(stream,
+                    "Make, inspect and change evenfs stores: one file, with its copies "
+                    "spread over several directories, called nodes. A DIR that evenfs-node serves "
+                    "on another host is written HOST:/PATH or evenfs://HOST[:PORT]/PATH.");
     output_line(stream, "Commands:");
     for (const struct command *command = command_table; command->name; command++)
         output_line(stream, "  %-9s%-28s%s", command->name, command->operands, command->summary);

@@ -7,6 +7,7 @@
 #include "ctl/path.h"
 #include "ctl/terminal/json_report.h"
 #include "ctl/terminal/output.h"
+#include "format/address.h"
 #include "util/text.h"
 
 static const struct kind {
@@ -37,6 +38,20 @@ static const struct state {
     [EVENFS_JOB_ROLLED_BACK] = {"ended", "rolled_back"},
 };
 
+static const struct bus_reason {
+    const char *key;
+    const char *text;
+} bus_reasons[] = {
+    [EVENFS_BUS_UNDECIDED] = {NULL, ""},
+    [EVENFS_BUS_ASKED_FOR] = {"asked", ", as asked"},
+    [EVENFS_BUS_NO_GAIN] = {"no_gain", ", since no packet has several receivers on other hosts"},
+    [EVENFS_BUS_UNAVAILABLE] = {"unavailable",
+                                ", since multicast cannot be used; the log says why"},
+    [EVENFS_BUS_UNDELIVERED] = {"undelivered", ", since multicast did not get through"},
+    [EVENFS_BUS_FASTER] = {"faster", ", which was faster than multicast"},
+    [EVENFS_BUS_NOT_SLOWER] = {"not_slower", ", which sends less and was not found to be slower"},
+};
+
 static const struct kind *kind_of(const struct evenfs_job *job)
 {
     return &kinds[job->kind <= EVENFS_JOB_ZONE ? job->kind : EVENFS_JOB_NONE];
@@ -65,6 +80,28 @@ struct phrase job_load(const struct evenfs_job *job)
                 (double)job->bus_bytes / (double)job->done_bytes);
     if (job->optimal_divisor)
         text_append(result.text, sizeof result.text, " (optimum %.3f)", 1.0 / job->optimal_divisor);
+    return result;
+}
+
+static const char *bus_of(const struct evenfs_job *job)
+{
+    if (job->flags & EVENFS_USES_MULTICAST)
+        return "multicast";
+    return job->flags & EVENFS_USES_UNICAST ? "unicast" : "memory";
+}
+
+static const struct bus_reason *bus_reason_of(const struct evenfs_job *job)
+{
+    const uint32_t reason = (job->flags & EVENFS_BUS_REASON_MASK) >> EVENFS_BUS_REASON_SHIFT;
+
+    return &bus_reasons[reason <= EVENFS_BUS_NOT_SLOWER ? reason : EVENFS_BUS_UNDECIDED];
+}
+
+struct phrase job_route(const struct evenfs_job *job)
+{
+    struct phrase result;
+
+    text_format(result.text, sizeof result.text, "by %s%s", bus_of(job), bus_reason_of(job)->text);
     return result;
 }
 
@@ -107,6 +144,8 @@ json_t *job_json(const struct evenfs_job *job)
     if (scrub)
         json_report_count(record, "checked_bytes", job->done_bytes);
     json_report_count(record, "moved_bytes", moved);
+    json_report_text(record, "bus", bus_of(job));
+    json_report_text(record, "bus_reason", bus_reason_of(job)->key);
     json_report_count(record, "bus_bytes", job->bus_bytes);
     json_report_count(record, "checksum_bytes", job->checksum_bytes);
     json_report_ratio(record, "load", job->bus_bytes, moved);
@@ -140,6 +179,8 @@ static void print_traffic(const struct evenfs_job *job)
     else
         output_say(stdout, "Moved %s with %s on the bus: %s.", text_size(job->done_bytes).text,
                    text_size(job->bus_bytes).text, job_load(job).text);
+    if (job->done_bytes > 0 && job_crosses_hosts(job) && job->kind != EVENFS_JOB_CATCH_UP)
+        output_say(stdout, "The hosts sent that %s.", job_route(job).text);
     if (job->plain_extents)
         output_say(stdout, "%s went uncoded, for a copy or a packet that was damaged or absent.",
                    wording_count(job->plain_extents, "extent").text);
@@ -175,26 +216,35 @@ static bool same_spelling(const char *a, const char *b)
     return strcmp(a, b) == 0;
 }
 
+static bool same_host(const char *a, const char *b)
+{
+    struct address one;
+    struct address other;
+
+    return address_parse(&one, a) && address_parse(&other, b) && strcmp(one.host, other.host) == 0;
+}
+
 static void print_departure(const struct evenfs_job *job, const struct store_info *before,
                             unsigned seat)
 {
     bool committed = !before || before->status.job.state == EVENFS_JOB_FINISHING;
     const struct evenfs_node *old = committed ? NULL : store_info_seated(before, seat);
     bool replaced = job->kind == EVENFS_JOB_REPLACE;
-    bool hangs = old && path_hangs(old->path);
+    bool remote = old && address_is_remote(old->path);
+    bool by_spelling = remote || (old && path_hangs(old->path));
 
     if (!old || !*old->path) {
         output_say(stdout, "If %snode %u had a disk of its own, that can now be unplugged.",
                    replaced ? "the old " : "", seat);
-    } else if (neighbours(job, before, old, hangs ? same_spelling : path_same)) {
+    } else if (neighbours(job, before, old, by_spelling ? same_spelling : path_same)) {
         return;
     } else {
-        seat_set sharing = hangs || old->state == EVENFS_NODE_MISSING
-                               ? 0
-                               : neighbours(job, before, old, path_same_filesystem);
+        seat_set sharing = remote ? neighbours(job, before, old, same_host) : 0;
+        if (!by_spelling && old->state != EVENFS_NODE_MISSING)
+            sharing = neighbours(job, before, old, path_same_filesystem);
         output_say(stdout, "%s has left the store, and can now be unplugged.", old->path);
         if (sharing)
-            output_say(stdout, "Mind that its filesystem still holds %s.",
+            output_say(stdout, "Mind that its %s still holds %s.", remote ? "host" : "filesystem",
                        wording_nodes(sharing).text);
     }
     if (job->uncleared_seats & seat_bit(seat))

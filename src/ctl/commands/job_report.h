@@ -18,6 +18,11 @@ static inline bool job_is_stuck(const struct evenfs_job *job)
     return job->state == EVENFS_JOB_PAUSED && *job->reason;
 }
 
+static inline bool job_crosses_hosts(const struct evenfs_job *job)
+{
+    return job->flags & (EVENFS_USES_MULTICAST | EVENFS_USES_UNICAST);
+}
+
 static inline bool job_changes_nodes(const struct evenfs_job *job)
 {
     return job->kind == EVENFS_JOB_ADD || job->kind == EVENFS_JOB_REMOVE ||
@@ -35,6 +40,8 @@ const char *job_verb(const struct evenfs_job *job);
 struct phrase job_title(const struct evenfs_job *job);
 /* "load 0.5 (optimum 0.5)". Something must have moved. */
 struct phrase job_load(const struct evenfs_job *job);
+/* "by unicast, as asked". */
+struct phrase job_route(const struct evenfs_job *job);
 /* "checked 3 GiB in 4 s, and found no damage". */
 struct phrase job_findings(const struct evenfs_job *job);
 

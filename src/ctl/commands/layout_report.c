@@ -142,10 +142,26 @@ static void tell_zone(struct layout_change *change, const struct evenfs_job *job
 
     SEAT_FOREACH (seat, job->seats)
         had_zone |= *now->policy.zones[seat] != '\0';
-    if (*name && (job->kind == EVENFS_JOB_ADD || job->kind == EVENFS_JOB_ZONE))
+    if (*name && !(next->policy.given & job->seats) && job->kind == EVENFS_JOB_ZONE)
+        say(change, "The job leaves the node%s in the zone%s of %s.", plural, plural,
+            *plural ? "their hosts" : "its host");
+    else if (next->policy.given & job->seats &&
+             (job->kind == EVENFS_JOB_ADD || job->kind == EVENFS_JOB_ZONE))
         say(change, "The job puts the node%s in the zone '%s'.", plural, name);
     else if (job->kind == EVENFS_JOB_ZONE && had_zone)
         say(change, "The job leaves the node%s in no zone.", plural);
+}
+
+static void tell_hosts(struct layout_change *change, const struct evenfs_job *job,
+                       const struct layout_info *now, const struct layout_info *next)
+{
+    seat_set rezoned = 0;
+
+    SEAT_FOREACH (seat, now->layout.seats & next->layout.seats & ~job->seats)
+        rezoned |=
+            strcmp(now->policy.zones[seat], next->policy.zones[seat]) != 0 ? seat_bit(seat) : 0;
+    if (rezoned)
+        say(change, "The job has the zones follow the hosts, for %s.", wording_nodes(rezoned).text);
 }
 
 static void tell_shares(struct layout_change *change, const struct evenfs_job *job,
@@ -157,7 +173,8 @@ static void tell_shares(struct layout_change *change, const struct evenfs_job *j
         say(change, "The job refits the shares to the disks.");
     else if (next->refitted)
         say(change, "The job also refits the other nodes' shares.");
-    else if (job->kind == EVENFS_JOB_SET && next->layout.replicas == now->layout.replicas)
+    else if (job->kind == EVENFS_JOB_SET && next->layout.replicas == now->layout.replicas &&
+             change->count == 0)
         say(change, "The layout is as asked already.");
 }
 
@@ -169,6 +186,7 @@ struct layout_change layout_change_describe(const struct evenfs_job *job,
     struct layout_change change = {0};
 
     tell_zone(&change, job, now, next);
+    tell_hosts(&change, job, now, next);
     tell_shares(&change, job, now, next);
     if (next->layout.replicas != copies)
         say(&change, "The store goes from %u copies to %u%s.", copies, next->layout.replicas,

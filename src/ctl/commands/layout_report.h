@@ -25,7 +25,7 @@ void layout_advise_fit(FILE *stream, const struct layout_info *info, const char 
 /* Sets "replicas", "shares", "room_bytes", "fitted_room_bytes" and "survives". */
 void layout_set_json(json_t *report, const struct layout_info *info);
 
-#define LAYOUT_SENTENCES_MAX 3
+#define LAYOUT_SENTENCES_MAX 4
 
 struct layout_change {
     unsigned count;

@@ -114,7 +114,7 @@ int command_locate(const struct invocation *invocation, struct error *error)
 
     if (parse_size(invocation->operands[1], &location.offset, error) < 0)
         return error_wrap(error, STATUS_USAGE, "OFFSET");
-    int code = store_info_open(&info, invocation->operands, 1, error);
+    int code = store_info_open(&info, invocation->key_file, invocation->operands, 1, error);
     if (code < 0)
         return code;
     code = find_location(&location, info, error);

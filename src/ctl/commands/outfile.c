@@ -17,8 +17,14 @@ bool outfile_is_stdout(const char *path)
 static int open_path(struct outfile *outfile, mode_t mode, bool force, struct error *error)
 {
     const int flags = O_WRONLY | O_CLOEXEC | O_NOCTTY;
+    char address[PATH_MAX];
     struct stat facts;
 
+    if (path_as_address(outfile->path, address))
+        return error_set(
+            error, -EINVAL,
+            "%s is the address of a node; the last operand is the file to write, on this host",
+            outfile->name);
     if (stat(outfile->path, &facts) < 0) {
         outfile->descriptor = open(outfile->path, flags | O_CREAT | (force ? 0 : O_EXCL), mode);
         outfile->created = true;

@@ -88,6 +88,9 @@ static void print_json(const struct store_info *info, const struct range_list *l
     json_report_set(report, "no_quorum", json_boolean(status->flags & EVENFS_STORE_NO_QUORUM));
     json_report_set(report, "unclean", json_boolean(status->flags & EVENFS_STORE_UNCLEAN));
     json_report_set(report, "full", json_boolean(status->flags & EVENFS_STORE_FULL));
+    json_report_set(report, "lapsed", json_boolean(status->flags & EVENFS_STORE_LAPSED));
+    json_report_set(report, "superseded", json_boolean(status->flags & EVENFS_STORE_SUPERSEDED));
+    json_report_set(report, "zones_outdated", json_boolean(mounted && info->now.rezones));
     json_report_count(report, "size", status->size);
     json_report_count(report, "written_bytes", status->written_bytes);
     json_report_count(report, "free_bytes", status->free_bytes);
@@ -111,7 +114,8 @@ int command_status(const struct invocation *invocation, struct error *error)
     struct store_info *info = NULL;
     struct range_list lost = {0};
     struct evenfs_events events;
-    int code = store_info_open(&info, invocation->operands, invocation->operand_count, error);
+    int code = store_info_open(&info, invocation->key_file, invocation->operands,
+                               invocation->operand_count, error);
 
     if (code < 0)
         return code;

@@ -4,6 +4,7 @@
 #include "ctl/commands/job_report.h"
 #include "ctl/commands/layout_report.h"
 #include "ctl/terminal/output.h"
+#include "format/address.h"
 #include "scheme/zones.h"
 
 struct advice {
@@ -59,6 +60,40 @@ static void advise_mount(struct advice *advice)
                                                       : "be mended");
     output_command("evenfs %s%s %s", too_few ? "-o degraded " : "",
                    wording_quote(present_path(info)).text, advice->mount.text);
+}
+
+static void advise_leases(struct advice *advice)
+{
+    if (advice->info->status.flags & EVENFS_STORE_SUPERSEDED) {
+        output_field(next_label(advice),
+                     "Reads and writes fail for good here, since another mount has changed the "
+                     "store. This report is not about the store as it is now. Unmount it:");
+        output_command("umount %s", advice->mount.text);
+    } else if (advice->info->status.flags & EVENFS_STORE_LAPSED) {
+        output_field(next_label(advice),
+                     "Most nodes are out of reach, so reads and writes fail. See to this host's "
+                     "network first. The file works again once they are back, unless another host "
+                     "mounts the store meanwhile.");
+    }
+}
+
+/* Whatever keeps a remote node away has to be mended where it is. */
+static void advise_hosts(struct advice *advice)
+{
+    const struct store_info *info = advice->info;
+    struct address address;
+
+    for (const struct evenfs_node *node = info->nodes; node < info->nodes + info->status.node_count;
+         node++) {
+        if (node->state == EVENFS_NODE_MISSING && address_parse(&address, node->path))
+            output_field(next_label(advice),
+                         "For node %u, see that %s is up and in reach, and that evenfs-node serves "
+                         "%s there on port %u, with the same key.",
+                         node->seat, address.host, address.path, address.port);
+        else if (node->state == EVENFS_NODE_FAILED && address_parse(&address, node->path))
+            output_field(next_label(advice), "For node %u, look at the disk under %s on %s.",
+                         node->seat, address.path, address.host);
+    }
 }
 
 static void advise_absent(struct advice *advice)
@@ -150,6 +185,17 @@ static void advise_shares(struct advice *advice)
     output_command("evenfsctl set %s --shares size", advice->mount.text);
 }
 
+/* Any job would do. A store that is read from its disks is not seen by its usual names. */
+static void advise_zones(struct advice *advice)
+{
+    const struct store_info *info = advice->info;
+
+    if (!info->now.rezones || info->store || job_changes_layout(&info->status.job))
+        return;
+    output_field("hint", "The zones no longer match the hosts. To place the copies by host:");
+    output_command("evenfsctl set %s -r %u", advice->mount.text, info->status.replicas);
+}
+
 void status_advice_print(const struct store_info *info)
 {
     struct advice advice = {
@@ -158,10 +204,18 @@ void status_advice_print(const struct store_info *info)
         .absent = store_info_absent_seats(info),
     };
 
+    advise_leases(&advice);
+    if (info->status.flags & EVENFS_STORE_SUPERSEDED)
+        return;
+    advise_hosts(&advice);
     advise_mount(&advice);
+    /* No job can run, and nothing is known of the data. */
+    if (info->status.flags & EVENFS_STORE_LAPSED)
+        return;
     advise_absent(&advice);
     advise_job(&advice);
     advise_damage(&advice);
     advise_room(&advice);
     advise_shares(&advice);
+    advise_zones(&advice);
 }

@@ -24,6 +24,9 @@ static void print_store(const struct store_info *info)
     if (!info->store)
         output_field("store", "%s, mounted%s at %s", status->name,
                      status->flags & EVENFS_STORE_READ_ONLY ? " read-only" : "", info->mount_point);
+    else if (*info->user)
+        output_field("store", "%s; %s, and this is what its nodes last recorded", status->name,
+                     info->user);
     else if (info->in_use)
         output_field("store",
                      "%s, in use, but not by a mount that can be asked from here; this is what its "
@@ -47,7 +50,11 @@ static void print_health(const struct store_info *info)
     uint64_t unreadable = status->lost_bytes + status->unreachable_bytes;
     char text[ERROR_TEXT_MAX] = "";
 
-    if (unreadable)
+    if (status->flags & EVENFS_STORE_SUPERSEDED)
+        text_append(text, sizeof text, " - another mount has taken over");
+    else if (status->flags & EVENFS_STORE_LAPSED)
+        text_append(text, sizeof text, " - the leases have lapsed");
+    else if (unreadable)
         text_append(text, sizeof text, " - %s cannot be read", text_size(unreadable).text);
     append_seats(text, sizeof text, store_info_seats_in(info, EVENFS_NODE_MISSING), "missing");
     append_seats(text, sizeof text, store_info_seats_in(info, EVENFS_NODE_FAILED), "failing");
@@ -122,6 +129,8 @@ static void print_open_job(const struct store_info *info)
                      text_size(job->total_bytes).text, left.text);
     if (!store_info_is_staging(info))
         return;
+    if (job_crosses_hosts(job))
+        output_field("", "The hosts send %s.", job_route(job).text);
     const struct layout_change change = layout_change_describe(job, &info->now, &info->next);
     for (unsigned i = 0; i < change.count; i++)
         output_field("", "%s", change.sentences[i].text);

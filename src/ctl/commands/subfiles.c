@@ -109,7 +109,7 @@ int command_subfiles(const struct invocation *invocation, struct error *error)
     struct store_info *info = NULL;
     struct range_list extents = {0};
     struct census census = {0};
-    int code = store_info_open(&info, invocation->operands, 1, error);
+    int code = store_info_open(&info, invocation->key_file, invocation->operands, 1, error);
 
     if (code < 0)
         return code;
