@@ -1,6 +1,14 @@
 # Scenarios on several hosts, one a file. lib.sh says how to write one. Keep the lists sorted.
 
 network_tests = \
+	tests/network/ctl-errors.sh \
+	tests/network/ctl-export.sh \
+	tests/network/ctl-jobs.sh \
+	tests/network/ctl-keygen.sh \
+	tests/network/ctl-mixed.sh \
+	tests/network/ctl-rezone.sh \
+	tests/network/ctl-status.sh \
+	tests/network/ctl-umount.sh \
 	tests/network/docs-hosts.sh \
 	tests/network/mount-lapse-stop.sh \
 	tests/network/mount-lapse.sh \

@@ -14,6 +14,7 @@ install_units() {
     rm -f /etc/{evenfs,.pwd.lock} /etc/{passwd,group,shadow,gshadow}{,-}
     cp "$sandbox"/etc/{passwd,group} /etc
     mkdir /etc/evenfs
+    ln -s fd/0 /dev/stdin
     mkdir -m 755 "$sandbox/public"
     install "$build_tree/evenfs-node" "$source_tree"/{contrib/systemd/node-setup,tests/network/run-unit} \
         "$sandbox/public"
