@@ -195,6 +195,8 @@ void presence_give_way_locked(struct members *members, unsigned witness)
         if (!members->roll.members[member].absent)
             presence_drop_locked(members, member, -EBUSY, "another evenfs has used the store");
     }
+    /* All may have been absent already. */
+    presence_publish_locked(members);
 }
 
 void members_give_way(struct members *members, unsigned witness)
