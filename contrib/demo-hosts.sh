@@ -4,6 +4,9 @@ set -euo pipefail
 script=$(realpath "$0")
 # shellcheck source=contrib/demo-lib.sh
 source "${script%/*}/demo-lib.sh"
+testbed=${script%/*}/../tests/network/testbed
+# shellcheck source=tests/network/testbed
+source "$testbed"
 
 readonly size=$((96 << 20)) rate=200 timeout=5
 readonly hosts=(h1 h2 h3 h4 h5)
@@ -16,14 +19,18 @@ if [[ ${1-} != --inside ]]; then
             "$container_advice"
     make_work
     require_space $((5 * size))
-    bash "${script%/*}/../tests/network/testbed" --hosts 5 --shape shared --rate $rate \
-        --seconds 600 on h1 bash "$script" --inside
+    bash "$testbed" --hosts 5 --shape shared --rate $rate --seconds 600 \
+        on h1 bash "$script" --inside
     exit
 fi
 
 # The nodes do share a disk here, and need not say so each time.
 evenfsctl() {
-    { command evenfsctl "$@" 2>&1 >&3 | sed '/ share a device/d' >&2; } 3>&1
+    if [[ $1 == create || $1 == add ]]; then
+        command evenfsctl "$@" 2>&1 | sed --unbuffered '/ share a device/d'
+    else
+        command evenfsctl "$@"
+    fi
 }
 
 # measure NAME COMMAND...: shows it, and adds a row to ./results.

@@ -62,7 +62,6 @@ kill -CONT "$daemon"
 unmount_store
 
 # A reader's lease would have to wait for this one, which never ends.
-serve 3
 mount_store -o timeout=86400 "${at[1]}"
 crash_daemon
 assert_status '.in_use and (.mounted | not)' "${at[1]}"

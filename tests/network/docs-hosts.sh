@@ -41,6 +41,8 @@ assert_store() {
 }
 
 follow $page 'Three hosts'
+# shellcheck disable=SC2016 # a fence
+diff section.sh <(sed -n '/^evenfsctl keygen$/,/^```$/{/```/!p}' "$source_tree/README.md")
 make_data original 12M
 ssh h1 cp original /mnt/store/data
 assert_store h1 '.health == "ok" and [.nodes[].path] == [("h1", "h2", "h3") + ":/srv/evenfs"]'
@@ -68,7 +70,7 @@ ssh h1 cat /etc/evenfs/key >first-key
 follow $page Keys
 assert_store h1 '.health == "ok"'
 chmod 600 first-key
-expect 1 'wrong key' ssh h1 evenfsctl status --key first-key h3:/srv/evenfs
+expect 1 'wrong key' ssh h2 evenfsctl status --key first-key h3:/srv/evenfs
 
 expect 1 'mounted by h1' ssh h2 evenfs h2:/srv/evenfs /mnt
 find_daemon

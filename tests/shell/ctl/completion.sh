@@ -17,8 +17,8 @@ printf '%s\n' "${COMPREPLY[@]}"
 END
 }
 
-commands='add cancel create export locate pause remove replace resume scrub set status subfiles'
-commands+=' wait zone'
+commands='add cancel create export keygen locate pause remove replace resume scrub set status'
+commands+=' subfiles wait zone'
 assert_equal "$(offers evenfsctl '')" "$commands"
 assert_equal "$(offers evenfsctl --json re)" 'remove replace resume'
 for command in $commands; do
@@ -33,6 +33,9 @@ assert_equal "$(offers evenfsctl remove --rate 1M '')" "$PWD/mnt"
 assert_equal "$(offers evenfsctl remove --rate '')" ''
 assert_equal "$(offers evenfsctl create -r d)" ''
 assert_equal "$(offers evenfsctl create --shares '')" 'even size'
+assert_equal "$(offers evenfsctl remove --bus '')" 'auto multicast unicast'
+assert_equal "$(offers evenfsctl status --key du)" dump
+assert_equal "$(offers evenfsctl keygen du)" dump
 assert_equal "$(offers evenfsctl set --shares size '')" "$PWD/mnt"
 assert_equal "$(offers evenfsctl zone mnt d)" ''
 assert_equal "$(offers evenfsctl zone mnt a d)" 'd1 d2'

@@ -28,6 +28,7 @@ for command in pause resume cancel; do
 done
 report subfiles subfiles mnt
 report copies locate mnt 0
+report path keygen key
 unmount_store
 report lost_ranges export d1 copy
 
