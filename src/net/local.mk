@@ -28,11 +28,13 @@ CLEANFILES += $(nodist_libevenfsnet_a_SOURCES)
 
 # rpcgen names the header after its input, and writes code that strict warnings would refuse.
 rpcgen = $(MKDIR_P) src/net && { \
+	echo '// NOLINTBEGIN'; \
 	echo '\#pragma GCC diagnostic push'; \
 	for warning in unused-variable conversion sign-conversion; do \
 		echo "\#pragma GCC diagnostic ignored \"-W$$warning\""; \
 	done; \
-	(cd $(srcdir)/src && $(RPCGEN) $$part net/protocol.x) && echo '\#pragma GCC diagnostic pop'; \
+	(cd $(srcdir)/src && $(RPCGEN) $$part net/protocol.x) && echo '\#pragma GCC diagnostic pop' && \
+	echo '// NOLINTEND'; \
 	} >$@.new && mv $@.new $@
 src/net/protocol.h: src/net/protocol.x
 	$(AM_V_GEN)part=-h; $(rpcgen)

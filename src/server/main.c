@@ -49,7 +49,7 @@ static int share_descriptors(struct server *server, const struct process *proces
     const unsigned reserved = least + HANDSHAKES_MAX + 2 * SESSIONS_MAX + count * 2 * SEAT_MAX;
     const unsigned spare = process->descriptors - MIN(process->descriptors, reserved);
 
-    server->descriptors = MAX(MIN(spare, OPEN_COPIES_MAX) / count, OPEN_COPIES_MIN);
+    server->descriptors = MAX(MIN(spare, OPEN_COPIES_MAX) / MAX(count, 1), OPEN_COPIES_MIN);
     return process_check_descriptors(process, least, error);
 }
 
