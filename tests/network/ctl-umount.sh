@@ -4,8 +4,7 @@
 source "$(dirname "$0")/hosts-lib.sh"
 
 start_hosts 3
-mkdir e1
-create_on "${at[@]}" e1
+create_on "${at[@]}"
 mount_store -o "key=$PWD/key" "${at[1]}"
 unset EVENFS_KEY_FILE
 fill_store 1M
