@@ -8,7 +8,7 @@ ctl_tests = \
 	tests/unit/ctl/invocation
 
 if HAVE_CHECK
-ctl_libraries = libevenfsctl.a $(unit_libraries) $(JANSSON_LIBS)
+ctl_libraries = libevenfsctl.a libevenfsnet.a $(unit_libraries) $(JANSSON_LIBS) $(NET_LIBS)
 
 check_PROGRAMS += $(ctl_tests)
 TESTS += $(ctl_tests)
