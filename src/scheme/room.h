@@ -7,7 +7,7 @@
 /* Sizes are in bytes of the file, so they leave out what a copy takes beyond its data. */
 struct disks {
     seat_set seats; /* those whose disks are known; the others limit nothing */
-    struct disk {
+    struct seat_disk {
         uint64_t filesystem;
         double free; /* on the whole filesystem */
         double held; /* by this seat */

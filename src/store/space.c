@@ -21,8 +21,8 @@ void space_add_disk(const struct geometry *geometry, unsigned seat, const struct
 
     disks->seats |= seat_bit(seat);
     disks->of[seat] =
-        (struct disk){facts->filesystem, yield * (double)space_usable(geometry, facts),
-                      yield * (double)held_bytes};
+        (struct seat_disk){facts->filesystem, yield * (double)space_usable(geometry, facts),
+                           yield * (double)held_bytes};
 }
 
 static uint64_t count_held_bytes(struct store *store, unsigned member)
