@@ -56,7 +56,7 @@ static void start_again(struct world *world, struct order order, bay_set members
 {
     if (order.kind == EVENFS_JOB_NONE || world->members != members_before)
         return;
-    world_start_job(world, order.kind, order.joiners, order.leavers, order.flags);
+    world_start_order(world, order);
     world_heal(world);
 }
 

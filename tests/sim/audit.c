@@ -7,11 +7,6 @@
 #include "scheme/subfile.h"
 #include "util/text.h"
 
-static struct layout layout_of(const struct evenfs_status *status)
-{
-    return (struct layout){status->founders, status->replicas, status->seats};
-}
-
 /* A lost block's bytes are whatever the damage left, and may differ or be missing. */
 static bool has_lost_block(const struct world *world, uint32_t extent)
 {
@@ -80,7 +75,7 @@ void audit_directories(struct world *world)
 
     world_check_members(world);
     world_status(world, &status);
-    struct census census = {.layout = layout_of(&status)};
+    struct census census = {.layout = world_layout(world)};
     for (unsigned i = 0; i < status.node_count; i++) {
         unsigned bay = world_node(world, i, &node);
 
@@ -166,13 +161,11 @@ void audit_redundancy(const struct world *world)
 
 static unsigned find_held_extents(const struct world *world, unsigned bay)
 {
-    struct evenfs_status status;
     struct evenfs_node node = {0};
     struct place place;
     unsigned held = 0;
 
-    world_status(world, &status);
-    struct layout layout = layout_of(&status);
+    const struct layout layout = world_layout(world);
     for (unsigned index = 0; world_node(world, index, &node) != bay;)
         index++;
     for (unsigned i = 0; i < MODEL_EXTENTS; i++) {

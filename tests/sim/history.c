@@ -1,5 +1,7 @@
 #include "history.h"
 
+#include <sys/param.h>
+
 #include "audit.h"
 #include "damage.h"
 #include "hang.h"
@@ -8,11 +10,15 @@
 
 #define HISTORY_STEPS 150
 #define MEMBERS_MAX 7
+#define REPLICAS_MAX 4
+/* One history with jobs in so many is uneven. */
+#define UNEVEN_ODDS 24
 
 struct history {
     struct world world;
     unsigned hazards;
     struct disk backup;
+    bool uneven;       /* it has zones or shares by size, which are slow to measure and to fit */
     bay_set backed_up; /* the one bay that it is of, while that holds the same node */
 };
 
@@ -73,6 +79,41 @@ static bay_set some_of(struct history *history, bay_set bays, unsigned count)
     return chosen;
 }
 
+static char some_zone(struct history *history)
+{
+    return history->uneven ? "\0aab"[random_below(&history->world.random, 4)] : '\0';
+}
+
+static void set_zone(struct history *history, char zone)
+{
+    struct world *world = &history->world;
+    const bay_set zoned = some_of(history, world->members, 1 + chance(history, 70));
+
+    world_start_order(world, (struct order){.kind = EVENFS_JOB_ZONE, .zoned = zoned, .zone = zone});
+}
+
+static void reshape(struct history *history)
+{
+    struct world *world = &history->world;
+    const unsigned most = MIN(bay_count(world->members), REPLICAS_MAX);
+    struct order order = {.kind = EVENFS_JOB_SET};
+
+    if (history->uneven && chance(history, 40)) {
+        set_zone(history, some_zone(history));
+        return;
+    }
+    if (history->uneven && chance(history, 50))
+        order.shares = world->settings.by_size && chance(history, 70) ? EVENFS_SHARES_EVEN
+                                                                      : EVENFS_SHARES_SIZE;
+    if (!order.shares || chance(history, 30))
+        order.replicas = 2 + random_below(&world->random, most - 1);
+    /* Giving up copies while nodes are impaired would be a pile-up. */
+    if (order.replicas && order.replicas <= bay_count(world->impaired) &&
+        !(history->hazards & HAZARD_PILE_UP))
+        return;
+    world_start_order(world, order);
+}
+
 static void start_job(struct history *history)
 {
     struct world *world = &history->world;
@@ -83,14 +124,19 @@ static void start_job(struct history *history)
     bay_set candidates = ailing && chance(history, 70) ? ailing : world->members;
     unsigned kind = random_below(&world->random, 3);
 
-    if (kind == 0 && members + count <= MEMBERS_MAX && spare)
-        world_start_job(world, EVENFS_JOB_ADD, some_of(history, spare, count), 0, 0);
-    else if (kind == 1 && members >= world->replicas + count)
+    if (kind == 0 && members + count <= MEMBERS_MAX && spare) {
+        const char zone = some_zone(history);
+
+        world_start_order(world, (struct order){.kind = EVENFS_JOB_ADD,
+                                                .joiners = some_of(history, spare, count),
+                                                .zone = zone});
+    } else if (kind == 1 && members >= world->settings.replicas + count) {
         world_start_job(world, EVENFS_JOB_REMOVE, 0, some_of(history, candidates, count),
                         chance(history, 20) ? EVENFS_UNCODED : 0);
-    else if (kind == 2 && spare)
+    } else if (kind == 2 && spare) {
         world_start_job(world, EVENFS_JOB_REPLACE, some_of(history, spare, 1),
                         some_of(history, candidates, 1), 0);
+    }
 }
 
 static void control_job(struct history *history)
@@ -330,6 +376,7 @@ static const struct action {
     {4, 0, remount},
     {8, 0, crash_soon},
     {14, HAZARD_JOBS, start_job},
+    {4, HAZARD_JOBS, reshape},
     {5, HAZARD_JOBS, control_job},
     {6, HAZARD_OUTAGES, unplug},
     {4, HAZARD_OUTAGES, break_soon},
@@ -400,15 +447,30 @@ static void recover_from_halt(struct history *history)
         unplug(history);
 }
 
-void history_run(struct trial *trial, const void *hazards)
+static void begin(struct history *history, struct trial *trial)
 {
     struct random shape = random_from(trial->seed, 1);
-    unsigned replicas = 2 + (random_below(&shape, 5) + 1) / 2;
+    struct random kind = random_from(trial->seed, 2 + history->hazards);
+    const unsigned replicas = 2 + (random_below(&shape, 5) + 1) / 2;
+    const unsigned nodes = replicas + random_below(&shape, 4);
+    struct world *world = &history->world;
+
+    history->uneven = history->hazards & HAZARD_JOBS && random_below(&kind, UNEVEN_ODDS) == 0;
+    const bool by_size = history->uneven && random_chance(&kind, 40);
+    (by_size ? world_create_by_size : world_create)(world, trial, nodes, replicas);
+    world_mount(world, STORE_READ_WRITE, false);
+    if (history->uneven && random_chance(&kind, 60)) {
+        set_zone(history, 'a');
+        world_run_jobs(world, 0);
+    }
+}
+
+void history_run(struct trial *trial, const void *hazards)
+{
     struct history history = {.hazards = *(const unsigned *)hazards};
     struct world *world = &history.world;
 
-    world_create(world, trial, replicas + random_below(&shape, 4), replicas);
-    world_mount(world, STORE_READ_WRITE, false);
+    begin(&history, trial);
     if (chance(&history, 80))
         world_populate(world);
     for (unsigned steps = 0; steps < HISTORY_STEPS; steps++, trial->checked++) {

@@ -37,6 +37,13 @@ unsigned world_node(const struct world *world, unsigned index, struct evenfs_nod
     return (unsigned)bay;
 }
 
+void world_report_layout(const struct world *world, struct evenfs_layout *report)
+{
+    *report = (struct evenfs_layout){0};
+    if (ask(world, EVENFS_IOC_LAYOUT, &report->header) != 0)
+        trial_fail(world->trial, "no report on the layout: %s", report->header.message);
+}
+
 static void fill_change(const struct world *world, const struct evenfs_status *status,
                         const struct order *order, struct evenfs_change *change)
 {
@@ -44,7 +51,7 @@ static void fill_change(const struct world *world, const struct evenfs_status *s
     char *path = change->paths;
 
     for (unsigned i = 0; i < status->node_count; i++) {
-        if (order->leavers & bay_bit(world_node(world, i, &node)))
+        if ((order->leavers | order->zoned) & bay_bit(world_node(world, i, &node)))
             change->seats |= seat_bit(node.seat);
     }
     BAY_FOREACH (bay, order->joiners) {
@@ -59,44 +66,90 @@ static void accept_loss(struct world *world, unsigned flags)
     oracle_check(world, "the status");
 }
 
-bool world_start_job(struct world *world, enum evenfs_job_kind kind, bay_set joiners,
-                     bay_set leavers, unsigned flags)
+/* A plain change of members goes through the older request. */
+static int send_order(const struct world *world, const struct evenfs_status *status,
+                      struct evenfs_reshape *request)
 {
-    static const char *const words[] = {"", "add", "remove", "replace"};
-    struct evenfs_change change = {.kind = kind, .flags = flags};
+    const struct order *order = &world->order;
+
+    *request = (struct evenfs_reshape){
+        .change = {.kind = order->kind, .flags = order->flags},
+        .replicas = order->replicas,
+        .shares = order->shares,
+        .zone = {order->zone},
+    };
+    fill_change(world, status, order, &request->change);
+    const bool plain = order->kind <= EVENFS_JOB_REPLACE && !order->zone;
+    return ask(world, plain ? EVENFS_IOC_CHANGE : EVENFS_IOC_RESHAPE, &request->change.header);
+}
+
+static const char *name_order(const struct order *order)
+{
+    static const char *const words[] = {"", "add", "remove", "replace", "", "", "set", "zone"};
+
+    return words[order->kind];
+}
+
+static void place_order(struct world *world, struct order order)
+{
+    BAY_FOREACH (bay, order.joiners & world->littered)
+        bay_load(&world->machine->bays[bay], NULL);
+    world->littered &= ~order.joiners;
+    trial_say(world->trial, "%s: bays %#x join, %#x leave; r=%u, shares=%u; %#x go to zone %c",
+              name_order(&order), order.joiners, order.leavers, order.replicas, order.shares,
+              order.zoned, order.zone ? order.zone : '-');
+    order.may_finish = order.may_undo = true;
+    order.recorded = false;
+    world->order = order;
+    if (order.replicas && order.replicas < world->replicas) {
+        world->replicas = order.replicas;
+        world->overwhelmed |= world->impaired && !world_can_spare(world, world->impaired);
+    }
+    if (!world->machine->threaded)
+        oracle_note_job(world);
+    accept_loss(world, order.flags);
+}
+
+bool world_start_order(struct world *world, struct order order)
+{
+    struct evenfs_reshape request;
     struct evenfs_status status;
+    const char *message = request.change.header.message;
 
     world_check_members(world);
     if (!world_is_running(world) || world->order.kind != EVENFS_JOB_NONE)
         return false;
-    BAY_FOREACH (bay, joiners & world->littered)
-        bay_load(&world->machine->bays[bay], NULL);
-    world->littered &= ~joiners;
-    trial_say(world->trial, "%s: bays %#x join, %#x leave", words[kind], joiners, leavers);
     world_status(world, &status);
-    world->order = (struct order){kind, flags, joiners, leavers, true, true, false};
-    if (!world->machine->threaded)
-        oracle_note_job(world);
-    accept_loss(world, flags);
-    fill_change(world, &status, &world->order, &change);
+    place_order(world, order);
 
-    int result = ask(world, EVENFS_IOC_CHANGE, &change.header);
-    bool hindered = world->hindered || world->impaired & (~leavers | joiners) ||
+    int result = send_order(world, &status, &request);
+    bool hindered = world->hindered || world->impaired & (~order.leavers | order.joiners) ||
                     !world_can_spare(world, world->impaired);
     if (!world_is_running(world))
         return false;
     if (result == 0) {
+        if (order.replicas && order.replicas < world->settings.replicas && !order.shares &&
+            request.change.job.total_bytes)
+            trial_fail(world->trial, "keeping fewer copies moves some");
         world->order.may_undo = hindered;
         world->order.recorded = true;
         return true;
     }
-    trial_say(world->trial, "    refused: %s", change.header.message);
+    trial_say(world->trial, "    refused: %s", message);
     if (!hindered && !(result == -ENOSPC && world->cramped) &&
         !(result == -EBUSY && status.job.kind))
-        trial_fail(world->trial, "%s is refused: %s", words[kind], change.header.message);
+        trial_fail(world->trial, "%s is refused: %s", name_order(&order), message);
     world->order.may_finish = hindered;
     world_check_members(world);
     return false;
+}
+
+bool world_start_job(struct world *world, enum evenfs_job_kind kind, bay_set joiners,
+                     bay_set leavers, unsigned flags)
+{
+    return world_start_order(
+        world,
+        (struct order){.kind = kind, .flags = flags, .joiners = joiners, .leavers = leavers});
 }
 
 int world_control(struct world *world, enum evenfs_action action, unsigned flags)
@@ -126,9 +179,10 @@ int world_control(struct world *world, enum evenfs_action action, unsigned flags
     return result;
 }
 
-static bool changes_members(const struct evenfs_job *job)
+static bool changes_layout(const struct evenfs_job *job)
 {
-    return job->kind >= EVENFS_JOB_ADD && job->kind <= EVENFS_JOB_REPLACE;
+    return job->kind != EVENFS_JOB_NONE && job->kind != EVENFS_JOB_CATCH_UP &&
+           job->kind != EVENFS_JOB_SCRUB;
 }
 
 void world_check_members(struct world *world)
@@ -141,7 +195,7 @@ void world_check_members(struct world *world)
     if (!world_is_running(world))
         return;
     world_status(world, &status);
-    if (changes_members(&status.job)) {
+    if (changes_layout(&status.job)) {
         if (status.job.kind != order->kind)
             trial_fail(world->trial, "a job that had ended is open again");
         return;
@@ -150,11 +204,16 @@ void world_check_members(struct world *world)
         return;
     for (unsigned i = 0; i < status.node_count; i++)
         members |= bay_bit(world_node(world, i, &node));
-    bool finished = order->may_finish && members == world_next_members(world);
-    bool undone = (order->may_undo || !order->kind) && members == world->members;
+    const struct settings next = world_next_settings(world);
+    bool finished = order->may_finish && members == world_next_members(world) &&
+                    world_has_settings(world, &next);
+    bool undone = (order->may_undo || !order->kind) && members == world->members &&
+                  world_has_settings(world, &world->settings);
     if (!finished && !undone)
-        trial_fail(world->trial, "the members were bays %#x, and should not now be %#x (%s)",
-                   world->members, members, status.last.reason);
+        trial_fail(world->trial,
+                   "the layout was r=%u on bays %#x, and should not be this one, r=%u on %#x (%s)",
+                   world->settings.replicas, world->members, status.replicas, members,
+                   status.last.reason);
     if (order->kind != EVENFS_JOB_NONE)
         trial_say(world->trial, "    the job has %s", finished ? "finished" : "been undone");
     /* No node is emptied unless its going has been saved. */
@@ -166,6 +225,11 @@ void world_check_members(struct world *world)
     if (!order->recorded)
         world->readied |= order->joiners & ~members;
     world->members = members;
+    if (finished)
+        world->settings = next;
+    /* A job that raises r may end without a node, which is then owed its new copies. */
+    if (!world->impaired)
+        world->replicas = world->settings.replicas;
     world->order = (struct order){0};
     world->oracle.accepts_loss = false;
     oracle_check(world, "a change of members");
@@ -289,6 +353,7 @@ void world_heal(struct world *world)
     if (!sound)
         audit_directories(world);
     world->impaired = world->ailing = world->read_only = 0;
+    world->replicas = world->settings.replicas;
     world->rotten = world->cramped = world->hindered = false;
     world->faulted = world->overwhelmed = world->paths_changed = false;
     oracle_note_whole(world);

@@ -28,6 +28,7 @@ tests_sim_libsim_a_SOURCES = \
 	tests/sim/reading.c \
 	tests/sim/scenarios.c tests/sim/scenarios.h \
 	tests/sim/seal.c tests/sim/seal.h \
+	tests/sim/settings.c \
 	tests/sim/summary.c tests/sim/summary.h \
 	tests/sim/trial.c tests/sim/trial.h \
 	tests/sim/world.c tests/sim/world.h

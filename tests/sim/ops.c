@@ -91,6 +91,9 @@ static int describe(void *directory, struct node_facts *facts)
         .can_sync_all = bay->machine->can_sync_all,
     };
     facts->filesystem = facts->device;
+    /* Disks that never fill still come in three sizes, for shares to be fitted to. */
+    if (!bay->disk.limited)
+        facts->free_bytes <<= bay->number % 3;
     return handle_leave(handle, result);
 }
 

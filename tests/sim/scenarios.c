@@ -179,17 +179,22 @@ static void replace_dead(struct world *world)
     run(world, spares(world, 1), dead);
 }
 
+static void go_part_way(struct world *world)
+{
+    for (unsigned steps = random_below(&world->random, 9); steps; steps--) {
+        world_step(world);
+        if (random_chance(&world->random, BUSY))
+            world_change_something(world);
+    }
+}
+
 static void start_any_and_go_part_way(struct world *world)
 {
     unsigned kind = random_below(&world->random, 3);
 
     start(world, kind != 0 ? spares(world, 1) : 0,
           kind != 1 ? choose(world, world->members, 1) : 0);
-    for (unsigned steps = random_below(&world->random, 9); steps; steps--) {
-        world_step(world);
-        if (random_chance(&world->random, BUSY))
-            world_change_something(world);
-    }
+    go_part_way(world);
 }
 
 static void cancel(struct world *world)
@@ -254,27 +259,79 @@ static void miss_a_job(struct world *world)
     bring_back(world, away);
 }
 
+static void reshape(struct world *world, struct order order)
+{
+    if (random_chance(&world->random, 50))
+        world_change_something(world);
+    world_start_order(world, order);
+    world_run_jobs(world, BUSY);
+}
+
+static struct order set_copies(unsigned replicas)
+{
+    return (struct order){.kind = EVENFS_JOB_SET, .replicas = replicas};
+}
+
+static void raise_copies(struct world *world)
+{
+    /* With two more, some extents have two receivers. */
+    const unsigned most = bay_count(world->members);
+    const unsigned replicas = world->settings.replicas + 1;
+
+    reshape(world, set_copies(replicas + (replicas < most && world->trial->seed % 2)));
+}
+
+static void lower_copies(struct world *world)
+{
+    reshape(world, set_copies(world->settings.replicas - 1));
+}
+
+static void set_zone(struct world *world)
+{
+    const bay_set pair = choose(world, world->members, 2);
+
+    reshape(world, (struct order){.kind = EVENFS_JOB_ZONE, .zoned = pair, .zone = 'a'});
+}
+
+static void refit(struct world *world)
+{
+    reshape(world, (struct order){.kind = EVENFS_JOB_SET, .shares = EVENFS_SHARES_SIZE});
+}
+
+static void cancel_raise(struct world *world)
+{
+    world_start_order(world, set_copies(world->settings.replicas + 1));
+    go_part_way(world);
+    world_control(world, EVENFS_ACTION_CANCEL, 0);
+    world_run_jobs(world, BUSY);
+}
+
 const struct scenario scenarios[] = {
-    {"overwrite", 0, 0, overwrite},
-    {"allocate", 0, 0, allocate},
-    {"append", 0, 0, append},
-    {"truncate", 0, 0, shrink_and_grow},
-    {"punch", 0, 0, punch},
-    {"bulk", 0, 0, bulk},
-    {"churn", 0, 0, churn},
-    {"add", 0, 0, add},
-    {"add-two", 0, 0, add_two},
-    {"remove", 1, 0, remove_live},
-    {"remove-dead", 1, 1, remove_dead},
-    {"remove-two", 2, 0, remove_two},
-    {"remove-two-dead", 2, 2, remove_two_dead},
-    {"replace", 0, 0, replace_live},
-    {"replace-dead", 0, 1, replace_dead},
-    {"cancel", 1, 0, cancel},
-    {"pause", 1, 0, pause_and_remount},
-    {"die-during-job", 1, 1, die_during_job},
-    {"catch-up", 0, 1, catch_up},
-    {"miss-a-job", 1, 1, miss_a_job},
+    {"overwrite", 0, 0, overwrite, 0, 0},
+    {"allocate", 0, 0, allocate, 0, 0},
+    {"append", 0, 0, append, 0, 0},
+    {"truncate", 0, 0, shrink_and_grow, 0, 0},
+    {"punch", 0, 0, punch, 0, 0},
+    {"bulk", 0, 0, bulk, 0, 0},
+    {"churn", 0, 0, churn, 0, 0},
+    {"add", 0, 0, add, 0, 0},
+    {"add-two", 0, 0, add_two, 0, 0},
+    {"remove", 1, 0, remove_live, 0, 0},
+    {"remove-dead", 1, 1, remove_dead, 0, 0},
+    {"remove-two", 2, 0, remove_two, 0, 0},
+    {"remove-two-dead", 2, 2, remove_two_dead, 0, 0},
+    {"replace", 0, 0, replace_live, 0, 0},
+    {"replace-dead", 0, 1, replace_dead, 0, 0},
+    {"cancel", 1, 0, cancel, 0, 0},
+    {"pause", 1, 0, pause_and_remount, 0, 0},
+    {"die-during-job", 1, 1, die_during_job, 0, 0},
+    {"catch-up", 0, 1, catch_up, 0, 0},
+    {"miss-a-job", 1, 1, miss_a_job, 0, 0},
+    {"raise", 1, 0, raise_copies, 0, 2},
+    {"lower", 0, 0, lower_copies, 1, 2},
+    {"cancel-raise", 1, 0, cancel_raise, 0, 2},
+    {"zone", 1, 0, set_zone, 0, 4},
+    {"refit", 1, 0, refit, 0, 8},
     {0},
 };
 
@@ -290,10 +347,11 @@ void scenario_prepare(const struct scenario *scenario, struct trial *trial, unsi
 
     for (const struct shape *shape = shapes; shape < shapes + COUNT_OF(shapes); shape++) {
         if (shape->nodes - shape->replicas >= scenario->leavers && away < shape->replicas &&
-            2 * away < shape->nodes)
+            shape->replicas >= 2 + scenario->surplus && 2 * away < shape->nodes)
             suitable[count++] = *shape;
     }
     struct shape shape = suitable[count ? (trial->seed - 1) % count : 0];
+    trial->cost = scenario->cost;
     world_create(world, trial, shape.nodes, shape.replicas);
     world_mount(world, STORE_READ_WRITE, false);
     world_populate(world);

@@ -9,6 +9,8 @@ struct scenario {
     unsigned leavers; /* K - r must be at least this */
     unsigned dead;    /* this many nodes must be able to be away together */
     void (*play)(struct world *world);
+    unsigned surplus; /* r must be at least this much over 2 */
+    unsigned cost;    /* if its points are slow, a quick set tries so many times fewer */
 };
 
 /* Ends with an entry that has no name. */

@@ -76,7 +76,7 @@ enum delivery {
 static void do_without(struct world *world, unsigned bay)
 {
     const bool replaces =
-        bay_count(world->members) == world->replicas || random_chance(&world->random, 50);
+        bay_count(world->members) == world->settings.replicas || random_chance(&world->random, 50);
 
     if (world->order.kind != EVENFS_JOB_NONE || !(world->members & bay_bit(bay)))
         return;

@@ -25,6 +25,7 @@ struct job {
     const char *name;
     enum evenfs_job_kind kind;
     bool cancelled;
+    int more_copies;
 };
 
 struct blow {
@@ -97,6 +98,11 @@ static void begin_job(struct play *play)
     play->begun = true;
     if (kind == EVENFS_JOB_SCRUB)
         world_control(world, EVENFS_ACTION_SCRUB, 0);
+    else if (kind == EVENFS_JOB_SET)
+        world_start_order(world,
+                          (struct order){.kind = kind,
+                                         .replicas = (unsigned)((int)world->settings.replicas +
+                                                                play->job->more_copies)});
     else if (kind != EVENFS_JOB_NONE && kind != EVENFS_JOB_CATCH_UP)
         world_start_job(world, kind, play->joiner, play->leaver, 0);
 }
@@ -187,7 +193,8 @@ static void fall_behind(struct world *world, bay_set node)
     world_mend(world, node);
 }
 
-/* An unmounted store with data in it. Odd seeds have two copies, and even ones three. */
+/* An unmounted store with data in it. Odd seeds have two copies, and even ones three, beside any
+ * that are to be given up. */
 static void prepare(struct play *play, struct trial *trial, const struct job *job)
 {
     const unsigned replicas = 3 - trial->seed % 2;
@@ -195,7 +202,8 @@ static void prepare(struct play *play, struct trial *trial, const struct job *jo
     struct world *world = &play->world;
 
     *play = (struct play){.job = job};
-    world_create(world, trial, nodes, replicas);
+    trial->cost = job->kind == EVENFS_JOB_SET ? 2 : 0;
+    world_create(world, trial, nodes, replicas + (job->more_copies < 0));
     world_mount(world, STORE_READ_WRITE, false);
     world_populate(world);
     if (job->kind != EVENFS_JOB_ADD)
@@ -264,11 +272,17 @@ static void try_all_pairs(struct trial *trial, const void *job)
 int main(int argc, char **argv)
 {
     static const struct job jobs[] = {
-        {"writes", EVENFS_JOB_NONE, false},           {"add", EVENFS_JOB_ADD, false},
-        {"remove", EVENFS_JOB_REMOVE, false},         {"replace", EVENFS_JOB_REPLACE, false},
-        {"cancel-add", EVENFS_JOB_ADD, true},         {"cancel-remove", EVENFS_JOB_REMOVE, true},
-        {"cancel-replace", EVENFS_JOB_REPLACE, true}, {"catch-up", EVENFS_JOB_CATCH_UP, false},
-        {"scrub", EVENFS_JOB_SCRUB, false},
+        {"writes", EVENFS_JOB_NONE, false, 0},
+        {"add", EVENFS_JOB_ADD, false, 0},
+        {"remove", EVENFS_JOB_REMOVE, false, 0},
+        {"replace", EVENFS_JOB_REPLACE, false, 0},
+        {"cancel-add", EVENFS_JOB_ADD, true, 0},
+        {"cancel-remove", EVENFS_JOB_REMOVE, true, 0},
+        {"cancel-replace", EVENFS_JOB_REPLACE, true, 0},
+        {"catch-up", EVENFS_JOB_CATCH_UP, false, 0},
+        {"scrub", EVENFS_JOB_SCRUB, false, 0},
+        {"raise", EVENFS_JOB_SET, false, 1},
+        {"lower", EVENFS_JOB_SET, false, -1},
     };
     struct trial trial = {.seeds = 2, .stride = 50};
 

@@ -83,7 +83,7 @@ void trial_run(struct trial *trial, const char *name, void (*run)(struct trial *
     trial->name = name;
     for (uint64_t i = 0; i < trial->seeds; i++) {
         trial->seed = trial->first_seed + i;
-        trial->point = 0;
+        trial->point = trial->cost = 0;
         if (trial_begin(trial)) {
             run(trial, argument);
             trial_end(trial);
@@ -98,7 +98,8 @@ bool trial_next_point(struct trial *trial)
 
     if (trial->only_point)
         return trial->point == trial->only_point;
-    return random_below(&random, (unsigned)trial->stride) == 0;
+    const uint64_t stride = trial->stride * (trial->cost && trial->stride > 1 ? trial->cost : 1);
+    return random_below(&random, (unsigned)stride) == 0;
 }
 
 static void report(const struct trial *trial, const char *message)

@@ -11,13 +11,14 @@
 #define TRIAL_BROKEN 3
 
 struct trial {
-    const char *program;     /* NULL under libFuzzer, which needs a failure to abort */
-    uint64_t first_seed;     /* --seed */
-    uint64_t seeds;          /* --seeds: how many, from the first */
-    uint64_t stride;         /* --stride: try one point in so many */
-    uint64_t only_point;     /* --point, counted from 1; 0 for all */
-    const char *only_case;   /* --case; NULL for all */
-    bool verbose;            /* --verbose: print each action, log line and change to a disk */
+    const char *program;   /* NULL under libFuzzer, which needs a failure to abort */
+    uint64_t first_seed;   /* --seed */
+    uint64_t seeds;        /* --seeds: how many, from the first */
+    uint64_t cost;         /* of this case: unless it is 0, it multiplies a stride that is over 1 */
+    uint64_t stride;       /* --stride: try one point in so many */
+    uint64_t only_point;   /* --point, counted from 1; 0 for all */
+    const char *only_case; /* --case; NULL for all */
+    bool verbose;          /* --verbose: print each action, log line and change to a disk */
     struct summary *summary; /* --keep-going: count the failures by kind; else NULL */
     unsigned ignored_syncs;  /* by the disks, once a scenario is prepared */
 

@@ -54,9 +54,11 @@ static struct geometry find_geometry(const struct world *world)
     return trailer_geometry(status.store_id, status.extent_size);
 }
 
-void world_create(struct world *world, struct trial *trial, unsigned nodes, unsigned replicas)
+static void create(struct world *world, struct trial *trial, unsigned nodes, unsigned replicas,
+                   bool by_size)
 {
     const struct store_recipe recipe = {.replicas = replicas,
+                                        .by_size = by_size,
                                         .extent_size = trial->seed % 9 ? EXTENT_BYTES : 2 << 20};
     const char *paths[BAY_COUNT];
     struct error error;
@@ -68,10 +70,11 @@ void world_create(struct world *world, struct trial *trial, unsigned nodes, unsi
         .replicas = replicas,
         .extent_size = recipe.extent_size,
         .members = bay_bit(nodes) - 1,
+        .settings = {.replicas = replicas, .by_size = by_size},
     };
     world->machine = machine_new(&world->random);
     world->machine->can_sync_all = random_chance(&world->random, 50);
-    trial_say(trial, "create: K=%u r=%u", nodes, replicas);
+    trial_say(trial, "create: K=%u r=%u%s", nodes, replicas, by_size ? ", by size" : "");
 
     struct store_host host = host_of(world);
     if (store_create(&host, &recipe, paths, list_paths(world, world->members, paths), &error) != 0)
@@ -80,6 +83,17 @@ void world_create(struct world *world, struct trial *trial, unsigned nodes, unsi
     world->oracle.geometry = find_geometry(world);
     world->machine->trace = trial->verbose;
     world->machine->chronicle = chronicle_new(trial);
+}
+
+void world_create(struct world *world, struct trial *trial, unsigned nodes, unsigned replicas)
+{
+    create(world, trial, nodes, replicas, false);
+}
+
+void world_create_by_size(struct world *world, struct trial *trial, unsigned nodes,
+                          unsigned replicas)
+{
+    create(world, trial, nodes, replicas, true);
 }
 
 void world_drop_chronicle(struct world *world)

@@ -16,12 +16,23 @@
     for (unsigned bay = 0; (bay) < BAY_COUNT; (bay)++)                                             \
         if (bay_bit(bay) & (bays))
 
-/* A change of members that was asked for, and has not been seen to end. */
+/* What the user has chosen of a layout, beside its members. */
+struct settings {
+    unsigned replicas;
+    bool by_size;
+    char zones[BAY_COUNT]; /* each name is one letter; 0 for none */
+};
+
+/* A change of layout that was asked for, and has not been seen to end. */
 struct order {
     enum evenfs_job_kind kind; /* NONE if there is none */
     unsigned flags;
     bay_set joiners;
     bay_set leavers;
+    unsigned replicas;         /* for SET; 0 to keep them */
+    enum evenfs_shares shares; /* the same */
+    bay_set zoned;             /* for ZONE */
+    char zone;                 /* for those, or for the joiners of an ADD */
     bool may_finish;
     bool may_undo;
     bool recorded;
@@ -33,6 +44,7 @@ struct world {
     struct machine *machine;
     struct model *model;
     struct oracle oracle;
+    /* The r that can be counted on. While a job changes it, that is the lesser. */
     unsigned replicas;
     uint64_t extent_size;
     struct rebalancer_options rebalancer_options;
@@ -41,7 +53,8 @@ struct world {
     struct rebalancer *rebalancer;
     struct store_cursor cursor;
 
-    bay_set members; /* before the order */
+    bay_set members;          /* before the order */
+    struct settings settings; /* the same */
     struct order order;
     /* Absent, failed or damaged since the last world_heal(). While they are fewer than r, every
      * block has a good copy, and so must be readable. */
@@ -64,6 +77,8 @@ struct world {
 
 /* A new store on the first `nodes` bays, not mounted. One seed in nine has extents of 2 MiB. */
 void world_create(struct world *world, struct trial *trial, unsigned nodes, unsigned replicas);
+void world_create_by_size(struct world *world, struct trial *trial, unsigned nodes,
+                          unsigned replicas);
 /* For a test with threads, or whose states are forged or not durable. */
 void world_drop_chronicle(struct world *world);
 /* What would be left if the program were killed now. Free it before the original. */
@@ -136,20 +151,33 @@ void world_check_status(struct world *world);
 /* Reads all of the file, its holes and its count of blocks, and holds them to the model. */
 void world_check_file(struct world *world);
 
+/* settings.c: the copies, shares and zones. */
+
+/* The layout in force. */
+struct layout world_layout(const struct world *world);
+/* The settings once the order has been carried out. */
+struct settings world_next_settings(const struct world *world);
+/* Whether the store reports these. */
+bool world_has_settings(const struct world *world, const struct settings *settings);
+
 /* jobs.c: jobs. */
 
 void world_status(const struct world *world, struct evenfs_status *status);
 /* Fills the report of one of the status's nodes, and returns its bay. */
 unsigned world_node(const struct world *world, unsigned index, struct evenfs_node *node);
 
+void world_report_layout(const struct world *world, struct evenfs_layout *report);
+
 /* Empties the joiners first if they are littered. Returns whether the job started. */
+bool world_start_order(struct world *world, struct order order);
+/* The same, for a change of members alone. */
 bool world_start_job(struct world *world, enum evenfs_job_kind kind, bay_set joiners,
                      bay_set leavers, unsigned flags);
 /* Returns what the ioctl did. */
 int world_control(struct world *world, enum evenfs_action action, unsigned flags);
 /* Returns whether there was anything to do. */
 bool world_step(struct world *world);
-/* Notices the end of the order, and checks who the members are. */
+/* Notices the end of the order, and checks the members and the settings. */
 void world_check_members(struct world *world);
 /* Steps until there is nothing to do, changing the file between steps with the given chance. */
 void world_run_jobs(struct world *world, unsigned change_percent);
