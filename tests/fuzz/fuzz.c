@@ -105,6 +105,9 @@ void fuzz_busy_world(struct world *world, struct random *random)
         {.kind = EVENFS_JOB_ADD, .joiners = 0x30},
         {.kind = EVENFS_JOB_REMOVE, .leavers = 0x08},
         {.kind = EVENFS_JOB_REPLACE, .joiners = 0x10, .leavers = 0x08},
+        {.kind = EVENFS_JOB_SET, .replicas = 2},
+        {.kind = EVENFS_JOB_SET, .replicas = 4},
+        {.kind = EVENFS_JOB_ZONE, .zoned = 0x06, .zone = 'a'},
     };
     const struct order *order = &orders[random_below(random, COUNT_OF(orders))];
 
@@ -113,7 +116,7 @@ void fuzz_busy_world(struct world *world, struct random *random)
     if (random_chance(random, 30))
         world_unplug(world, 3, PULLED);
     world_write_somewhere(world);
-    world_start_job(world, order->kind, order->joiners, order->leavers, 0);
+    world_start_order(world, *order);
     for (unsigned steps = random_below(random, 20); steps; steps--)
         world_step(world);
     world_kill(world);

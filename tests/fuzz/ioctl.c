@@ -1,7 +1,8 @@
 /*
  * The input is a series of requests to a mounted store. Each is a byte of options, a byte of
  * length, and that many bytes of its argument from the end of the header on. Whatever is asked,
- * the file keeps its bytes.
+ * the file keeps its bytes. What a RESHAPE has beyond a CHANGE is too far in for that, so it
+ * follows.
  */
 #include <errno.h>
 
@@ -10,45 +11,58 @@
 #define REQUESTS_MAX 6
 
 enum {
-    NUMBER_MASK = 7,
-    UNPRIVILEGED = 8,
-    WRONG_SIZE = 16,
-    WRONG_VERSION = 32,
+    NUMBER_MASK = 15,
+    UNPRIVILEGED = 16,
+    WRONG_SIZE = 32,
     FILLED = 64, /* what the input does not give is not zeros, so texts have no end */
     THEN_STEP = 128,
 };
 
-static const unsigned numbers[NUMBER_MASK + 1] = {
-    EVENFS_IOC_CHANGE,   EVENFS_IOC_CONTROL,
-    EVENFS_IOC_STATUS,   EVENFS_IOC_NODE,
-    EVENFS_IOC_RANGES,   EVENFS_IOC_EVENTS,
-    EVENFS_IOC_PROGRESS, _IOWR(0xEF, 99, struct evenfs_header),
+#define CHANGES 2 /* the first of the numbers */
+#define RESHAPE_INPUT (offsetof(struct evenfs_reshape, refitted) - sizeof(struct evenfs_change))
+
+static const unsigned numbers[] = {
+    EVENFS_IOC_CHANGE,
+    EVENFS_IOC_RESHAPE,
+    EVENFS_IOC_CONTROL,
+    EVENFS_IOC_STATUS,
+    EVENFS_IOC_NODE,
+    EVENFS_IOC_RANGES,
+    EVENFS_IOC_EVENTS,
+    EVENFS_IOC_PROGRESS,
+    EVENFS_IOC_LAYOUT,
+    EVENFS_IOC_DISK,
+    _IOWR(0xEF, 99, struct evenfs_header),
 };
 
 /* Returns whether it started a job that is held to a rate, and so would only sleep. */
 static bool request(struct world *world, unsigned options, struct input *input)
 {
-    unsigned number = numbers[options & NUMBER_MASK];
+    /* Past the end of the numbers, they come again with a wrong version. */
+    const unsigned index = (options & NUMBER_MASK) % COUNT_OF(numbers);
+    const bool wrong_version = index != (options & NUMBER_MASK);
+    unsigned number = numbers[index];
     size_t size = _IOC_SIZE(number) + (options & WRONG_SIZE ? 1 : 0);
     size_t given = input_byte(input);
     struct evenfs_header *header = heap_zeroed(size);
     uint64_t changes = world->machine->changes;
 
     memset(header, options & FILLED ? '/' : 0, size);
-    header->version = EVENFS_IOCTL_VERSION + (options & WRONG_VERSION);
+    header->version = EVENFS_IOCTL_VERSION + wrong_version;
     input_take(input, header + 1, given < size - sizeof *header ? given : size - sizeof *header);
+    if (number == EVENFS_IOC_RESHAPE)
+        input_take(input, (struct evenfs_change *)header + 1, RESHAPE_INPUT);
 
     int result =
         rebalancer_ioctl(world->rebalancer, number, header, size, !(options & UNPRIVILEGED));
     bool answered = result != -ENOTTY && !(options & WRONG_SIZE);
-    REQUIRE(result <= 0 && (result < 0 || !(options & (WRONG_SIZE | WRONG_VERSION))));
+    REQUIRE(result <= 0 && (result < 0 || !(options & WRONG_SIZE || wrong_version)));
     REQUIRE(!answered || memchr(header->message, 0, sizeof header->message));
     REQUIRE(!answered || result == 0 || header->message[0]);
     REQUIRE(changes == world->machine->changes || (result == 0 && !(options & UNPRIVILEGED)));
-    if (options & UNPRIVILEGED && number != EVENFS_IOC_CHANGE)
+    if (options & UNPRIVILEGED && index >= CHANGES)
         REQUIRE(given > 0 || !memmem(header, size, "/disks/", 7));
-    bool slow =
-        result == 0 && number == EVENFS_IOC_CHANGE && ((struct evenfs_change *)header)->rate;
+    bool slow = result == 0 && index < CHANGES && ((struct evenfs_change *)header)->rate;
     free(header);
     return slow;
 }
@@ -102,6 +116,26 @@ static size_t sample_change(uint8_t *bytes, unsigned options, struct random *ran
                        offsetof(struct evenfs_change, paths) + sizeof paths - sizeof change.header);
 }
 
+static size_t sample_reshape(uint8_t *bytes, unsigned options, struct random *random)
+{
+    struct evenfs_reshape reshape = {.zone = "a"};
+    struct evenfs_change *change = &reshape.change;
+
+    if (random_chance(random, 70)) {
+        reshape = (struct evenfs_reshape){.change.kind = EVENFS_JOB_SET};
+        reshape.replicas = random_below(random, 6);
+        reshape.shares = random_chance(random, 90) ? EVENFS_SHARES_KEEP : random_below(random, 4);
+    } else {
+        change->kind = EVENFS_JOB_ZONE;
+        change->seats = random_below(random, 20);
+    }
+    const size_t length =
+        put_request(bytes, options, &change->header,
+                    offsetof(struct evenfs_change, paths) - sizeof change->header);
+    memcpy(bytes + length, (const uint8_t *)&reshape + sizeof *change, RESHAPE_INPUT);
+    return length + RESHAPE_INPUT;
+}
+
 /* Every other request starts with one or two small numbers. */
 static size_t sample_other(uint8_t *bytes, unsigned options, struct random *random)
 {
@@ -117,11 +151,16 @@ size_t fuzz_sample(uint8_t *bytes, size_t room, struct random *random)
     size_t length = 0;
 
     for (unsigned i = 0; i < REQUESTS_MAX; i++) {
-        const unsigned number = random_below(random, random_chance(random, 60) ? 2 : NUMBER_MASK);
+        const unsigned number =
+            random_below(random, random_chance(random, 60) ? CHANGES + 1 : COUNT_OF(numbers));
         const unsigned options = number | (random_chance(random, 50) ? THEN_STEP : 0) |
                                  (random_chance(random, 10) ? UNPRIVILEGED : 0);
 
-        length += (number == 0 ? sample_change : sample_other)(sample + length, options, random);
+        if (numbers[number] == EVENFS_IOC_RESHAPE)
+            length += sample_reshape(sample + length, options, random);
+        else
+            length +=
+                (number == 0 ? sample_change : sample_other)(sample + length, options, random);
     }
     return fuzz_copy(bytes, room, sample, length);
 }
