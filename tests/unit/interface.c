@@ -31,12 +31,19 @@ static const struct pin constants[] = {
     {VALUE(EVENFS_PATH_MAX), 4096},
     {VALUE(EVENFS_RANGES_MAX), 512},
     {VALUE(EVENFS_EVENTS_MAX), 16},
+    {VALUE(EVENFS_ZONE_MAX), 64},
+    {VALUE(EVENFS_SHARE_WHOLE), 1000000},
+    {VALUE(EVENFS_SHARES_KEEP), 0},
+    {VALUE(EVENFS_SHARES_EVEN), 1},
+    {VALUE(EVENFS_SHARES_SIZE), 2},
     {VALUE(EVENFS_JOB_NONE), 0},
     {VALUE(EVENFS_JOB_ADD), 1},
     {VALUE(EVENFS_JOB_REMOVE), 2},
     {VALUE(EVENFS_JOB_REPLACE), 3},
     {VALUE(EVENFS_JOB_CATCH_UP), 4},
     {VALUE(EVENFS_JOB_SCRUB), 5},
+    {VALUE(EVENFS_JOB_SET), 6},
+    {VALUE(EVENFS_JOB_ZONE), 7},
     {VALUE(EVENFS_JOB_RUNNING), 0},
     {VALUE(EVENFS_JOB_PAUSED), 1},
     {VALUE(EVENFS_JOB_FINISHING), 2},
@@ -74,6 +81,9 @@ static const struct pin constants[] = {
     {VALUE(EVENFS_IOC_CHANGE), 0xFB00EF06},
     {VALUE(EVENFS_IOC_CONTROL), 0xCAA0EF07},
     {VALUE(EVENFS_IOC_PROBE), 0xC808EF08},
+    {VALUE(_IOC_NR(EVENFS_IOC_LAYOUT)), 9},
+    {VALUE(EVENFS_IOC_DISK), 0xC820EF0A},
+    {VALUE(EVENFS_IOC_RESHAPE), 0xFB60EF0B},
 };
 
 static const struct pin sizes[] = {
@@ -83,6 +93,8 @@ static const struct pin sizes[] = {
     {VALUE(sizeof(struct evenfs_events)), 10256},  {VALUE(sizeof(struct evenfs_traffic)), 48},
     {VALUE(sizeof(struct evenfs_change)), 15104},  {VALUE(sizeof(struct evenfs_control)), 2720},
     {VALUE(sizeof(struct evenfs_progress)), 2720}, {VALUE(sizeof(struct evenfs_event)), 512},
+    {VALUE(sizeof(struct evenfs_disk)), 2080},     {VALUE(sizeof(struct evenfs_seat)), 80},
+    {VALUE(sizeof(struct evenfs_reshape)), 15200},
 };
 
 /* Each with its offset and its size. */
@@ -200,6 +212,27 @@ static const struct field fields[] = {
     {FIELD(evenfs_event, time), 0, 8},
     {FIELD(evenfs_event, priority), 8, 4},
     {FIELD(evenfs_event, text), 12, 500},
+
+    {FIELD(evenfs_disk, header), 0, 2056},
+    {FIELD(evenfs_disk, index), 2056, 4},
+    {FIELD(evenfs_disk, reserved), 2060, 4},
+    {FIELD(evenfs_disk, used_bytes), 2064, 8},
+    {FIELD(evenfs_disk, free_bytes), 2072, 8},
+
+    {FIELD(evenfs_seat, bias), 0, 4},
+    {FIELD(evenfs_seat, zone), 4, 4},
+    {FIELD(evenfs_seat, share), 8, 4},
+    {FIELD(evenfs_seat, reserved), 12, 4},
+    {FIELD(evenfs_seat, zone_name), 16, 64},
+
+    {FIELD(evenfs_reshape, change), 0, 15104},
+    {FIELD(evenfs_reshape, replicas), 15104, 4},
+    {FIELD(evenfs_reshape, shares), 15108, 4},
+    {FIELD(evenfs_reshape, zone), 15112, 64},
+    {FIELD(evenfs_reshape, refitted), 15176, 4},
+    {FIELD(evenfs_reshape, reserved), 15180, 4},
+    {FIELD(evenfs_reshape, room_bytes), 15184, 8},
+    {FIELD(evenfs_reshape, fitted_room_bytes), 15192, 8},
 };
 
 static void assert_kept(const char *what, const char *name, uint64_t value, uint64_t released)

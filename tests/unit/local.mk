@@ -3,6 +3,7 @@
 
 unit_tests = \
 	tests/unit/format/manifest \
+	tests/unit/format/policy \
 	tests/unit/format/slot \
 	tests/unit/format/state \
 	tests/unit/format/trailer \
@@ -13,14 +14,17 @@ unit_tests = \
 	tests/unit/node/records \
 	tests/unit/scheme/placement \
 	tests/unit/scheme/plan \
+	tests/unit/scheme/room \
+	tests/unit/scheme/shares \
 	tests/unit/scheme/subfile \
 	tests/unit/scheme/xor \
+	tests/unit/scheme/zones \
 	tests/unit/util/log \
 	tests/unit/util/pool \
 	tests/unit/util/runmap \
 	tests/unit/util/text
 
-EXTRA_DIST += tests/unit/placement-vectors.tsv
+EXTRA_DIST += tests/unit/holder-vectors.tsv tests/unit/placement-vectors.tsv
 
 if HAVE_CHECK
 AM_CFLAGS += $(CHECK_CFLAGS)
@@ -31,6 +35,8 @@ tests_unit_libunit_a_SOURCES = \
 	tests/unit/format/sample.h \
 	tests/unit/scheme/exchange.c \
 	tests/unit/scheme/exchange.h \
+	tests/unit/scheme/mixes.c \
+	tests/unit/scheme/mixes.h \
 	tests/unit/unit.c \
 	tests/unit/unit.h
 unit_libraries = tests/unit/libunit.a libevenfs.a $(CORE_LIBS) $(CHECK_LIBS)
@@ -39,6 +45,7 @@ check_PROGRAMS += $(unit_tests)
 TESTS += $(unit_tests)
 CONCURRENT_TESTS += tests/unit/node/deadlines tests/unit/util/pool
 tests_unit_format_manifest_LDADD = $(unit_libraries)
+tests_unit_format_policy_LDADD = $(unit_libraries)
 tests_unit_format_slot_LDADD = $(unit_libraries)
 tests_unit_format_state_LDADD = $(unit_libraries)
 tests_unit_format_trailer_LDADD = $(unit_libraries)
@@ -49,8 +56,11 @@ tests_unit_node_deadlines_LDADD = $(unit_libraries)
 tests_unit_node_records_LDADD = $(unit_libraries)
 tests_unit_scheme_placement_LDADD = $(unit_libraries)
 tests_unit_scheme_plan_LDADD = $(unit_libraries)
+tests_unit_scheme_room_LDADD = $(unit_libraries)
+tests_unit_scheme_shares_LDADD = $(unit_libraries)
 tests_unit_scheme_subfile_LDADD = $(unit_libraries)
 tests_unit_scheme_xor_LDADD = $(unit_libraries)
+tests_unit_scheme_zones_LDADD = $(unit_libraries)
 tests_unit_util_log_LDADD = $(unit_libraries)
 tests_unit_util_pool_LDADD = $(unit_libraries)
 tests_unit_util_runmap_LDADD = $(unit_libraries)

@@ -47,6 +47,47 @@ struct layout unit_layout(unsigned nodes, unsigned replicas)
     };
 }
 
+struct layout unit_layout_without(const struct layout *layout, unsigned leaver)
+{
+    struct layout rest = *layout;
+    unsigned heir = 0;
+
+    rest.seats &= ~seat_bit(leaver);
+    rest.biases[leaver] = 0;
+    rest.zones[leaver] = 0;
+    SEAT_FOREACH (seat, rest.seats) {
+        if (rest.zones[seat] != leaver)
+            continue;
+        heir = heir ? heir : seat;
+        rest.zones[seat] = (uint8_t)heir;
+    }
+    return rest;
+}
+
+struct layout random_layout(struct random *random, unsigned highest)
+{
+    struct layout layout = {.founders = random_between(random, 2, highest)};
+    const unsigned zones = random_between(random, 1, highest / 2 + 1);
+    unsigned firsts[SEAT_MAX] = {0};
+
+    while (seat_count(layout.seats) < 2) {
+        layout.seats = random_next(random);
+        layout.seats = (layout.seats | random_next(random)) >> (SEAT_MAX - highest);
+    }
+    layout.replicas = random_between(random, 2, seat_count(layout.seats));
+    SEAT_FOREACH (seat, layout.seats) {
+        const unsigned zone = random_between(random, 0, zones);
+
+        layout.biases[seat] = (int32_t)random_between(random, 0, 2 * BIAS_FULL) - BIAS_FULL;
+        if (zone && firsts[zone])
+            layout.zones[seat] = layout.zones[firsts[zone]] = (uint8_t)firsts[zone];
+        else
+            firsts[zone] = seat;
+    }
+    REQUIRE(layout_is_valid(&layout));
+    return layout;
+}
+
 void unit_make_directory(char path[PATH_MAX])
 {
     const char *parent = getenv("TMPDIR");

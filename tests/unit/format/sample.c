@@ -163,8 +163,10 @@ void sample_require_same_members(const struct roster *a, const struct roster *b)
 static void require_same_roster(const struct roster *a, const struct roster *b)
 {
     sample_require_same_members(a, b);
-    SAME_BYTES(seating.layout);
-    SAME_BYTES(seating.other);
+    REQUIRE(layout_equals(&a->seating.layout, &b->seating.layout));
+    REQUIRE(layout_equals(&a->seating.other, &b->seating.other));
+    SAME_BYTES(policy);
+    SAME_BYTES(other_policy);
     SAME(seating.phase);
     SAME(seating.replaced);
     MEMBER_FOREACH (member, &a->seating) {
@@ -179,7 +181,8 @@ static void require_same_account(const struct account *a, const struct account *
 {
     SAME(untidy);
     SAME(naming_count);
-    SAME_BYTES(namings);
+    for (unsigned i = 0; i < a->naming_count; i++)
+        REQUIRE(layout_equals(&a->namings[i], &b->namings[i]));
     SAME(read_errors);
     SAME(write_errors);
     SAME(checksum_errors);

@@ -27,6 +27,11 @@ static void check_vector(char *line)
 
     REQUIRE(ranking);
     placement_rank(extent, founders, seats, ranking);
+    struct layout plain = unit_layout(seats, 2);
+    struct place place;
+    plain.founders = founders;
+    placement_find(&plain, extent, &place);
+    ck_assert_mem_eq(place.order, ranking, seats);
     for (unsigned i = 0; i < seats; i++) {
         ck_assert_msg(ranking[i] == strtoul(line, &line, 10),
                       "extent %u, %u founders, %u seats: position %u is wrong", extent, founders,
@@ -36,20 +41,53 @@ static void check_vector(char *line)
     free(ranking);
 }
 
-START_TEST(rankings_match_the_vectors)
+/* Returns how many lines the file has below its heading. */
+static unsigned check_vectors(const char *name, void (*check)(char *line))
 {
     const char *top = getenv("abs_top_srcdir");
     char line[PATH_MAX];
     unsigned count = 0;
 
-    text_format(line, sizeof line, "%s/tests/unit/placement-vectors.tsv", top ? top : ".");
+    text_format(line, sizeof line, "%s/tests/unit/%s", top ? top : ".", name);
     FILE *file = fopen(line, "re");
     ck_assert_msg(file, "cannot open %s", line);
-    ck_assert_ptr_nonnull(fgets(line, sizeof line, file)); /* the heading */
+    ck_assert_ptr_nonnull(fgets(line, sizeof line, file));
     for (; fgets(line, sizeof line, file); count++)
-        check_vector(line);
+        check(line);
     fclose(file);
-    ck_assert_uint_eq(count, 99);
+    return count;
+}
+
+START_TEST(rankings_match_the_vectors)
+{
+    ck_assert_uint_eq(check_vectors("placement-vectors.tsv", check_vector), 99);
+}
+END_TEST
+
+static void check_holders(char *line)
+{
+    const uint32_t extent = (uint32_t)strtoul(line, &line, 10);
+    struct layout layout = {.founders = (unsigned)strtoul(line, &line, 10)};
+    struct place place;
+
+    layout.replicas = (unsigned)strtoul(line, &line, 10);
+    const seat_set holders = strtoull(line, &line, 16);
+    while (*line != '\n') {
+        const unsigned seat = (unsigned)strtoul(line, &line, 10);
+
+        REQUIRE(seat >= 1 && seat <= SEAT_MAX);
+        layout.seats |= seat_bit(seat);
+        layout.biases[seat] = (int32_t)strtol(line + 1, &line, 10);
+        layout.zones[seat] = (uint8_t)strtoul(line + 1, &line, 10);
+    }
+    REQUIRE(layout_is_valid(&layout));
+    placement_find(&layout, extent, &place);
+    ck_assert_msg(place.holders == holders, "extent %u has the wrong holders", extent);
+}
+
+START_TEST(holders_with_biases_and_zones_match_the_vectors)
+{
+    ck_assert_uint_eq(check_vectors("holder-vectors.tsv", check_holders), 120);
 }
 END_TEST
 
@@ -218,6 +256,7 @@ END_TEST
 void unit_add_tests(TCase *tests)
 {
     tcase_add_test(tests, rankings_match_the_vectors);
+    tcase_add_test(tests, holders_with_biases_and_zones_match_the_vectors);
     tcase_add_loop_test(tests, a_place_is_the_ranking_less_the_vacant_seats, 0, 4);
     tcase_add_loop_test(tests, each_run_of_founders_is_spread_exactly, 2, SEAT_MAX + 1);
     tcase_add_loop_test(tests, additions_split_and_removals_merge, 0, 16);
