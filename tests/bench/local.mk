@@ -1,8 +1,13 @@
-# make bench [BENCH='ARGUMENTS'] runs the benchmark; make plot redraws the planner's plot.
+# make bench [BENCH='ARGUMENTS'] runs the benchmark; make plot redraws the planner's plot;
+# make bench-fit prints what fitted shares achieve.
 
 check_PROGRAMS += tests/bench/balance
 tests_bench_balance_SOURCES = tests/bench/balance.c
 tests_bench_balance_LDADD = libevenfs.a $(CORE_LIBS)
+
+check_PROGRAMS += tests/bench/fit
+tests_bench_fit_SOURCES = tests/bench/fit.c tests/unit/scheme/mixes.c tests/unit/scheme/mixes.h
+tests_bench_fit_LDADD = libevenfs.a $(CORE_LIBS)
 
 TESTS += tests/bench/report-test.sh
 
@@ -20,9 +25,12 @@ EXTRA_DIST += \
 
 CLEANFILES += tests/bench/balance.tsv
 
-.PHONY: bench plot
+.PHONY: bench bench-fit plot
 bench: $(bin_PROGRAMS)
 	@PATH='$(abs_top_builddir)':"$$PATH" $(top_srcdir)/tests/bench/run.sh $(BENCH)
+
+bench-fit: tests/bench/fit$(EXEEXT)
+	@tests/bench/fit
 
 plot: tests/bench/balance$(EXEEXT)
 	tests/bench/balance >tests/bench/balance.tsv
