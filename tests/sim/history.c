@@ -81,7 +81,7 @@ static bay_set some_of(struct history *history, bay_set bays, unsigned count)
 
 static char some_zone(struct history *history)
 {
-    return history->uneven ? "\0aab"[random_below(&history->world.random, 4)] : '\0';
+    return "\0aab"[history->uneven ? random_below(&history->world.random, 4) : 0];
 }
 
 static void set_zone(struct history *history, char zone)
