@@ -45,8 +45,11 @@ static int attach_and_lock(struct node *node)
 
 static void set_up(struct fixture *fixture, bool threaded)
 {
-    *fixture = (struct fixture){
-        .host = {&node_directory_ops, fixture, TIMEOUT, threaded ? pool_new() : NULL, hold}};
+    *fixture = (struct fixture){.host = {.ops = &node_directory_ops,
+                                         .ops_context = fixture,
+                                         .timeout = TIMEOUT,
+                                         .pool = threaded ? pool_new() : NULL,
+                                         .hold = hold}};
     unit_make_directory(fixture->path);
     fixture->node = node_new(&fixture->host, fixture->path);
     ck_assert_int_eq(attach_and_lock(fixture->node), 0);
