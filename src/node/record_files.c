@@ -272,6 +272,9 @@ int record_files_serve_prepare(struct site *site, struct request *request)
         code = take_up_state(site);
     if (code == 0 && version_is_newer(site->newest_slot.version, request->header.version))
         code = -ESTALE;
+    /* A slot that errors hide would be written over, or later be taken for another daemon's. */
+    if (code == 0 && version_is_newer(request->header.version, site->newest_slot.version))
+        code = -EIO;
     /* Nor may what the last daemon deleted be durable. */
     files_note_name(&site->files, true);
     if (code == 0)
