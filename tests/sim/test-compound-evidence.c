@@ -165,6 +165,23 @@ static void unsynced_checksum_names_its_data(struct world *world)
     world_heal(world);
 }
 
+/* From each call of a mount on, reads fail for just long enough to hide both slots of a state. */
+static void hidden_state_is_no_rival(struct world *world)
+{
+    struct fault fault = {.kind = FAULT_READS, .times = 2 * READ_ATTEMPTS};
+
+    world_unmount(world);
+    for (bool struck = true; struck; fault.delay++) {
+        struct world fork;
+
+        world_fork(&fork, world, fault.delay);
+        world_set_fault(&fork, 0, fault);
+        EXPECT(world, world_mount_unread(&fork, STORE_READ_WRITE, false));
+        struck = fork.machine->bays[0].strikes > 0;
+        world_free(&fork);
+    }
+}
+
 int main(int argc, char **argv)
 {
     static const struct story stories[] = {
@@ -176,6 +193,7 @@ int main(int argc, char **argv)
         {"late-verdict-is-no-rot", 3, 2, late_verdict_is_no_rot},
         {"refused-write-leaves-a-hole", 3, 3, refused_write_leaves_a_hole},
         {"unsynced-checksum-names-its-data", 3, 3, unsynced_checksum_names_its_data},
+        {"hidden-state-is-no-rival", 3, 2, hidden_state_is_no_rival},
     };
 
     return compound_main(argc, argv, stories, COUNT_OF(stories));
