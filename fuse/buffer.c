@@ -3,9 +3,22 @@
 
 #include <stdlib.h>
 
-void *buffer_of_worker(fuse_req_t request)
+#include "util/memory.h"
+
+/* Never deleted: a thread that is stuck on a disk may outlive the filesystem. */
+static pthread_key_t key;
+
+static void create_key(void)
 {
-    pthread_key_t key = filesystem_of(request)->buffer_key;
+    if (pthread_key_create(&key, free) != 0)
+        memory_exhausted();
+}
+
+void *buffer_of_worker(void)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+
+    pthread_once(&once, create_key);
     void *buffer = pthread_getspecific(key);
 
     if (buffer)

@@ -29,7 +29,7 @@ static inline struct store *filesystem_store(fuse_req_t request)
 /* buffer.c */
 
 /* The calling thread's own REQUEST_MAX bytes, aligned to a block; NULL if memory is short. */
-void *buffer_of_worker(fuse_req_t request);
+void *buffer_of_worker(void);
 
 /* names.c */
 

@@ -116,7 +116,7 @@ void data_release(fuse_req_t request, fuse_ino_t inode, struct fuse_file_info *f
 static void conclude_read(const struct call *call, ssize_t length)
 {
     const size_t size = (size_t)call->length;
-    void *buffer = size <= REQUEST_MAX ? buffer_of_worker(call->request) : NULL;
+    void *buffer = size <= REQUEST_MAX ? buffer_of_worker() : NULL;
 
     if (length == -EAGAIN)
         length = buffer ? store_read(filesystem_store(call->request), buffer, size,
@@ -132,7 +132,7 @@ static void answer_read(const struct call *call)
 {
     struct filesystem *filesystem = filesystem_of(call->request);
     const size_t size = (size_t)call->length;
-    void *buffer = size <= REQUEST_MAX ? buffer_of_worker(call->request) : NULL;
+    void *buffer = size <= REQUEST_MAX ? buffer_of_worker() : NULL;
     struct store_takeover *takeover =
         buffer ? relief_provide(call, &filesystem->reads, conclude_read) : NULL;
     const ssize_t length = takeover ? store_read_here(filesystem->store, buffer, size,

@@ -9,8 +9,8 @@
  */
 #define BACKGROUND_REQUESTS 64
 
-int filesystem_init(struct filesystem *filesystem, struct store *store,
-                    struct rebalancer *rebalancer)
+void filesystem_init(struct filesystem *filesystem, struct store *store,
+                     struct rebalancer *rebalancer)
 {
     *filesystem = (struct filesystem){
         .store = store,
@@ -23,7 +23,6 @@ int filesystem_init(struct filesystem *filesystem, struct store *store,
     queue_init(&filesystem->writes, FILESYSTEM_WRITERS);
     queue_init(&filesystem->commands, FILESYSTEM_COMMANDS);
     clock_gettime(CLOCK_REALTIME, &filesystem->mounted_at);
-    return -pthread_key_create(&filesystem->buffer_key, free);
 }
 
 void filesystem_destroy(struct filesystem *filesystem)
@@ -32,7 +31,6 @@ void filesystem_destroy(struct filesystem *filesystem)
     queue_destroy(&filesystem->reads);
     queue_destroy(&filesystem->writes);
     queue_destroy(&filesystem->commands);
-    pthread_key_delete(filesystem->buffer_key);
 }
 
 static void negotiate(void *filesystem, struct fuse_conn_info *connection)

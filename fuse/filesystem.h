@@ -22,7 +22,6 @@ struct filesystem {
     uid_t owner;
     gid_t group;
     struct timespec mounted_at;
-    pthread_key_t buffer_key;
     struct workers workers;
 
     struct queue reads;    /* and seeks */
@@ -37,8 +36,8 @@ struct filesystem {
 extern const struct fuse_lowlevel_ops filesystem_operations;
 
 /* Borrows the store and the rebalancer until filesystem_destroy(). */
-int filesystem_init(struct filesystem *filesystem, struct store *store,
-                    struct rebalancer *rebalancer);
+void filesystem_init(struct filesystem *filesystem, struct store *store,
+                     struct rebalancer *rebalancer);
 void filesystem_destroy(struct filesystem *filesystem);
 
 #endif

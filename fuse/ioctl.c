@@ -8,7 +8,7 @@ static void answer(const struct call *call)
 {
     const struct filesystem *filesystem = filesystem_of(call->request);
     uid_t caller = fuse_req_ctx(call->request)->uid;
-    void *argument = buffer_of_worker(call->request);
+    void *argument = buffer_of_worker();
 
     if (!argument) {
         fuse_reply_err(call->request, ENOMEM);

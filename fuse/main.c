@@ -41,9 +41,11 @@ static unsigned descriptors_needed(unsigned nodes, unsigned replicas)
 }
 
 /* Running out would fail requests at random, and only under load. */
-static int check_descriptors(const struct daemon *daemon, unsigned nodes, unsigned replicas,
+static int check_descriptors(const void *context, unsigned nodes, unsigned replicas,
                              struct error *error)
 {
+    const struct daemon *daemon = context;
+
     if (daemon->process.descriptors >= descriptors_needed(nodes, replicas))
         return 0;
     return error_set(error, -EMFILE,
@@ -99,7 +101,8 @@ static int serve_filesystem(struct daemon *daemon, struct filesystem *filesystem
 
 static int serve_store(struct daemon *daemon, struct store *store, struct error *error)
 {
-    const struct rebalancer_options options = {.threads = REBALANCER_THREADS};
+    const struct rebalancer_options options = {
+        .threads = REBALANCER_THREADS, .check_shape = check_descriptors, .check_context = daemon};
     struct rebalancer *rebalancer;
     struct filesystem filesystem;
     struct evenfs_status status = {0};
@@ -111,13 +114,9 @@ static int serve_store(struct daemon *daemon, struct store *store, struct error 
     result = rebalancer_start(&rebalancer, store, &options);
     if (result < 0)
         return error_system(error, result, "cannot start the rebalancer");
-    result = filesystem_init(&filesystem, store, rebalancer);
-    if (result < 0) {
-        error_system(error, result, "cannot set up the filesystem");
-    } else {
-        result = serve_filesystem(daemon, &filesystem, error);
-        filesystem_destroy(&filesystem);
-    }
+    filesystem_init(&filesystem, store, rebalancer);
+    result = serve_filesystem(daemon, &filesystem, error);
+    filesystem_destroy(&filesystem);
     rebalancer_stop(rebalancer);
     return result;
 }

@@ -4,15 +4,16 @@
 
 #include "members/members.h"
 
+#define CANDIDATES_MAX (2 * SEAT_MAX + 1)
+
 struct candidates {
     struct node_host host;
-    bool
-        inherits; /* the new node lies at the path of the one that it replaces, with copies in it */
+    bool inherits; /* the new node has the path, and the copies, of the one that it replaces */
     unsigned member_count;
     unsigned count;
     /* The store's present nodes, and then the new ones. */
-    struct node *nodes[2 * SEAT_MAX + 1];
-    struct node_facts facts[2 * SEAT_MAX + 1];
+    struct node *nodes[CANDIDATES_MAX];
+    struct node_facts facts[CANDIDATES_MAX];
 };
 
 /*

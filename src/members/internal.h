@@ -36,6 +36,8 @@ struct member {
 
     /* A failed node, attached for a moment to be read. */
     struct node *reader;
+    struct node
+        *late_reader; /* closed; each further try before it has ended would leave a thread */
     enum trust reader_trust;
     unsigned reader_users;
     uint64_t reader_tick; /* until when it is known that it cannot be read */

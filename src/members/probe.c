@@ -8,6 +8,8 @@
 
 /* How long a tick waits for nodes, and then for its probes. */
 #define TICK_PATIENCE (400 * MILLISECOND)
+/* How long a failed node that did not answer is left alone, at least. */
+#define LATE_READER_TICKS 5
 
 struct probe {
     struct members *members;
@@ -196,6 +198,20 @@ int members_probe(struct members *members, struct error *error)
     return 0;
 }
 
+/* Takes over the reference. */
+static void close_reader_locked(struct members *members, struct member *self, struct node *node)
+{
+    node_close(node);
+    if (!node_is_late(node)) {
+        node_release(node);
+        return;
+    }
+    node_release(self->late_reader);
+    self->late_reader = node;
+    self->reader_tick = members->ticks + LATE_READER_TICKS;
+    presence_publish_locked(members);
+}
+
 static void release_readers(struct members *members)
 {
     LOCK(&members->mutex);
@@ -203,8 +219,7 @@ static void release_readers(struct members *members)
     for (struct member *self = members->members; self < members->members + MEMBER_LIMIT; self++) {
         if (!self->reader || self->reader_users > 0)
             continue;
-        node_close(self->reader);
-        node_release(self->reader);
+        close_reader_locked(members, self, self->reader);
         self->reader = NULL;
     }
 }
@@ -225,8 +240,9 @@ static bool begin_reading(struct members *members, unsigned member, struct probe
     LOCK(&members->mutex);
     const int failure = members->roll.members[member].failure;
 
-    if (failure == 0 || failure == -ENOENT || failure == -ETIMEDOUT || members->roll.superseded ||
-        self->released || self->reader || members->ticks < self->reader_tick)
+    if (failure == 0 || failure == -ENOENT || members->roll.superseded || self->released ||
+        self->reader || members->ticks < self->reader_tick ||
+        (self->late_reader && !node_await_end(self->late_reader)))
         return false;
     begin_locked(members, member, probe);
     return true;
@@ -237,16 +253,14 @@ static void end_reading(struct members *members, unsigned member, struct probe *
     struct member *self = &members->members[member];
     LOCK(&members->mutex);
 
-    /* Each try at a path that hangs would leave a thread behind. */
-    self->reader_tick = code == 0 ? 0 : (code == -ETIMEDOUT ? UINT64_MAX : members->ticks + 1);
+    self->reader_tick = code == 0 ? 0 : members->ticks + 1;
     if (code == 0 && !self->reader) {
         self->reader = probe->node;
         self->reader_trust = lineage_is_ahead(&probe->records->roster, &members->roster)
                                  ? TRUST_NONE
                                  : lineage_trust(&members->roster.members[member], probe->records);
     } else {
-        node_close(probe->node);
-        node_release(probe->node);
+        close_reader_locked(members, self, probe->node);
     }
     records_free(probe->records);
     node_release(probe->former);
@@ -277,6 +291,4 @@ void members_give_back(struct members *members, unsigned member)
     LOCK(&members->mutex);
 
     self->reader_users--;
-    if (node_is_late(self->reader))
-        self->reader_tick = UINT64_MAX;
 }

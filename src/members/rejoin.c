@@ -62,7 +62,8 @@ void rejoin_dismiss_locked(struct members *members, unsigned member)
     if (self->reader)
         node_close(self->reader);
     node_release(self->reader);
-    self->reader = NULL;
+    node_release(self->late_reader);
+    self->reader = self->late_reader = NULL;
 }
 
 bool members_list_arrivals(struct members *members, struct arrival arrivals[MEMBER_LIMIT])

@@ -115,7 +115,7 @@ static bool find_flaw(const struct survey *survey, enum node_flaw flaw, const ch
 static void trace(struct survey *survey)
 {
     const struct candidates *candidates = survey->candidates;
-    struct request *requests[sizeof candidates->nodes / sizeof *candidates->nodes];
+    struct request *requests[CANDIDATES_MAX];
 
     for (unsigned i = 0; i < candidates->count; i++)
         requests[i] = node_send(

@@ -59,7 +59,7 @@ void files_set_limit(struct files *files, unsigned count);
 /* Takes the extent's file if it is still open, and has not been deleted. Else NULL. */
 struct open_file *files_find(struct files *files, uint32_t extent);
 /* Takes over a file that was just opened. With `keep`, others may find it. */
-struct open_file *files_adopt(struct files *files, uint32_t extent, void *file, bool keep);
+struct open_file *files_adopt(struct files *files, uint32_t extent, void *handle, bool keep);
 /* With `written`, the next files_sync() covers it. */
 void files_release(struct files *files, struct open_file *file, bool written);
 

@@ -11,7 +11,14 @@ static bool has_source(const struct copies *copies)
     return false;
 }
 
-bool demands_find(const struct seating *seating, const struct copies *copies, struct demand *demand)
+/* More copies of a lone version would outvote the absent, who may be right. */
+static bool lacks_majority(const struct copies *copies)
+{
+    return copies->next_place.replicas > copies->place.replicas &&
+           2 * copies_count(copies, ROLES_ABSENT) >= copies->place.replicas;
+}
+
+static bool find(const struct seating *seating, const struct copies *copies, struct demand *demand)
 {
     struct transition transition = {
         .extent = copies->extent,
@@ -29,7 +36,24 @@ bool demands_find(const struct seating *seating, const struct copies *copies, st
         else if (holder->role == ROLE_CURRENT)
             transition.able |= seat;
     }
-    return plan_demand(&transition, demand) && demand->blocks > 0 && has_source(copies);
+    return plan_demand(&transition, demand) && demand->blocks > 0;
+}
+
+bool demands_find(const struct seating *seating, const struct copies *copies, struct demand *demand)
+{
+    return find(seating, copies, demand) && has_source(copies) && !lacks_majority(copies);
+}
+
+static void weigh_majority(const struct copies *copies, struct demands *demands)
+{
+    struct demand demand;
+
+    if (!lacks_majority(copies) || !find(&demands->roll->seating, copies, &demand))
+        return;
+    HOLDER_FOREACH (holder, copies) {
+        if (holder_is_seated(holder) && holder_is(holder, ROLES_ABSENT))
+            demands->outvoted_member = holder->member;
+    }
 }
 
 static void weigh_copies(const struct copies *copies, struct demands *demands)
@@ -77,6 +101,7 @@ static void add_move(void *context, const struct move *move)
 
     weigh_copies(move->copies, demands);
     weigh_unreadable(move, demands);
+    weigh_majority(move->copies, demands);
     if (!demands_find(&demands->roll->seating, move->copies, &demand))
         return;
     demands->list =
@@ -88,7 +113,8 @@ static void add_move(void *context, const struct move *move)
 void demands_collect(struct store *store, struct roll *proposal, struct demands *demands)
 {
     *demands = (struct demands){.roll = proposal ? proposal : store_copy_roll(store),
-                                .awaited_member = MEMBER_LIMIT};
+                                .awaited_member = MEMBER_LIMIT,
+                                .outvoted_member = MEMBER_LIMIT};
     store_visit_moves(store, proposal, add_move, demands);
     /* Whoever has gone meanwhile may have been counted as absent. */
     if (!proposal) {
@@ -142,10 +168,20 @@ int demands_check_safety(const struct demands *demands, uint32_t flags, struct e
     return 0;
 }
 
+static int check_majority(const struct demands *demands, const char *remedy, struct error *error)
+{
+    if (demands->outvoted_member == MEMBER_LIMIT)
+        return 0;
+    return error_set(error, -ENODATA,
+                     "%s is absent, so the new copies cannot be checked against its own; bring it "
+                     "back, or %s",
+                     demands->roll->members[demands->outvoted_member].name, remedy);
+}
+
 int demands_check_start(const struct demands *demands, uint32_t flags, struct error *error)
 {
     if (demands->abandoned_blocks == 0 || flags & EVENFS_ACCEPT_LOSS)
-        return 0;
+        return check_majority(demands, "replace or remove it first", error);
     return error_set(error, -ENODATA,
                      "the last copies of %s are on absent nodes that would leave; bring one "
                      "back, or give those bytes up with --accept-loss",
@@ -157,7 +193,7 @@ int demands_check_reach(const struct demands *demands, uint32_t flags, struct er
     const struct size_text size = text_size(demands->awaited_blocks * BLOCK_BYTES);
 
     if (demands->awaited_blocks == 0 || flags & EVENFS_ACCEPT_LOSS)
-        return 0;
+        return check_majority(demands, "cancel the job", error);
     if (demands->awaited_member == MEMBER_LIMIT)
         return error_set(error, -ENODATA,
                          "reading the last copies of %s gives errors; the job goes on when these "

@@ -14,9 +14,10 @@ struct demands {
     struct demand *list; /* to give to plan_make(), and then set to NULL */
     size_t count;
     size_t capacity;
-    uint64_t bytes;          /* of new copies */
-    bool unsynced;           /* some copy is delivered, but does not count yet */
-    uint64_t rescued_blocks; /* whose only copies in reach are staged ones */
+    uint64_t bytes;           /* of new copies */
+    bool unsynced;            /* some copy is delivered, but does not count yet */
+    uint64_t rescued_blocks;  /* whose only copies in reach are staged ones */
+    unsigned outvoted_member; /* an absent holder that new copies wait for, or MEMBER_LIMIT */
 
     /* Were the job to be finished: */
     uint64_t weakened_extents; /* would have fewer good copies */
@@ -39,7 +40,8 @@ void demands_clear(struct demands *demands);
 
 /* If the job had better be undone, since it would leave fewer good copies. */
 int demands_check_safety(const struct demands *demands, uint32_t flags, struct error *error);
-/* If it should not begin, or not be committed yet, unless the user accepts the loss. */
+/* If it should not begin, or not be committed yet. Where bytes would be lost, the user may accept
+ * that. */
 int demands_check_start(const struct demands *demands, uint32_t flags, struct error *error);
 int demands_check_reach(const struct demands *demands, uint32_t flags, struct error *error);
 

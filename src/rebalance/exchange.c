@@ -47,7 +47,10 @@ static uint64_t *agree_on_marks(struct store *store, const struct copies *copies
     const bool keepers_decide = 2 * seat_count(keepers) > copies_count(copies, ROLE(CURRENT));
     struct request *requests[MEMBER_LIMIT + 1] = {NULL};
     uint64_t *agreed = NULL;
-    bool agree = !copies->torn && !copies->unreadable;
+    /* New copies must not outvote a stale holder on the blocks that it has. */
+    bool agree = !copies->torn && !copies->unreadable &&
+                 (copies->next_place.replicas <= copies->place.replicas ||
+                  copies_count(copies, ROLE(STALE) | ROLE(FOLLOWING)) == 0);
 
     for (unsigned i = 0; i < copies->count && agree; i++) {
         const struct holder *holder = &copies->holders[i];

@@ -16,6 +16,9 @@ struct rebalancer_options {
     /* Sees each packet as it crosses the bus, and may change it. May be NULL. */
     void (*tap)(void *context, void *packet, size_t length);
     void *tap_context;
+    /* May refuse a job that the host could not serve so many nodes and copies for. May be NULL. */
+    int (*check_shape)(const void *context, unsigned nodes, unsigned replicas, struct error *error);
+    const void *check_context;
 };
 
 int rebalancer_start(struct rebalancer **result, struct store *store,

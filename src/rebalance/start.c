@@ -58,8 +58,18 @@ static int forecast(struct store *store, struct order *order, struct error *erro
     return code;
 }
 
-static int check_order(struct store *store, struct order *order, struct error *error)
+static int check_shape(const struct rebalancer_options *options, const struct layout *layout,
+                       struct error *error)
 {
+    return options->check_shape
+               ? options->check_shape(options->check_context, seat_count(layout->seats),
+                                      layout->replicas, error)
+               : 0;
+}
+
+static int check_order(struct rebalancer *rebalancer, struct order *order, struct error *error)
+{
+    struct store *store = rebalancer->store;
     struct evenfs_change *change = order->change;
     const bool dry_run = change->flags & EVENFS_DRY_RUN;
     struct store_view view;
@@ -79,6 +89,8 @@ static int check_order(struct store *store, struct order *order, struct error *e
                                 error);
     if (code == 0)
         code = forecast(store, order, error);
+    if (code == 0)
+        code = check_shape(&rebalancer->options, &order->proposal.seating.other, error);
     return code == 0 && !change->fits && !dry_run ? -ENOSPC : code;
 }
 
@@ -156,7 +168,7 @@ int start_change(struct rebalancer *rebalancer, struct evenfs_reshape *request, 
     change->fits = change->traffic_count = 0;
     describe(rebalancer->store, order, &action);
 
-    code = check_order(rebalancer->store, order, error);
+    code = check_order(rebalancer, order, error);
     if (code == 0 && change->fits)
         candidates_list_risks(&order->candidates, append_risk, &warning);
     if (code == 0 && !(change->flags & EVENFS_DRY_RUN))

@@ -307,11 +307,11 @@ static bool poll_holders(struct ballot *ballot)
         collect(ballot, ballot->hasty ? clock_now() + io_patience(ballot->store) : UINT64_MAX);
     bool decided = decide(ballot);
 
-    if (!decided && ballot->hasty) {
+    if ((!decided || ballot->undated) && ballot->hasty) {
         ask_all(ballot, true);
         pending = true;
     }
-    while (!decided && pending) {
+    while ((!decided || ballot->undated) && pending) {
         pending = collect(ballot, timed ? clock_now() + RECOUNT_TIME : UINT64_MAX);
         decided = decide(ballot);
     }

@@ -62,7 +62,10 @@ static void list_surplus(const struct store *store, const struct seating *seatin
             }
             if (place.holders & seat_bit(seating_seat_of(seating, member)))
                 copies->holders[copies->count++] =
-                    (struct holder){.member = (uint8_t)member, .surplus = true};
+                    (struct holder){.member = (uint8_t)member,
+                                    .surplus = true,
+                                    .witness = place.holders != copies->place.holders &&
+                                               !(copies->place.holders & ~place.holders)};
         }
     }
 }

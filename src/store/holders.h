@@ -30,6 +30,7 @@ struct holder {
     bool leaving;  /* will not hold it there */
     bool staged;   /* is joining, and has been given a copy */
     bool surplus;  /* held it in an earlier layout, and may still have the file */
+    bool witness;  /* is surplus as the copies are fewer, so no seated copy was made from it */
     bool lacking;  /* some block of its copy does not count, although it can be read */
     bool failed;   /* is absent, but its disk may still be read */
     bool unlisted; /* is surplus, and the books know nothing of its file */

@@ -46,6 +46,8 @@ const struct answer *io_wait_until(struct store *store, unsigned member, struct 
         request->kind == REQUEST_REMOVE) {
         LOCK(&store->mutex);
         store->shares[member].needs_sync = true;
+        if (request->flags & REQUEST_DURABLY && answer->code == 0 && !answer->loss)
+            standing_restore_delivered(store, member, store_whole_extent(store, request->extent));
     }
     return answer;
 }

@@ -42,6 +42,7 @@ struct ballot {
     uint8_t verdicts[SPAN_BLOCKS_MAX]; /* why not; VERDICT_NONE if only `hindrance` is to blame */
     int hindrance;                     /* an error of this host's that kept a block undecided */
     unsigned unverified;               /* torn blocks that were taken as they are */
+    bool undated;                      /* some winner has only undated copies to speak for it */
     struct buffer *data;               /* of the last fetch, block for block */
 };
 

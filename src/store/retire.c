@@ -66,6 +66,33 @@ static uint64_t count_by_ballot(struct store *store, const struct copies *copies
     return count;
 }
 
+/* Whether the copies that vote on the span have the same entries. */
+static bool entries_agree(struct store *store, const struct copies *copies, struct span span)
+{
+    uint64_t marks[2][SPAN_BLOCKS_MAX];
+    unsigned count = 0;
+
+    HOLDER_FOREACH (holder, copies) {
+        if (holder_is(holder, ROLES_ABSENT) || !(holder_is_seated(holder) || holder->witness))
+            continue;
+        if (io_read_marks(store, holder->member, copies->extent, span, marks[count > 0]) < 0 ||
+            (count++ > 0 && memcmp(marks[0], marks[1], span.count * sizeof **marks) != 0))
+            return false;
+    }
+    return true;
+}
+
+/* A job compares the copies that it moves. A vote that goes with no heir has not been cast yet. */
+static bool may_decide_a_vote(struct store *store, const struct copies *copies,
+                              const struct holder *holder)
+{
+    SPAN_FOREACH (span, &store->geometry) {
+        if (holder && holder->witness && !entries_agree(store, copies, span))
+            return true;
+    }
+    return false;
+}
+
 /* How many blocks would be given up with the member's surplus copy, or with its stray. */
 static uint64_t count_last_blocks(struct store *store, struct copies *copies, unsigned member,
                                   bool stray)
@@ -74,7 +101,7 @@ static uint64_t count_last_blocks(struct store *store, struct copies *copies, un
     const unsigned own = listed ? (unsigned)(listed - copies->holders) : copies->count;
     struct repair_result result;
 
-    if (io_verify_a_current_copy(store, copies))
+    if (!may_decide_a_vote(store, copies, listed) && io_verify_a_current_copy(store, copies))
         return 0;
     if (!listed)
         copies->holders[copies->count++] = (struct holder){.member = (uint8_t)member,

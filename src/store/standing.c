@@ -39,6 +39,17 @@ void standing_restore_at_sync(struct store *store, unsigned member, struct block
     }
 }
 
+void standing_restore_delivered(struct store *store, unsigned member, struct blocks blocks)
+{
+    const struct unsynced *delivered = &store->shares[member].delivered;
+
+    for (uint64_t block = blocks.start; block < blocks.end && unsynced_meets(delivered, blocks);
+         block++) {
+        if (unsynced_meets(delivered, blocks_one(block)))
+            standing_restore(store, member, blocks_one(block));
+    }
+}
+
 static void tear_unreadable(struct store *store, struct blocks blocks)
 {
     STRETCH_FOREACH (stretch, &store->ledger.torn, blocks.start, blocks.end) {

@@ -16,6 +16,8 @@ void standing_fall_behind(struct store *store, unsigned member, struct blocks bl
 void standing_restore(struct store *store, unsigned member, struct blocks blocks);
 /* The same, once its next sync has succeeded. */
 void standing_restore_at_sync(struct store *store, unsigned member, struct blocks blocks);
+/* The member has synced the file that has these blocks, so those that were delivered count. */
+void standing_restore_delivered(struct store *store, unsigned member, struct blocks blocks);
 
 /* Whether the member's entries have no say on some of the blocks. */
 bool standing_is_outdated(const struct store *store, unsigned member, struct blocks blocks);

@@ -153,7 +153,7 @@ void store_tick(struct store *store);
 void store_report_status(struct store *store, struct evenfs_status *status);
 int store_report_node(struct store *store, struct evenfs_node *node);
 int store_report_disk(struct store *store, struct evenfs_disk *disk);
-void store_report_layout(struct store *store, struct evenfs_layout *layout);
+void store_report_layout(struct store *store, struct evenfs_layout *report);
 int store_report_ranges(struct store *store, struct evenfs_ranges *ranges);
 void store_report_events(struct store *store, struct evenfs_events *events);
 

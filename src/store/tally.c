@@ -11,16 +11,18 @@ bool tally_is_backed(const struct ballot *ballot, unsigned index, uint64_t mark)
     return false;
 }
 
-/* Who votes. A staged or surplus copy would count its source twice, so it comes last. */
+/* Who votes. A staged or surplus copy would count one source twice, so it comes last. */
 enum electorate {
     ELECTORATE_CURRENT,
     ELECTORATE_UNCHECKED, /* seated holders only */
     ELECTORATE_REST,      /* those, and the staged and surplus copies */
 };
 
-static bool votes_in(const struct paper *paper, unsigned index, enum electorate electorate)
+static bool votes_in(const struct ballot *ballot, const struct paper *paper, unsigned index,
+                     enum electorate electorate)
 {
-    const bool seated = holder_is_seated(paper->holder);
+    const bool seated =
+        holder_is_seated(paper->holder) || (paper->holder->witness && !ballot->torn[index]);
     const bool current = seated && paper->standing[index] == 0;
 
     return tally_has_vote(paper, index) && current == (electorate == ELECTORATE_CURRENT) &&
@@ -33,7 +35,7 @@ static unsigned count_votes(const struct ballot *ballot, unsigned index, enum el
     unsigned votes = 0;
 
     PAPER_FOREACH (paper, ballot)
-        votes += paper->marks[index] == mark && votes_in(paper, index, electorate);
+        votes += paper->marks[index] == mark && votes_in(ballot, paper, index, electorate);
     return tally_is_backed(ballot, index, mark) ? votes : 0;
 }
 
@@ -56,19 +58,30 @@ static uint64_t elect(const struct ballot *ballot, unsigned index, enum electora
     return winner;
 }
 
-/* Whether only copies that may be from a backup speak for the mark, and another entry against. */
-static bool is_contested(const struct ballot *ballot, unsigned index, uint64_t mark)
+static bool is_dated(const struct paper *paper, unsigned index)
 {
-    bool contested = false;
+    return !(paper->standing[index] & (STANDING_OUTDATED | STANDING_UNDATED));
+}
 
+/* Whether only copies that may be from a backup speak for the mark. */
+static bool is_undated(const struct ballot *ballot, unsigned index, uint64_t mark)
+{
     PAPER_FOREACH (paper, ballot) {
-        if (paper->standing[index] & (STANDING_OUTDATED | STANDING_UNDATED))
-            continue;
-        if (paper->marks[index] == mark || (!paper->spared && paper->checksums[index] == mark))
+        if (is_dated(paper, index) &&
+            (paper->marks[index] == mark || (!paper->spared && paper->checksums[index] == mark)))
             return false;
-        contested |= paper->marks[index] == MARK_HOLE || mark_has_data(paper->marks[index]);
     }
-    return contested;
+    return true;
+}
+
+static bool has_dated_entry(const struct ballot *ballot, unsigned index)
+{
+    PAPER_FOREACH (paper, ballot) {
+        if (is_dated(paper, index) &&
+            (paper->marks[index] == MARK_HOLE || mark_has_data(paper->marks[index])))
+            return true;
+    }
+    return false;
 }
 
 static bool has_rival(const struct ballot *ballot, unsigned index, uint64_t mark)
@@ -114,7 +127,8 @@ static uint64_t take_as_it_is(const struct ballot *ballot, unsigned index)
 struct silence {
     bool seated_heard; /* some seated holder has been */
     bool away;         /* a holder that could have the bytes is out of reach */
-    bool voter_away;   /* one that is up to date is, and writes went to it */
+    bool side_away;    /* one that is up to date is */
+    bool voter_away;   /* and writes went to it */
     bool erring;
     int hindrance;
 };
@@ -134,6 +148,7 @@ static struct silence listen(const struct ballot *ballot, unsigned index)
             silence.erring = true;
         } else if (!holder->joining || holder->staged) {
             silence.away |= holder_is_seated(holder) || !(paper->standing[index] & STANDING_MISSED);
+            silence.side_away |= tally_has_vote(paper, index);
             silence.voter_away |= !holder->surplus && tally_has_vote(paper, index);
         }
     }
@@ -187,10 +202,12 @@ static bool decide_block(struct ballot *ballot, unsigned index)
     if (winner == MARK_NONE && !ballot->torn[index] &&
         tally_is_backed(ballot, index, ballot->recent[index]))
         winner = ballot->recent[index];
-    tied |= !plain && winner != MARK_NONE && is_contested(ballot, index, winner);
+    const bool undated = !plain && winner != MARK_NONE && is_undated(ballot, index, winner);
+    ballot->undated |= undated;
+    tied |= undated && has_dated_entry(ballot, index);
     /* One side of a tie does not win by the other's absence, or by a change in the number of
      * copies. */
-    tied |= old == VERDICT_TIED && (silence.voter_away || silence.erring || silence.hindrance ||
+    tied |= old == VERDICT_TIED && (silence.side_away || silence.erring || silence.hindrance ||
                                     has_rival(ballot, index, winner));
     if (tied && !ballot->torn[index])
         winner = MARK_NONE;
@@ -217,6 +234,7 @@ bool tally_decide(struct ballot *ballot)
 
     ballot->hindrance = 0;
     ballot->unverified = 0;
+    ballot->undated = false;
     for (unsigned i = 0; i < ballot->span.count; i++)
         verified &= decide_block(ballot, i);
     return verified;

@@ -3,9 +3,9 @@
  *
  * A copy votes with its trailer entry, unless it may have missed a write to that block. An entry
  * can win if it says hole, or if any copy at all has bytes that match it. The most votes win.
- * Staged, surplus and unchecked copies vote only if the others yield nothing. An undated copy
- * cannot outvote an entry that is known to be up to date, even one whose bytes are gone: that is a
- * tie.
+ * Staged, surplus and unchecked copies vote only if the others yield nothing, but a copy that is
+ * surplus to a lower number of copies keeps its vote until it goes. An undated copy cannot outvote
+ * an entry that is known to be up to date, even one whose bytes are gone: that is a tie.
  *
  * In a torn block either side of a tie is right. If nothing verifies there, one copy's bytes are
  * taken as they are, but not while a holder that may have a good copy is away.

@@ -126,6 +126,7 @@ shell_tests = \
 	tests/shell/hangs/replace.sh \
 	tests/shell/hangs/slow.sh \
 	tests/shell/hangs/status.sh \
+	tests/shell/hangs/undated.sh \
 	tests/shell/hangs/unmount.sh \
 	tests/shell/hangs/unmounted.sh \
 	tests/shell/io-errors/cache-believed.sh \

@@ -67,7 +67,8 @@ COMPOUND_TESTS = \
 	tests/sim/test-compound-growth \
 	tests/sim/test-compound-hangs \
 	tests/sim/test-compound-jobs \
-	tests/sim/test-compound-mirrors
+	tests/sim/test-compound-mirrors \
+	tests/sim/test-compound-votes
 check_PROGRAMS += $(COMPOUND_TESTS)
 TESTS += $(COMPOUND_TESTS)
 compound_sources = tests/sim/compound.c tests/sim/compound.h
@@ -84,3 +85,5 @@ tests_sim_test_compound_jobs_SOURCES = tests/sim/test-compound-jobs.c $(compound
 tests_sim_test_compound_jobs_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)
 tests_sim_test_compound_mirrors_SOURCES = tests/sim/test-compound-mirrors.c $(compound_sources)
 tests_sim_test_compound_mirrors_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)
+tests_sim_test_compound_votes_SOURCES = tests/sim/test-compound-votes.c $(compound_sources)
+tests_sim_test_compound_votes_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)

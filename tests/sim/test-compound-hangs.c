@@ -2,6 +2,7 @@
 #include <errno.h>
 
 #include "compound.h"
+#include "damage.h"
 #include "hang.h"
 #include "heap.h"
 
@@ -130,6 +131,38 @@ static void failed_disk_hangs(struct world *world)
     }
 }
 
+/* It has the last good copy of a block, and cannot rejoin: it is read again once it has woken. */
+static void read_woken_node(struct world *world, enum store_access access)
+{
+    const bay_set holders = compound_holders(world, 0);
+    const unsigned bay = compound_first(holders);
+
+    world_write(world, 0, BLOCK_BYTES);
+    world_unmount(world);
+    damage_block(world, compound_first(holders & ~bay_bit(bay)), 0, DAMAGE_DATA);
+    if (access == STORE_READ_WRITE)
+        world_set_fault(world, bay, (struct fault){.kind = FAULT_READ_ONLY});
+    EXPECT(world, world_mount_unread(world, access, false));
+    world_set_fault(world, bay, (struct fault){.kind = FAULT_HANG});
+    for (unsigned i = 0; i < 2; i++) {
+        EXPECT(world, compound_read(world, 0) == -EIO);
+        world_tick(world, PATIENT_TICKS);
+    }
+    hang_end(&world->machine->bays[bay]);
+    world_tick(world, 1);
+    EXPECT(world, compound_read(world, 0) == BLOCK_BYTES);
+}
+
+static void woken_node_is_read_by_a_read_only_mount(struct world *world)
+{
+    read_woken_node(world, STORE_READ_ONLY);
+}
+
+static void woken_read_only_node_is_read(struct world *world)
+{
+    read_woken_node(world, STORE_READ_WRITE);
+}
+
 int main(int argc, char **argv)
 {
     static const struct story stories[] = {
@@ -139,6 +172,8 @@ int main(int argc, char **argv)
         {"mount-names-the-path-that-hangs", 3, 2, mount_names_the_path_that_hangs},
         {"mount-goes-around-any-hang", 3, 2, mount_goes_around_any_hang},
         {"failed-disk-hangs", 3, 2, failed_disk_hangs},
+        {"woken-node-is-read-by-a-read-only-mount", 3, 2, woken_node_is_read_by_a_read_only_mount},
+        {"woken-read-only-node-is-read", 3, 2, woken_read_only_node_is_read},
     };
 
     return compound_main(argc, argv, stories, COUNT_OF(stories));

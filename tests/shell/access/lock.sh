@@ -47,7 +47,7 @@ refuses 1 "not empty: it holds 'lock'" evenfsctl add mnt d6
 evenfsctl add mnt d5
 
 # A directory that was emptied under a daemon of root's is not free yet.
-mkdir d5
-flock --no-fork d5 sleep 1000 &
-poll not flock --nonblock d5 true
-expect 1 'cannot lock .*d5' evenfsctl add mnt d5
+mkdir d7
+flock --no-fork d7 sleep 1000 &
+poll not flock --nonblock d7 true
+expect 1 'cannot lock .*d7' evenfsctl add mnt d7

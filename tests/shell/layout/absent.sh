@@ -23,3 +23,10 @@ bring_back d5
 evenfsctl wait mnt
 replicas=4
 assert_whole
+
+# Copies of the one version in reach would outvote the absent holder.
+evenfsctl set mnt -r 2
+unmount_store
+take_away d5
+mount_store
+refuses 1 'node 5 .* is absent, so the new copies cannot be checked' evenfsctl set mnt -r 3

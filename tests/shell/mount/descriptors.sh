@@ -22,12 +22,14 @@ for piece in {0..31}; do
         oflag=direct conv=notrunc,fsync status=none &
     writers+=($!)
 done
-evenfsctl add mnt d6
+evenfsctl remove mnt d2
 for writer in "${writers[@]}"; do
     wait "$writer"
 done
-evenfsctl remove mnt d2
+evenfsctl add mnt d6
 evenfsctl scrub mnt
+# The next mount would be refused.
+refuses 1 "limit of $limit open files is too low.*ulimit -n" evenfsctl set mnt -r 4
 assert_data original
 assert_status 'all(.events[]; .text | test("Too many open files") | not)'
 unmount_store
