@@ -61,6 +61,19 @@ static struct shape shape_of(struct store *store)
     return shape;
 }
 
+/* Nodes that join are taken for local ones, which need more. */
+static int check_shape(void *context, struct store *store, const struct layout *layout,
+                       struct error *error)
+{
+    const struct daemon *daemon = context;
+    struct shape shape = shape_of(store);
+
+    shape.remote_nodes = MIN(shape.remote_nodes, seat_count(layout->seats));
+    shape.local_nodes = seat_count(layout->seats) - shape.remote_nodes;
+    shape.replicas = layout->replicas;
+    return process_check_descriptors(&daemon->process, descriptors_needed(shape), error);
+}
+
 /* How many copies may stay open. It is settled before the store's shape is known. */
 static unsigned spare_descriptors(const struct daemon *daemon)
 {
@@ -109,7 +122,8 @@ static int serve_filesystem(struct daemon *daemon, struct filesystem *filesystem
 
 static int serve_store(struct daemon *daemon, struct store *store, struct error *error)
 {
-    const struct rebalancer_options options = {.threads = REBALANCER_THREADS};
+    const struct rebalancer_options options = {
+        .threads = REBALANCER_THREADS, .check_shape = check_shape, .check_context = daemon};
     struct rebalancer *rebalancer;
     struct filesystem filesystem;
 
@@ -120,13 +134,9 @@ static int serve_store(struct daemon *daemon, struct store *store, struct error 
     result = rebalancer_start(&rebalancer, store, &options);
     if (result < 0)
         return error_system(error, result, "cannot start the rebalancer");
-    result = filesystem_init(&filesystem, store, rebalancer);
-    if (result < 0) {
-        error_system(error, result, "cannot set up the filesystem");
-    } else {
-        result = serve_filesystem(daemon, &filesystem, error);
-        filesystem_destroy(&filesystem);
-    }
+    filesystem_init(&filesystem, store, rebalancer);
+    result = serve_filesystem(daemon, &filesystem, error);
+    filesystem_destroy(&filesystem);
     rebalancer_stop(rebalancer);
     return result;
 }

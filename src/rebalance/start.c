@@ -60,8 +60,10 @@ static int forecast(struct store *store, struct order *order, struct error *erro
     return code;
 }
 
-static int check_order(struct store *store, struct order *order, struct error *error)
+static int check_order(struct rebalancer *rebalancer, struct order *order, struct error *error)
 {
+    const struct rebalancer_options *options = &rebalancer->options;
+    struct store *store = rebalancer->store;
     struct evenfs_change *change = order->change;
     const bool dry_run = change->flags & EVENFS_DRY_RUN;
     struct store_view view;
@@ -81,6 +83,9 @@ static int check_order(struct store *store, struct order *order, struct error *e
                                 error);
     if (code == 0)
         code = forecast(store, order, error);
+    if (code == 0 && options->check_shape)
+        code = options->check_shape(options->check_context, store, &order->proposal.seating.other,
+                                    error);
     return code == 0 && !change->fits && !dry_run ? -ENOSPC : code;
 }
 
@@ -158,7 +163,7 @@ int start_change(struct rebalancer *rebalancer, struct evenfs_reshape *request, 
     change->fits = change->traffic_count = 0;
     describe(rebalancer->store, order, &action);
 
-    code = check_order(rebalancer->store, order, error);
+    code = check_order(rebalancer, order, error);
     if (code == 0 && change->fits)
         candidates_list_risks(&order->candidates, append_risk, &warning);
     if (code == 0 && !(change->flags & EVENFS_DRY_RUN))
