@@ -16,6 +16,10 @@ struct rebalancer_options {
     /* Sees each packet as it crosses the bus, and may change it. May be NULL. */
     void (*tap)(void *context, void *packet, size_t length);
     void *tap_context;
+    /* May refuse a layout with more nodes or copies than the host can serve. May be NULL. */
+    int (*check_shape)(void *context, struct store *store, const struct layout *layout,
+                       struct error *error);
+    void *check_context;
 };
 
 int rebalancer_start(struct rebalancer **result, struct store *store,

@@ -28,6 +28,7 @@ tests_sim_libsim_a_SOURCES = \
 	tests/sim/reading.c \
 	tests/sim/scenarios.c tests/sim/scenarios.h \
 	tests/sim/seal.c tests/sim/seal.h \
+	tests/sim/settings.c \
 	tests/sim/summary.c tests/sim/summary.h \
 	tests/sim/trial.c tests/sim/trial.h \
 	tests/sim/world.c tests/sim/world.h
@@ -66,7 +67,8 @@ COMPOUND_TESTS = \
 	tests/sim/test-compound-growth \
 	tests/sim/test-compound-hangs \
 	tests/sim/test-compound-jobs \
-	tests/sim/test-compound-mirrors
+	tests/sim/test-compound-mirrors \
+	tests/sim/test-compound-votes
 check_PROGRAMS += $(COMPOUND_TESTS)
 TESTS += $(COMPOUND_TESTS)
 compound_sources = tests/sim/compound.c tests/sim/compound.h
@@ -83,3 +85,5 @@ tests_sim_test_compound_jobs_SOURCES = tests/sim/test-compound-jobs.c $(compound
 tests_sim_test_compound_jobs_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)
 tests_sim_test_compound_mirrors_SOURCES = tests/sim/test-compound-mirrors.c $(compound_sources)
 tests_sim_test_compound_mirrors_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)
+tests_sim_test_compound_votes_SOURCES = tests/sim/test-compound-votes.c $(compound_sources)
+tests_sim_test_compound_votes_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)
