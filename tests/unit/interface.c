@@ -84,6 +84,7 @@ static const struct pin constants[] = {
     {VALUE(_IOC_NR(EVENFS_IOC_LAYOUT)), 9},
     {VALUE(EVENFS_IOC_DISK), 0xC820EF0A},
     {VALUE(EVENFS_IOC_RESHAPE), 0xFB60EF0B},
+    {VALUE(EVENFS_IOC_DAEMON), 0xC810EF0C},
 };
 
 static const struct pin sizes[] = {
@@ -219,10 +220,12 @@ static const struct field fields[] = {
     {FIELD(evenfs_disk, used_bytes), 2064, 8},
     {FIELD(evenfs_disk, free_bytes), 2072, 8},
 
+    {FIELD(evenfs_daemon, process), 2056, 4},
+    {FIELD(evenfs_daemon, caller), 2060, 4},
     {FIELD(evenfs_seat, bias), 0, 4},
     {FIELD(evenfs_seat, zone), 4, 4},
     {FIELD(evenfs_seat, share), 8, 4},
-    {FIELD(evenfs_seat, reserved), 12, 4},
+    {FIELD(evenfs_seat, named), 12, 4},
     {FIELD(evenfs_seat, zone_name), 16, 64},
 
     {FIELD(evenfs_reshape, change), 0, 15104},
