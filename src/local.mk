@@ -113,6 +113,8 @@ libevenfs_a_SOURCES = \
 	src/rebalance/reindex.h \
 	src/rebalance/scrub.c \
 	src/rebalance/scrub.h \
+	src/rebalance/speedometer.c \
+	src/rebalance/speedometer.h \
 	src/rebalance/start.c \
 	src/rebalance/start.h \
 	src/rebalance/throttle.c \

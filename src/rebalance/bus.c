@@ -18,10 +18,16 @@ static seat_set find_receivers(const struct transmission *transmission)
     return receivers;
 }
 
-bool bus_reaches_at_once(const struct bus *bus, seat_set seats)
+bool bus_may_reach_at_once(const struct bus *bus, seat_set seats)
 {
     return !(seats & bus->medium->remote) ||
-           (medium_is_multicast(bus->medium) && !(seats & ~bus->medium->members));
+           (medium_may_multicast(bus->medium) && !(seats & ~bus->medium->members));
+}
+
+bool bus_reaches_at_once(const struct bus *bus, seat_set seats)
+{
+    return bus_may_reach_at_once(bus, seats) &&
+           (!(seats & bus->medium->remote) || medium_is_multicast(bus->medium));
 }
 
 struct buffer *bus_wrap(const struct packet_header *header, const uint8_t *data)
@@ -182,7 +188,7 @@ static seat_set send_directly(struct transmission *transmission, unsigned sender
     ask_to_decode(transmission, reached, NULL, request->ticket);
     *failed = take_answers(transmission, &unreached);
     if (multicast && unreached)
-        bus->medium->broken = true;
+        medium_give_up(bus->medium);
     /* What multicast has not delivered is sent again, plain and from node to node. */
     *failed = multicast ? *failed | unreached : *failed & ~unreached;
     return (receivers & ~routed) | (multicast ? 0 : unreached);

@@ -31,6 +31,8 @@ struct bus {
 
 /* Whether one packet can reach all these seats for the price of one, so that coding pays. */
 bool bus_reaches_at_once(const struct bus *bus, seat_set seats);
+/* The same, or it may before long. */
+bool bus_may_reach_at_once(const struct bus *bus, seat_set seats);
 
 /*
  * Has the member `sender` make a packet from its own copies of the parts, verified, and sends it.

@@ -97,9 +97,8 @@ static struct span span_of_part(const uint64_t *marks, uint32_t extent_blocks,
     return (struct span){start, end - start};
 }
 
-static int send_broadcast(void *context, const struct broadcast *broadcast)
+static void send_packet(struct exchange *exchange, const struct broadcast *broadcast)
 {
-    struct exchange *exchange = context;
     struct packet_header header = {broadcast->blocks, broadcast->part_count, {{0}}};
     struct delivery *deliveries[SEAT_MAX - 1];
 
@@ -118,6 +117,39 @@ static int send_broadcast(void *context, const struct broadcast *broadcast)
     const seat_set failed = bus_transmit(exchange->bus, broadcast->sender, &header, deliveries);
     for (unsigned i = 0; i < broadcast->part_count; i++)
         deliveries[i]->garbled |= (header.parts[i].receivers & failed) != 0;
+}
+
+/* The medium may change in mid-round. Returns how many blocks the receivers are sent in all. */
+static uint64_t send_slice(struct exchange *exchange, const struct broadcast *slice)
+{
+    const struct demand *demands = exchange->demands + exchange->first;
+    const bool together = bus_reaches_at_once(exchange->bus, demands->keepers | demands->receivers);
+    uint64_t blocks = 0;
+
+    if (together)
+        send_packet(exchange, slice);
+    for (const struct part *part = slice->parts; part < slice->parts + slice->part_count; part++) {
+        if (!together)
+            send_packet(exchange, &(struct broadcast){slice->sender, slice->blocks, 1, {*part}});
+        blocks += (uint64_t)slice->blocks * seat_count(demands[part->demand].receivers);
+    }
+    return blocks;
+}
+
+static int send_broadcast(void *context, const struct broadcast *broadcast)
+{
+    struct exchange *exchange = context;
+    struct broadcast slice = *broadcast;
+
+    for (uint32_t done = 0; done < broadcast->blocks; done += slice.blocks) {
+        const uint32_t limit = medium_begin_packet(exchange->bus->medium);
+
+        slice.blocks = MIN(broadcast->blocks - done, limit);
+        for (unsigned i = 0; i < slice.part_count; i++)
+            slice.parts[i] = (struct part){slice.parts[i].demand, broadcast->parts[i].first + done,
+                                           slice.blocks};
+        medium_end_packet(exchange->bus->medium, send_slice(exchange, &slice) * BLOCK_BYTES);
+    }
     return 0;
 }
 
@@ -206,8 +238,9 @@ static void send_as_planned(struct exchange *exchange, const struct demand *plan
     }
     /* Where each receiver must be sent its own packet anyway, the demands go one by one. */
     const unsigned together =
-        bus_reaches_at_once(exchange->bus, planned->keepers | planned->receivers) ? exchange->count
-                                                                                  : 1;
+        bus_may_reach_at_once(exchange->bus, planned->keepers | planned->receivers)
+            ? exchange->count
+            : 1;
     for (exchange->first = 0; exchange->first < exchange->count; exchange->first += together)
         (void)plan_cut_round(exchange->demands + exchange->first, together, seating->other.replicas,
                              send_broadcast, exchange);

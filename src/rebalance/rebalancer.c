@@ -101,6 +101,7 @@ static struct rebalancer *new_rebalancer(struct store *store,
     rebalancer->change = (struct job){.report = &rebalancer->records.open, .clock = clock_now()};
     rebalancer->catch_up.report = &rebalancer->catch_up_report;
     rebalancer->scrub.report = &rebalancer->scrub_report;
+    medium_init(&rebalancer->medium, store);
     pthread_mutex_init(&rebalancer->turn, NULL);
     pthread_mutex_init(&rebalancer->mutex, NULL);
     pthread_cond_init(&rebalancer->wake, NULL);
@@ -113,6 +114,7 @@ static void free_rebalancer(struct rebalancer *rebalancer)
     pthread_cond_destroy(&rebalancer->wake);
     pthread_mutex_destroy(&rebalancer->mutex);
     pthread_mutex_destroy(&rebalancer->turn);
+    medium_destroy(&rebalancer->medium);
     free(rebalancer);
 }
 

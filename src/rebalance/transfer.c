@@ -11,11 +11,7 @@
 struct shift {
     struct rebalancer *rebalancer;
     uint64_t rate;
-    uint64_t started;
-
-    /* Under the rebalancer's mutex. */
-    bool over;
-    uint64_t bytes; /* of the rounds that have been taken */
+    bool over; /* under the rebalancer's mutex */
 };
 
 static const struct round *take_round(struct shift *shift)
@@ -26,13 +22,8 @@ static const struct round *take_round(struct shift *shift)
 
     if (shift->over || job->next >= rebalancer->plan.round_count)
         return NULL;
-    const struct round *round = &rebalancer->plan.rounds[job->next++];
-    for (const struct demand *demand = rebalancer->plan.demands + round->first;
-         demand < rebalancer->plan.demands + round->first + round->count; demand++)
-        shift->bytes += seat_count(demand->receivers) * (demand->blocks * BLOCK_BYTES);
-    shift->over = rebalancer_look(rebalancer).events != job->events ||
-                  medium_ends_step(&rebalancer->medium, shift->bytes, clock_now() - shift->started);
-    return round;
+    shift->over = rebalancer_look(rebalancer).events != job->events;
+    return &rebalancer->plan.rounds[job->next++];
 }
 
 static int add_up(void *bytes, const struct broadcast *broadcast)
@@ -56,6 +47,7 @@ static void book_round(struct shift *shift, const struct evenfs_job *tally, int 
     report->plain_extents += tally->plain_extents;
     report->damaged_blocks += tally->damaged_blocks;
     report->repaired_blocks += tally->repaired_blocks;
+    medium_report(&rebalancer->medium, report);
     job_count_time_locked(job);
     job_record_locked(rebalancer);
     if (code == 0)
@@ -98,24 +90,16 @@ static void work_rounds(void *context, unsigned index)
     }
 }
 
-static void report_medium(struct rebalancer *rebalancer)
-{
-    LOCK(&rebalancer->mutex);
-
-    medium_report(&rebalancer->medium, rebalancer->change.report);
-}
-
 static void work_shift(struct rebalancer *rebalancer, const struct evenfs_job *report)
 {
-    struct medium *medium = &rebalancer->medium;
+    struct shift shift = {.rebalancer = rebalancer, .rate = report->rate};
 
-    medium_prepare(medium, rebalancer->store, report, &rebalancer->plan);
-    report_medium(rebalancer);
-
-    struct shift shift = {.rebalancer = rebalancer, .rate = report->rate, .started = clock_now()};
+    medium_prepare(&rebalancer->medium, report, &rebalancer->plan);
+    {
+        LOCK(&rebalancer->mutex);
+        medium_report(&rebalancer->medium, rebalancer->change.report);
+    }
     throttle_run(rebalancer, work_rounds, &shift);
-    medium_judge(medium, rebalancer->store, shift.bytes, clock_now() - shift.started);
-    report_medium(rebalancer);
 }
 
 static void begin_pass(struct rebalancer *rebalancer, struct demands *demands)
@@ -148,7 +132,7 @@ static void decide(struct rebalancer *rebalancer)
 
     begin_pass(rebalancer, &demands);
     if (demands.count == 0)
-        medium_close(&rebalancer->medium, rebalancer->store);
+        medium_close(&rebalancer->medium);
     if (demands_check_safety(&demands, job->report->flags, &error) < 0)
         code = phases_undo(rebalancer, EVENFS_JOB_ROLLED_BACK, false, &error);
     else if (demands.count == 0 &&
@@ -217,7 +201,7 @@ bool transfer_step(struct rebalancer *rebalancer)
         return true;
     }
     if (!running)
-        medium_close(&rebalancer->medium, rebalancer->store);
+        medium_close(&rebalancer->medium);
     if (rebalancer->decided)
         return finish(rebalancer);
     if (running && job_end_pass(rebalancer, job))

@@ -19,6 +19,7 @@ unit_tests = \
 	tests/unit/scheme/subfile \
 	tests/unit/scheme/xor \
 	tests/unit/scheme/zones \
+	tests/unit/rebalance/speedometer \
 	tests/unit/util/log \
 	tests/unit/util/pool \
 	tests/unit/util/runmap \
@@ -60,6 +61,7 @@ tests_unit_scheme_room_LDADD = $(unit_libraries)
 tests_unit_scheme_shares_LDADD = $(unit_libraries)
 tests_unit_scheme_subfile_LDADD = $(unit_libraries)
 tests_unit_scheme_xor_LDADD = $(unit_libraries)
+tests_unit_rebalance_speedometer_LDADD = $(unit_libraries)
 tests_unit_scheme_zones_LDADD = $(unit_libraries)
 tests_unit_util_log_LDADD = $(unit_libraries)
 tests_unit_util_pool_LDADD = $(unit_libraries)
