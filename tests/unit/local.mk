@@ -2,6 +2,7 @@
 # CK_VERBOSITY=verbose lists their cases.
 
 unit_tests = \
+	tests/unit/format/address \
 	tests/unit/format/manifest \
 	tests/unit/format/slot \
 	tests/unit/format/state \
@@ -9,12 +10,17 @@ unit_tests = \
 	tests/unit/interface \
 	tests/unit/members/lineage \
 	tests/unit/members/roll \
+	tests/unit/net/key \
+	tests/unit/net/wire \
 	tests/unit/node/deadlines \
 	tests/unit/node/records \
+	tests/unit/scheme/channels \
 	tests/unit/scheme/placement \
 	tests/unit/scheme/plan \
 	tests/unit/scheme/subfile \
 	tests/unit/scheme/xor \
+	tests/unit/server/lease \
+	tests/unit/server/mailbox \
 	tests/unit/util/log \
 	tests/unit/util/pool \
 	tests/unit/util/runmap \
@@ -37,7 +43,8 @@ unit_libraries = tests/unit/libunit.a libevenfs.a $(CORE_LIBS) $(CHECK_LIBS)
 
 check_PROGRAMS += $(unit_tests)
 TESTS += $(unit_tests)
-CONCURRENT_TESTS += tests/unit/node/deadlines tests/unit/util/pool
+CONCURRENT_TESTS += tests/unit/node/deadlines tests/unit/server/mailbox tests/unit/util/pool
+tests_unit_format_address_LDADD = $(unit_libraries)
 tests_unit_format_manifest_LDADD = $(unit_libraries)
 tests_unit_format_slot_LDADD = $(unit_libraries)
 tests_unit_format_state_LDADD = $(unit_libraries)
@@ -45,12 +52,17 @@ tests_unit_format_trailer_LDADD = $(unit_libraries)
 tests_unit_interface_LDADD = $(unit_libraries)
 tests_unit_members_lineage_LDADD = $(unit_libraries)
 tests_unit_members_roll_LDADD = $(unit_libraries)
+tests_unit_net_key_LDADD = libevenfsnet.a $(unit_libraries) $(NET_LIBS)
+tests_unit_net_wire_LDADD = libevenfsnet.a $(unit_libraries) $(NET_LIBS)
 tests_unit_node_deadlines_LDADD = $(unit_libraries)
 tests_unit_node_records_LDADD = $(unit_libraries)
+tests_unit_scheme_channels_LDADD = $(unit_libraries)
 tests_unit_scheme_placement_LDADD = $(unit_libraries)
 tests_unit_scheme_plan_LDADD = $(unit_libraries)
 tests_unit_scheme_subfile_LDADD = $(unit_libraries)
 tests_unit_scheme_xor_LDADD = $(unit_libraries)
+tests_unit_server_lease_LDADD = libevenfsnode.a $(unit_libraries)
+tests_unit_server_mailbox_LDADD = libevenfsnode.a $(unit_libraries)
 tests_unit_util_log_LDADD = $(unit_libraries)
 tests_unit_util_pool_LDADD = $(unit_libraries)
 tests_unit_util_runmap_LDADD = $(unit_libraries)
