@@ -162,6 +162,12 @@ SSL *tls_new(SSL_CTX *context, int socket, const struct keys *keys)
     return tls;
 }
 
+/* The keys are let go of then. SSL_is_init_finished() is false again after a fatal error. */
+static bool has_shaken_hands(const SSL *tls)
+{
+    return !SSL_get_app_data(tls);
+}
+
 static int explain_protocol_error(const SSL *tls, struct error *error)
 {
     const unsigned long failure = ERR_peek_error();
@@ -182,8 +188,8 @@ static int explain_protocol_error(const SSL *tls, struct error *error)
         return error_set(error, -EKEYREJECTED, "wrong key: the two hosts do not have the same one");
     default:
         return error_set(error, -EPROTO, "%s: %s",
-                         SSL_is_init_finished(tls) ? "the connection was damaged"
-                                                   : "it does not speak evenfs's protocol",
+                         has_shaken_hands(tls) ? "the connection was damaged"
+                                               : "it does not speak evenfs's protocol",
                          ERR_reason_error_string(failure) ? ERR_reason_error_string(failure)
                                                           : "TLS failed");
     }
