@@ -2,6 +2,8 @@
 
 network_tests = \
 	tests/network/docs-hosts.sh \
+	tests/network/lease-refusal.sh \
+	tests/network/lease-restart.sh \
 	tests/network/mount-lapse-stop.sh \
 	tests/network/mount-lapse.sh \
 	tests/network/mount-own-host.sh \
@@ -9,19 +11,35 @@ network_tests = \
 	tests/network/server-background.sh \
 	tests/network/server-unit.sh \
 	tests/network/server-usage.sh \
-	tests/network/testbed-faults.sh
+	tests/network/survive-cut-apart.sh \
+	tests/network/survive-cut-off.sh \
+	tests/network/survive-killed.sh \
+	tests/network/survive-loss.sh \
+	tests/network/survive-port.sh \
+	tests/network/survive-rebooted.sh \
+	tests/network/survive-stalled.sh \
+	tests/network/survive-takeover.sh \
+	tests/network/testbed-faults.sh \
+	tests/network/traffic.sh
 
 bus_tests = \
 	tests/network/bus-delivery.sh \
 	tests/network/bus-one-host.sh \
 	tests/network/bus-refusals.sh \
 	tests/network/bus-strangers.sh \
-	tests/network/bus-stuck.sh
+	tests/network/bus-stuck.sh \
+	tests/network/survive-groups.sh \
+	tests/network/survive-multicast.sh \
+	tests/network/survive-packets.sh
 
 TESTS += $(network_tests)
 EXTRA_DIST += tests/network/hosts-lib.sh tests/network/run-unit tests/network/units-lib.sh
 EXTRA_DIST += $(network_tests) tests/network/lib.sh tests/network/testbed
 EXTRA_DIST += $(bus_tests) tests/network/bus-lib.sh tests/network/tsan-suppressions.txt
+EXTRA_DIST += tests/network/survive-lib.sh tests/network/writer
+
+check_PROGRAMS += tests/network/big-caller
+tests_network_big_caller_LDADD = libevenfsnet.a libevenfs.a $(NET_LIBS) $(CORE_LIBS)
 
 if WITH_MULTICAST
 TESTS += $(bus_tests)
