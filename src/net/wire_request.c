@@ -193,7 +193,7 @@ static bool take_operands(struct request *request, struct buffer *data,
     case REQUEST_RENAME:
         return geometry && !data;
     case REQUEST_ENCODE:
-        return geometry && data;
+        return geometry && data && !request_collects(request);
     case REQUEST_DECODE:
         return geometry && request_collects(request) == !data;
     case REQUEST_OPEN_BUS:

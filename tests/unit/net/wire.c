@@ -246,6 +246,16 @@ START_TEST(numbers_out_of_range_are_refused)
 }
 END_TEST
 
+START_TEST(only_what_collects_may_have_a_ticket_and_no_route)
+{
+    AUTO_BUFFER struct buffer *data = buffer_copy("data", 4);
+
+    ck_assert(is_taken((wire_request){.kind = REQUEST_DECODE, .ticket = 1}, NULL));
+    ck_assert(!is_taken((wire_request){.kind = REQUEST_DECODE, .ticket = 1}, data));
+    ck_assert(!is_taken((wire_request){.kind = REQUEST_ENCODE, .ticket = 1}, data));
+}
+END_TEST
+
 START_TEST(a_write_must_match_its_marks)
 {
     AUTO_REQUEST struct request *write = make_write();
@@ -394,6 +404,7 @@ void unit_add_tests(TCase *tests)
     tcase_add_test(tests, the_other_operands_come_back);
     tcase_add_loop_test(tests, each_kind_has_what_it_needs_and_no_more, 0, REQUEST_DETACH + 2);
     tcase_add_test(tests, numbers_out_of_range_are_refused);
+    tcase_add_test(tests, only_what_collects_may_have_a_ticket_and_no_route);
     tcase_add_test(tests, a_write_must_match_its_marks);
     tcase_add_test(tests, what_was_read_is_verified_on_arrival);
     tcase_add_test(tests, a_success_must_bring_its_results);
