@@ -6,10 +6,12 @@ FUZZ_FLAGS = -g -O2 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=al
 	-fsanitize-coverage-ignorelist=$(srcdir)/tests/fuzz/uninstrumented.txt
 FUZZ_SECONDS = 60
 FUZZ_TARGETS = \
+	tests/fuzz/answers.fuzzer \
 	tests/fuzz/ioctl.fuzzer \
 	tests/fuzz/manifest.fuzzer \
 	tests/fuzz/mount.fuzzer \
 	tests/fuzz/packet.fuzzer \
+	tests/fuzz/requests.fuzzer \
 	tests/fuzz/slots.fuzzer \
 	tests/fuzz/state.fuzzer \
 	tests/fuzz/trailer.fuzzer
@@ -18,10 +20,12 @@ FUZZ_TARGETS = \
 check_LIBRARIES += tests/fuzz/libtargets.a
 tests_fuzz_libtargets_a_SOURCES = \
 	tests/fuzz/fuzz.c tests/fuzz/fuzz.h \
+	tests/fuzz/answers.c \
 	tests/fuzz/ioctl.c \
 	tests/fuzz/manifest.c \
 	tests/fuzz/mount.c \
 	tests/fuzz/packet.c \
+	tests/fuzz/requests.c \
 	tests/fuzz/slots.c \
 	tests/fuzz/state.c \
 	tests/fuzz/trailer.c
@@ -42,6 +46,26 @@ SUFFIXES = .fuzzed .fuzzer
 
 .o.fuzzer:
 	$(AM_V_CCLD)$(FUZZ_COMPILE) -o $@ $(srcdir)/$*.c $(FUZZ_SHARED) $(CORE_LIBS) $(BUS_LIBS)
+
+# These two have the wire, and one the server, with stand-ins for all that would touch a socket.
+FUZZ_WIRE = src/net/protocol.fuzzed src/net/wire.fuzzed src/net/wire_answer.fuzzed \
+	src/net/wire_config.fuzzed src/net/wire_request.fuzzed
+FUZZ_SERVER = src/server/conversation.fuzzed src/server/dispatch.fuzzed src/server/lease.fuzzed \
+	src/server/mailbox.fuzzed src/server/relay.fuzzed src/server/session.fuzzed \
+	src/server/tenure.fuzzed
+CLEANFILES += $(FUZZ_WIRE) $(FUZZ_SERVER)
+
+src/net/protocol.fuzzed: src/net/protocol.o
+	$(AM_V_CC)$(FUZZ_COMPILE) -c -o $@ src/net/protocol.c
+
+tests/fuzz/answers.fuzzer: tests/fuzz/answers.o $(FUZZ_WIRE)
+	$(AM_V_CCLD)$(FUZZ_COMPILE) -o $@ $(srcdir)/tests/fuzz/answers.c $(FUZZ_WIRE) $(FUZZ_SHARED) \
+		$(CORE_LIBS) $(NET_LIBS)
+
+tests/fuzz/requests.fuzzer: tests/fuzz/requests.o src/net/multicast_none.c $(FUZZ_WIRE) $(FUZZ_SERVER)
+	$(AM_V_CCLD)$(FUZZ_COMPILE) -Wl,--wrap=mailbox_collect -o $@ $(srcdir)/tests/fuzz/requests.c \
+		$(srcdir)/src/net/multicast_none.c $(FUZZ_SERVER) $(FUZZ_WIRE) $(FUZZ_SHARED) \
+		$(CORE_LIBS) $(NET_LIBS)
 
 if WITH_MULTICAST
 FUZZ_TARGETS += tests/fuzz/piece.fuzzer
