@@ -9,9 +9,10 @@ source "$(dirname "${BASH_SOURCE[0]}")/hosts-lib.sh"
 requires perl
 
 timeout=2
-writers=0
+generation=1
 
 # start_five [OPTION...]: servers on h1 to h5, and h6 and h7 to mount from.
+# shellcheck disable=SC2120 # the options are optional
 start_five() {
     local n
     start_network --hosts 7 "$@"
@@ -36,7 +37,8 @@ start_writer() {
     rm -f stop
     cp original attempted
     : >>acknowledged
-    perl "$source_tree/tests/network/writer" "$mnt/data" $((++writers * 100000)) &
+    generation=$((generation + 1))
+    perl "$source_tree/tests/network/writer" "$mnt/data" $((generation * 100000)) &
     writer=$!
 }
 
@@ -57,7 +59,7 @@ await_writes() {
 # Gives every block new bytes, so that whatever was read before is old.
 overwrite_all() {
     stop_writer
-    make_data original "$(stat -c %s original)" $((writers + 1))
+    make_data original "$(stat -c %s original)" "$generation"
     poll dd if=original of="$mnt/data" bs=1M conv=notrunc,fsync status=none
     start_writer
 }
