@@ -60,8 +60,21 @@ static int forecast(struct store *store, struct order *order, struct error *erro
     return code;
 }
 
-static int check_order(struct store *store, struct order *order, struct error *error)
+/* Until its first round settles the matter. */
+static void foresee_bus(struct order *order, bool remote)
 {
+    struct evenfs_job *job = &order->change->job;
+
+    for (unsigned i = 0; i < order->change->path_count; i++)
+        remote |= address_is_remote(order->paths[i]);
+    if (remote)
+        job->flags |= job->flags & EVENFS_MULTICAST ? EVENFS_USES_MULTICAST : EVENFS_USES_UNICAST;
+}
+
+static int check_order(struct rebalancer *rebalancer, struct order *order, struct error *error)
+{
+    const struct rebalancer_options *options = &rebalancer->options;
+    struct store *store = rebalancer->store;
     struct evenfs_change *change = order->change;
     const bool dry_run = change->flags & EVENFS_DRY_RUN;
     struct store_view view;
@@ -69,6 +82,7 @@ static int check_order(struct store *store, struct order *order, struct error *e
     members_check_all(store_members(store), false);
     store_look(store, &view);
     int code = proposal_begin(&order->proposal, store, order->request, error);
+    foresee_bus(order, view.remote);
     if (code == 0 && !dry_run && !view.writable)
         code = error_set(error, -EROFS, "the store is mounted read-only");
     if (code == 0 && !dry_run && !view.quorum)
@@ -81,6 +95,9 @@ static int check_order(struct store *store, struct order *order, struct error *e
                                 error);
     if (code == 0)
         code = forecast(store, order, error);
+    if (code == 0 && options->check_shape)
+        code = options->check_shape(options->check_context, store, &order->proposal.seating.other,
+                                    error);
     return code == 0 && !change->fits && !dry_run ? -ENOSPC : code;
 }
 
@@ -158,7 +175,7 @@ int start_change(struct rebalancer *rebalancer, struct evenfs_reshape *request, 
     change->fits = change->traffic_count = 0;
     describe(rebalancer->store, order, &action);
 
-    code = check_order(rebalancer->store, order, error);
+    code = check_order(rebalancer, order, error);
     if (code == 0 && change->fits)
         candidates_list_risks(&order->candidates, append_risk, &warning);
     if (code == 0 && !(change->flags & EVENFS_DRY_RUN))

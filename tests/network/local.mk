@@ -1,6 +1,14 @@
 # Scenarios on several hosts, one a file. lib.sh says how to write one. Keep the lists sorted.
 
 network_tests = \
+	tests/network/ctl-errors.sh \
+	tests/network/ctl-export.sh \
+	tests/network/ctl-jobs.sh \
+	tests/network/ctl-keygen.sh \
+	tests/network/ctl-mixed.sh \
+	tests/network/ctl-rezone.sh \
+	tests/network/ctl-status.sh \
+	tests/network/ctl-umount.sh \
 	tests/network/docs-hosts.sh \
 	tests/network/lease-refusal.sh \
 	tests/network/lease-restart.sh \
@@ -9,6 +17,7 @@ network_tests = \
 	tests/network/mount-own-host.sh \
 	tests/network/mount-remote.sh \
 	tests/network/server-background.sh \
+	tests/network/server-descriptors.sh \
 	tests/network/server-unit.sh \
 	tests/network/server-usage.sh \
 	tests/network/survive-cut-apart.sh \

@@ -4,6 +4,7 @@
 unit_tests = \
 	tests/unit/format/address \
 	tests/unit/format/manifest \
+	tests/unit/format/policy \
 	tests/unit/format/slot \
 	tests/unit/format/state \
 	tests/unit/format/trailer \
@@ -17,8 +18,11 @@ unit_tests = \
 	tests/unit/scheme/channels \
 	tests/unit/scheme/placement \
 	tests/unit/scheme/plan \
+	tests/unit/scheme/room \
+	tests/unit/scheme/shares \
 	tests/unit/scheme/subfile \
 	tests/unit/scheme/xor \
+	tests/unit/scheme/zones \
 	tests/unit/server/lease \
 	tests/unit/server/mailbox \
 	tests/unit/util/log \
@@ -26,7 +30,7 @@ unit_tests = \
 	tests/unit/util/runmap \
 	tests/unit/util/text
 
-EXTRA_DIST += tests/unit/placement-vectors.tsv
+EXTRA_DIST += tests/unit/holder-vectors.tsv tests/unit/placement-vectors.tsv
 
 if HAVE_CHECK
 AM_CFLAGS += $(CHECK_CFLAGS)
@@ -37,6 +41,8 @@ tests_unit_libunit_a_SOURCES = \
 	tests/unit/format/sample.h \
 	tests/unit/scheme/exchange.c \
 	tests/unit/scheme/exchange.h \
+	tests/unit/scheme/mixes.c \
+	tests/unit/scheme/mixes.h \
 	tests/unit/unit.c \
 	tests/unit/unit.h
 unit_libraries = tests/unit/libunit.a libevenfs.a $(CORE_LIBS) $(CHECK_LIBS)
@@ -46,6 +52,7 @@ TESTS += $(unit_tests)
 CONCURRENT_TESTS += tests/unit/node/deadlines tests/unit/server/mailbox tests/unit/util/pool
 tests_unit_format_address_LDADD = $(unit_libraries)
 tests_unit_format_manifest_LDADD = $(unit_libraries)
+tests_unit_format_policy_LDADD = $(unit_libraries)
 tests_unit_format_slot_LDADD = $(unit_libraries)
 tests_unit_format_state_LDADD = $(unit_libraries)
 tests_unit_format_trailer_LDADD = $(unit_libraries)
@@ -59,8 +66,11 @@ tests_unit_node_records_LDADD = $(unit_libraries)
 tests_unit_scheme_channels_LDADD = $(unit_libraries)
 tests_unit_scheme_placement_LDADD = $(unit_libraries)
 tests_unit_scheme_plan_LDADD = $(unit_libraries)
+tests_unit_scheme_room_LDADD = $(unit_libraries)
+tests_unit_scheme_shares_LDADD = $(unit_libraries)
 tests_unit_scheme_subfile_LDADD = $(unit_libraries)
 tests_unit_scheme_xor_LDADD = $(unit_libraries)
+tests_unit_scheme_zones_LDADD = $(unit_libraries)
 tests_unit_server_lease_LDADD = libevenfsnode.a $(unit_libraries)
 tests_unit_server_mailbox_LDADD = libevenfsnode.a $(unit_libraries)
 tests_unit_util_log_LDADD = $(unit_libraries)
