@@ -92,9 +92,11 @@ void audit_directories(struct world *world)
     BAY_FOREACH (bay, ~world->littered) {
         /* The manifest, the state and subfiles/ make three. */
         size_t expected = world->members & bay_bit(bay) ? 3 + census.copies[bay] : 0;
+        const struct disk *disk = &world->machine->bays[bay].disk;
+        const struct names *names = &disk->live;
 
-        const struct names *names = &world->machine->bays[bay].disk.live;
-
+        /* The lock's file goes last of all, so a crash may leave it. */
+        expected += disk_find(disk, NODE_LOCK) != NULL;
         if (world->readied & bay_bit(bay) ? has_copies(names) : names->count != expected)
             fail_with_listing(world, bay, expected);
     }

@@ -268,22 +268,15 @@ static void read_new_save(struct chronicle *chronicle, const struct content *con
 }
 
 /* A late save may be the first sight of one that others have overtaken, and is then left out. */
-static bool is_new(const struct chronicle *chronicle, const struct request *request)
+void chronicle_check_save(struct chronicle *chronicle, const struct bay *bay, uint64_t serial,
+                          bool late)
 {
-    return !request->abandoned && !find_save(chronicle, request->header.version.serial);
-}
-
-void chronicle_watch_save(struct chronicle *chronicle, const struct bay *bay,
-                          struct request *request)
-{
-    const uint64_t serial = request->header.version.serial;
-    const bool first = is_new(chronicle, request);
+    const bool first = !late && !find_save(chronicle, serial);
     AUTO_BUFFER struct buffer *body = NULL;
     AUTO_BUFFER struct buffer *other_body = NULL;
     struct slot_header header;
     struct slot_header other;
 
-    node_serve(request);
     const struct inode *state = disk_find(&bay->disk, NODE_STATE);
     if (state && first)
         read_new_save(chronicle, &state->file.live, serial);

@@ -18,9 +18,9 @@ void chronicle_free(struct chronicle *chronicle);
 void chronicle_note_mount(struct chronicle *chronicle, bool degraded);
 /* As it is sent. */
 void chronicle_note_request(const struct chronicle *chronicle, const struct request *request);
-/* Serves the request, and checks what it has left on the disk. */
-void chronicle_watch_save(struct chronicle *chronicle, const struct bay *bay,
-                          struct request *request);
+/* After a save has been carried out: checks what it has left on the disk. */
+void chronicle_check_save(struct chronicle *chronicle, const struct bay *bay, uint64_t serial,
+                          bool late);
 /* After a change to the file has been acknowledged. Nothing has hindered the `sound` bays. */
 void chronicle_check_change(struct chronicle *chronicle, const struct machine *machine,
                             bay_set sound);

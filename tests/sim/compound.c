@@ -3,7 +3,7 @@
 #include "audit.h"
 #include "damage.h"
 
-static void tell(struct trial *trial, const void *argument)
+void compound_tell(struct trial *trial, const void *argument)
 {
     const struct story *story = argument;
     struct world world;
@@ -26,7 +26,7 @@ int compound_main(int argc, char **argv, const struct story *stories, size_t cou
 
     trial_parse(&trial, argc, argv);
     for (size_t i = 0; i < count; i++)
-        trial_run(&trial, stories[i].name, tell, &stories[i]);
+        trial_run(&trial, stories[i].name, compound_tell, &stories[i]);
     return trial_finish(&trial, "stories");
 }
 

@@ -16,6 +16,8 @@ struct story {
 };
 
 int compound_main(int argc, char **argv, const struct story *stories, size_t count);
+/* For trial_run(): `argument` points to a story. */
+void compound_tell(struct trial *trial, const void *argument);
 
 /* Extents are counted as in the model. */
 static inline uint64_t compound_offset(unsigned extent)

@@ -44,6 +44,7 @@ int handle_enter(const struct handle *handle, struct call call)
         pthread_cond_wait(&bay->woken, &bay->mutex);
     if (machine_halted(machine))
         return -EIO;
+    bay->changes += call.change != NULL;
     if (call.change && handle->bare)
         machine->offence = "the store wrote into the empty path of an unmounted disk";
     else if (call.change && is_live(handle) && (!bay->writers || handle->tenure != bay->tenure))

@@ -24,11 +24,12 @@ static void serve(struct bay *bay, struct request *request)
     struct chronicle *chronicle = bay->machine->chronicle;
     const struct node *node = request->node;
     const uint64_t tenure = bay->tenure;
+    const uint64_t serial = request->kind == REQUEST_SAVE ? request->header.version.serial : 0;
+    const bool late = request->abandoned;
 
-    if (chronicle && request->kind == REQUEST_SAVE)
-        chronicle_watch_save(chronicle, bay, request);
-    else
-        node_serve(request);
+    node_serve(request);
+    if (chronicle && serial)
+        chronicle_check_save(chronicle, bay, serial, late);
     if (bay->tenure != tenure)
         bay->tenant = node;
 }

@@ -114,6 +114,15 @@ static void reshape(struct history *history)
     world_start_order(world, order);
 }
 
+static unsigned some_bus(struct history *history)
+{
+    static const unsigned flags[] = {0, 0, EVENFS_UNICAST, EVENFS_MULTICAST};
+
+    return history->hazards & HAZARD_HOSTS
+               ? flags[random_below(&history->world.random, COUNT_OF(flags))]
+               : 0;
+}
+
 static void start_job(struct history *history)
 {
     struct world *world = &history->world;
@@ -123,19 +132,21 @@ static void start_job(struct history *history)
     bay_set ailing = world->members & world->impaired;
     bay_set candidates = ailing && chance(history, 70) ? ailing : world->members;
     unsigned kind = random_below(&world->random, 3);
+    const unsigned bus = some_bus(history);
 
     if (kind == 0 && members + count <= MEMBERS_MAX && spare) {
         const char zone = some_zone(history);
 
         world_start_order(world, (struct order){.kind = EVENFS_JOB_ADD,
+                                                .flags = bus,
                                                 .joiners = some_of(history, spare, count),
                                                 .zone = zone});
     } else if (kind == 1 && members >= world->settings.replicas + count) {
         world_start_job(world, EVENFS_JOB_REMOVE, 0, some_of(history, candidates, count),
-                        chance(history, 20) ? EVENFS_UNCODED : 0);
+                        chance(history, 20) ? EVENFS_UNCODED : bus);
     } else if (kind == 2 && spare) {
         world_start_job(world, EVENFS_JOB_REPLACE, some_of(history, spare, 1),
-                        some_of(history, candidates, 1), 0);
+                        some_of(history, candidates, 1), bus);
     }
 }
 
@@ -213,6 +224,25 @@ static void overtake(struct history *history)
         world_overtake(&history->world, bay);
 }
 
+static void trouble_host(struct history *history)
+{
+    struct world *world = &history->world;
+    unsigned bay;
+
+    if (choose_victim(history, world_present(world) & world->machine->remote, &bay))
+        world->trial->hosts->trouble_host(world, bay);
+}
+
+static void trouble_packets(struct history *history)
+{
+    history->world.trial->hosts->trouble_packets(&history->world);
+}
+
+static void take_over(struct history *history)
+{
+    history->world.trial->hosts->take_over(&history->world);
+}
+
 static void glitch(struct history *history)
 {
     static const enum mishap mishaps[] = {MISHAP_READ_ERROR, MISHAP_FAILED_SYNC, MISHAP_FAILED_SYNC,
@@ -250,7 +280,8 @@ static void swap_paths(struct history *history)
     struct world *world = &history->world;
     bay_set pair = some_of(history, world->members & world_present(world), 2);
 
-    if (bay_count(pair) < 2 || world->order.kind != EVENFS_JOB_NONE || world->impaired)
+    if (bay_count(pair) < 2 || world->order.kind != EVENFS_JOB_NONE || world->impaired ||
+        world->machine->remote)
         return;
     world_unmount(world);
     world_kill(world);
@@ -388,6 +419,10 @@ static const struct action {
     {6, HAZARD_HANGS, overtake},
     {4, HAZARD_HANGS, remount},
     {4, HAZARD_HANGS, bring_back},
+    {14, HAZARD_HOSTS, trouble_host},
+    {12, HAZARD_HOSTS, trouble_packets},
+    {5, HAZARD_HOSTS, take_over},
+    {7, HAZARD_HOSTS, bring_back},
     {8, HAZARD_GLITCHES, glitch},
     {3, HAZARD_GLITCHES, evict},
     {3, HAZARD_GLITCHES, bring_back},
@@ -455,7 +490,8 @@ static void begin(struct history *history, struct trial *trial)
     const unsigned nodes = replicas + random_below(&shape, 4);
     struct world *world = &history->world;
 
-    history->uneven = history->hazards & HAZARD_JOBS && random_below(&kind, UNEVEN_ODDS) == 0;
+    history->uneven =
+        history->hazards & HAZARD_JOBS && !trial->hosts && random_below(&kind, UNEVEN_ODDS) == 0;
     const bool by_size = history->uneven && random_chance(&kind, 40);
     (by_size ? world_create_by_size : world_create)(world, trial, nodes, replicas);
     world_mount(world, STORE_READ_WRITE, false);

@@ -15,6 +15,7 @@ enum hazard {
     HAZARD_GLITCHES = 64, /* reads, syncs, single files and the host fail */
     HAZARD_PILE_UP = 128, /* any number of nodes may suffer whatever the others allow */
     HAZARD_HANGS = 256,   /* requests are kept back, and delivered late or never */
+    HAZARD_HOSTS = 512,   /* servers and the network fail; the trial must have `hosts` */
 };
 
 /* For trial_run(): `hazards` points to an unsigned set of them. */

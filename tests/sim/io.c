@@ -147,8 +147,11 @@ void world_tick(struct world *world, unsigned count)
     const bay_set owing = count ? hang_find_owing(world->machine) : 0;
 
     trial_say(world->trial, "tick %u", count);
-    for (; count && world_is_running(world); count--)
+    for (; count && world_is_running(world); count--) {
+        if (world->machine->remote)
+            world->trial->hosts->pass_second();
         store_tick(world->store);
+    }
     if (owing && world_is_running(world))
         check_absent(world, owing & hang_find_owing(world->machine));
     if (world->machine->changes != changes)

@@ -31,10 +31,11 @@ unsigned world_node(const struct world *world, unsigned index, struct evenfs_nod
     *node = (struct evenfs_node){.index = index};
     if (ask(world, EVENFS_IOC_NODE, &node->header) != 0)
         trial_fail(world->trial, "no report on node %u: %s", index, node->header.message);
-    int bay = machine_bay_at(world->machine, node->path);
-    if (bay < 0)
-        trial_fail(world->trial, "node %u is said to be at '%s'", node->seat, node->path);
-    return (unsigned)bay;
+    for (unsigned bay = 0; bay < BAY_COUNT; bay++) {
+        if (strcmp(machine_address(world->machine, bay), node->path) == 0)
+            return bay;
+    }
+    trial_fail(world->trial, "node %u is said to be at '%s'", node->seat, node->path);
 }
 
 void world_report_layout(const struct world *world, struct evenfs_layout *report)
@@ -55,7 +56,7 @@ static void fill_change(const struct world *world, const struct evenfs_status *s
             change->seats |= seat_bit(node.seat);
     }
     BAY_FOREACH (bay, order->joiners) {
-        path = stpcpy(path, machine_path(world->machine, bay)) + 1;
+        path = stpcpy(path, machine_address(world->machine, bay)) + 1;
         change->path_count++;
     }
 }

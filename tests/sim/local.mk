@@ -16,6 +16,7 @@ tests_sim_libsim_a_SOURCES = \
 	tests/sim/hang.c tests/sim/hang.h \
 	tests/sim/heap.h \
 	tests/sim/history.c tests/sim/history.h \
+	tests/sim/hosts.h \
 	tests/sim/io.c \
 	tests/sim/jobs.c \
 	tests/sim/machine.c tests/sim/machine.h \
@@ -87,3 +88,23 @@ tests_sim_test_compound_mirrors_SOURCES = tests/sim/test-compound-mirrors.c $(co
 tests_sim_test_compound_mirrors_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)
 tests_sim_test_compound_votes_SOURCES = tests/sim/test-compound-votes.c $(compound_sources)
 tests_sim_test_compound_votes_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)
+
+# The real server too, on a simulated network. Its files take the place of the product's
+# connections, multicast and clocks.
+check_PROGRAMS += tests/sim/test-hosts
+TESTS += tests/sim/test-hosts
+tests_sim_test_hosts_SOURCES = \
+	src/net/piece.c \
+	tests/sim/hosts/carrier.c \
+	tests/sim/hosts/clocks.c \
+	tests/sim/hosts/connection.c \
+	tests/sim/hosts/multicast.c \
+	tests/sim/hosts/network.c tests/sim/hosts/network.h \
+	tests/sim/hosts/takeover.c \
+	tests/sim/hosts/trouble.c tests/sim/hosts/trouble.h \
+	tests/sim/test-hosts.c \
+	$(compound_sources)
+tests_sim_test_hosts_LDADD = tests/sim/libsim.a libevenfsnode.a libevenfsnet.a libevenfs.a \
+	$(NET_LIBS) $(CORE_LIBS)
+tests_sim_test_hosts_LDFLAGS = $(AM_LDFLAGS) \
+	-Wl,--wrap=clock_gettime,--wrap=pthread_cond_clockwait

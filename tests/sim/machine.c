@@ -6,9 +6,11 @@
 #include "hang.h"
 #include "heap.h"
 
-static const char *const paths[BAY_COUNT] = {
-    "/disks/0", "/disks/1", "/disks/2", "/disks/3", "/disks/4",
-    "/disks/5", "/disks/6", "/disks/7", "/disks/8", "/disks/9",
+/* These are only ever compared. Nothing is sent to them. */
+static const char *const addresses[BAY_COUNT] = {
+    "192.0.2.10:/disks/0", "192.0.2.11:/disks/1", "192.0.2.12:/disks/2", "192.0.2.13:/disks/3",
+    "192.0.2.14:/disks/4", "192.0.2.15:/disks/5", "192.0.2.16:/disks/6", "192.0.2.17:/disks/7",
+    "192.0.2.18:/disks/8", "192.0.2.19:/disks/9",
 };
 
 struct machine *machine_new(struct random *random)
@@ -58,7 +60,12 @@ void machine_free(struct machine *machine)
 
 const char *machine_path(const struct machine *machine, unsigned bay)
 {
-    return paths[machine->bays[bay].path];
+    return strchr(addresses[machine->bays[bay].path], '/');
+}
+
+const char *machine_address(const struct machine *machine, unsigned bay)
+{
+    return machine->remote & bay_bit(bay) ? addresses[bay] : machine_path(machine, bay);
 }
 
 int machine_bay_at(const struct machine *machine, const char *path)
@@ -130,7 +137,7 @@ bool bay_is_sound(const struct bay *bay)
         if (bay->disk.inodes[i].handles > 0 && bay->disk.inodes[i].failures.unheard)
             return false;
     }
-    return bay->presence == PRESENT && bay->held_count == 0;
+    return bay->presence == PRESENT && bay->held_count == 0 && !bay->troubled;
 }
 
 void bay_mend(struct bay *bay)
@@ -138,6 +145,7 @@ void bay_mend(struct bay *bay)
     pthread_mutex_lock(&bay->mutex);
     memset(bay->faults, 0, sizeof bay->faults);
     bay->disk.limited = false;
+    bay->troubled = false;
     pthread_mutex_unlock(&bay->mutex);
     bay_set_presence(bay, PRESENT);
     hang_end(bay);

@@ -71,6 +71,8 @@ struct bay {
     size_t held_count;
     uint64_t requests;
     uint64_t calls;
+    uint64_t changes;
+    bool troubled;    /* its host or its network has a fault, or will have, until it is mended */
     uint64_t strikes; /* how often a fault has had its effect */
     struct random random;
 };
@@ -87,6 +89,8 @@ struct machine {
     bool threaded;               /* the store is */
     const char *_Atomic offence; /* something that no store may do to a disk, or NULL */
     struct chronicle *chronicle; /* may be NULL */
+    bay_set remote;              /* each of these is on a host of its own */
+    bool severed;                /* the host that mounts has been cut off, and is to be replaced */
     /* Called before each call and each change, with no bay locked. They may be NULL. */
     void (*before_call)(void *context);
     void (*before_change)(void *context);
@@ -103,6 +107,8 @@ struct machine *machine_copy(const struct machine *machine, struct random *rando
 void machine_free(struct machine *machine);
 
 const char *machine_path(const struct machine *machine, unsigned bay);
+/* What the user calls it: the path, after its host if it is remote. */
+const char *machine_address(const struct machine *machine, unsigned bay);
 /* The bay whose disk belongs at `path`, or -1. */
 int machine_bay_at(const struct machine *machine, const char *path);
 

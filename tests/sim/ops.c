@@ -140,10 +140,16 @@ static int lock(void *directory, enum node_lock kind, unsigned format)
     return handle_leave(handle, 0);
 }
 
+/* Only a server has a use for the file itself, for the note of its lease. */
 static int make_lock(void *directory)
 {
-    (void)directory;
-    return 0;
+    const struct handle *handle = directory;
+    struct bay *bay = handle->bay;
+
+    if (!(bay->machine->remote & bay_bit(bay->number)) || disk_find(&bay->disk, NODE_LOCK))
+        return 0;
+    int result = enter(handle, CALL_OTHER, "create", NODE_LOCK);
+    return handle_leave(handle, result ? result : disk_create(&bay->disk, NODE_LOCK, false));
 }
 
 static int check_directory(const struct handle *handle, const char *name)

@@ -174,11 +174,21 @@ static bool awaits_last_holder(const struct world *world, const struct inventory
            inventory_holders(inventory, block) & ~proof_find_in_reach(world, block);
 }
 
+/* With nodes on other hosts, reads need leases from half of the members. */
+static bool may_lack_leases(const struct world *world)
+{
+    const bay_set next = world_next_members(world);
+
+    return world->machine->remote &&
+           (2 * bay_count(world->oracle.out & world->members) > bay_count(world->members) ||
+            2 * bay_count(world->oracle.out & next) > bay_count(next));
+}
+
 bool oracle_excuses_eio(const struct world *world, unsigned block)
 {
     struct inventory inventory;
 
-    if (model_has_tag(world->model, block, TAG_LOST))
+    if (model_has_tag(world->model, block, TAG_LOST) || may_lack_leases(world))
         return true;
     proof_take_inventory(world, &inventory);
     if (world->reachable_extents >> block / EXTENT_BLOCKS & 1)

@@ -1,6 +1,8 @@
 /* Holding the layout that the store reports to the copies, shares and zones that were asked for. */
 #include "world.h"
 
+#include <string.h>
+
 struct layout world_layout(const struct world *world)
 {
     struct evenfs_layout report;
@@ -44,7 +46,7 @@ static void check_seat(const struct world *world, const struct evenfs_layout *re
     seat_set zone = 0;
 
     SEAT_FOREACH (other, own->zone_name[0] ? report->seats : 0) {
-        if (report->seat[other].zone_name[0] == own->zone_name[0])
+        if (strcmp(report->seat[other].zone_name, own->zone_name) == 0)
             zone |= seat_bit(other);
     }
     if (own->zone != (seat_count(zone) > 1 ? seat_first(zone) : 0))
@@ -64,7 +66,8 @@ bool world_has_settings(const struct world *world, const struct settings *settin
         const unsigned bay = world_node(world, i, &node);
 
         check_seat(world, &report, node.seat);
-        if (report.seat[node.seat].zone_name[0] != settings->zones[bay])
+        /* Where there are several hosts, each is a zone unasked. */
+        if (!world->machine->remote && report.seat[node.seat].zone_name[0] != settings->zones[bay])
             return false;
     }
     return report.replicas == settings->replicas &&

@@ -19,8 +19,9 @@ struct trial {
     uint64_t only_point;   /* --point, counted from 1; 0 for all */
     const char *only_case; /* --case; NULL for all */
     bool verbose;          /* --verbose: print each action, log line and change to a disk */
-    struct summary *summary; /* --keep-going: count the failures by kind; else NULL */
-    unsigned ignored_syncs;  /* by the disks, once a scenario is prepared */
+    struct summary *summary;       /* --keep-going: count the failures by kind; else NULL */
+    unsigned ignored_syncs;        /* by the disks, once a scenario is prepared */
+    const struct hosts_ops *hosts; /* puts the disks on other hosts; may be NULL */
 
     /* Where it has got to. */
     const char *name;

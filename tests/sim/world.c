@@ -17,7 +17,7 @@ static void log_line(void *context, int priority, const char *line)
 
 static struct store_host host_of(const struct world *world)
 {
-    return (struct store_host){
+    struct store_host host = {
         .nodes = {.ops = &machine_ops,
                   .ops_context = world->machine,
                   .timeout = HANG_TIMEOUT,
@@ -26,6 +26,16 @@ static struct store_host host_of(const struct world *world)
         .log = log_line,
         .log_context = world->trial,
     };
+
+    if (world->machine->remote)
+        world->trial->hosts->start_daemon(&host.nodes);
+    return host;
+}
+
+static void end_daemon(const struct world *world)
+{
+    if (world->machine->remote)
+        world->trial->hosts->end_daemon();
 }
 
 static unsigned list_paths(const struct world *world, bay_set bays, const char **paths)
@@ -33,7 +43,7 @@ static unsigned list_paths(const struct world *world, bay_set bays, const char *
     unsigned count = 0;
 
     BAY_FOREACH (bay, bays)
-        paths[count++] = machine_path(world->machine, bay);
+        paths[count++] = machine_address(world->machine, bay);
     return count;
 }
 
@@ -42,7 +52,7 @@ static struct geometry find_geometry(const struct world *world)
 {
     const struct store_options options = {.access = STORE_INSPECT};
     const struct store_host host = host_of(world);
-    const char *path = machine_path(world->machine, 0);
+    const char *path = machine_address(world->machine, 0);
     struct evenfs_status status = {0};
     struct store *store = NULL;
     struct error error;
@@ -75,6 +85,8 @@ static void create(struct world *world, struct trial *trial, unsigned nodes, uns
     world->machine = machine_new(&world->random);
     world->machine->can_sync_all = random_chance(&world->random, 50);
     trial_say(trial, "create: K=%u r=%u%s", nodes, replicas, by_size ? ", by size" : "");
+    if (trial->hosts)
+        trial->hosts->create(world);
 
     struct store_host host = host_of(world);
     if (store_create(&host, &recipe, paths, list_paths(world, world->members, paths), &error) != 0)
@@ -132,6 +144,8 @@ void world_fork(struct world *fork, const struct world *world, uint64_t branch)
 void world_free(struct world *world)
 {
     world_kill(world);
+    if (world->machine->remote)
+        world->trial->hosts->free();
     if (world->machine->offence)
         trial_fail(world->trial, "%s", world->machine->offence);
     for (unsigned bay = 0; bay < BAY_COUNT; bay++) {
@@ -158,7 +172,7 @@ void world_fail_at(const struct world *world, unsigned block, const char *format
 
 bool world_is_running(const struct world *world)
 {
-    return world->store && !machine_halted(world->machine);
+    return world->store && !machine_halted(world->machine) && !world->machine->severed;
 }
 
 bay_set world_next_members(const struct world *world)
@@ -187,12 +201,28 @@ bool world_can_spare(const struct world *world, bay_set bays)
            2 * bay_count(bays & after) < bay_count(after);
 }
 
+/* A store without threads does not wait for leases to run out, so this does. */
+static int open_patiently(struct world *world, const struct store_options *options, bay_set given,
+                          struct error *error)
+{
+    const char *paths[BAY_COUNT];
+    const unsigned count = list_paths(world, given, paths);
+
+    for (unsigned waited = 0;; waited++) {
+        const struct store_host host = host_of(world);
+        const int result = store_open(&world->store, &host, options, paths, count, error);
+
+        if (result != 0)
+            end_daemon(world);
+        if (result != -EBUSY || !world->machine->remote || waited > 2 * LEASE_SECONDS)
+            return result;
+        world->trial->hosts->pass_second();
+    }
+}
+
 int world_open(struct world *world, struct store_options options, bay_set given,
                struct error *error)
 {
-    struct store_host host = host_of(world);
-    const char *paths[BAY_COUNT];
-
     trial_say(world->trial, "mount%s%s from bays %#x",
               options.access == STORE_READ_WRITE ? "" : " read-only",
               options.degraded ? " degraded" : "", given);
@@ -201,8 +231,7 @@ int world_open(struct world *world, struct store_options options, bay_set given,
         chronicle_note_mount(world->machine->chronicle, options.degraded);
     if (random_chance(&world->random, 30) && !options.descriptors)
         options.descriptors = 16;
-    int result =
-        store_open(&world->store, &host, &options, paths, list_paths(world, given, paths), error);
+    int result = open_patiently(world, &options, given, error);
     if (result != 0) {
         trial_say(world->trial, "    refused: %s", error->text);
         world->store = NULL;
@@ -278,6 +307,7 @@ static int close_store(struct world *world)
     store_announce_close(world->store);
     rebalancer_stop(world->rebalancer);
     int result = store_close(world->store);
+    end_daemon(world);
     world->store = NULL;
     world->rebalancer = NULL;
     return result;
@@ -332,6 +362,14 @@ void world_cut_power(struct world *world)
     oracle_check(world, "a power cut");
 }
 
+void world_disown(struct world *world)
+{
+    world->store = NULL;
+    world->rebalancer = NULL;
+    oracle_note_crash(world);
+    note_unsynced_wipes(world);
+}
+
 void world_taint(struct world *world, unsigned bay)
 {
     world->impaired |= bay_bit(bay);
@@ -380,5 +418,7 @@ void world_mend(struct world *world, bay_set bays)
     trial_say(world->trial, "bays %#x are mended", bays & (bay_bit(BAY_COUNT) - 1));
     BAY_FOREACH (bay, bays)
         bay_mend(&world->machine->bays[bay]);
+    if (world->machine->remote)
+        world->trial->hosts->mend(bays);
     oracle_check(world, "a mending");
 }

@@ -6,6 +6,7 @@
 #ifndef EVENFS_SIM_WORLD_H
 #define EVENFS_SIM_WORLD_H
 
+#include "hosts.h"
 #include "machine.h"
 #include "model.h"
 #include "oracle.h"
@@ -113,6 +114,8 @@ void world_unmount(struct world *world);
 /* Kills the program, if the machine has not already halted, and leaves the store unmounted. */
 void world_kill(struct world *world);
 void world_cut_power(struct world *world);
+/* Counts the store as crashed and unmounted, though it runs on. The caller must close it. */
+void world_disown(struct world *world);
 
 /* Says that the bay has a rotten copy, or that it cannot be counted on at all. */
 void world_taint(struct world *world, unsigned bay);

@@ -1,0 +1,155 @@
+/* A mount that is cut off and replaced, and that lives on. */
+#include <errno.h>
+#include <unistd.h>
+
+#include "../compound.h"
+#include "network.h"
+
+/* Longer than a store waits before it looks for a node again. */
+#define PATIENT_TICKS 6
+
+struct rival {
+    struct world *world;
+    struct host *host;
+    struct store *store;
+    struct rebalancer *rebalancer;
+    struct store_cursor cursor;
+    bay_set companions; /* whose leases it may still have */
+};
+
+/* Even a sync that the cut comes in the middle of is a promise, if it succeeds. */
+static void work_until_severed(struct world *world, bay_set companions)
+{
+    trouble_sever(world, companions, random_below(&world->random, 60));
+    while (world_is_running(world)) {
+        world_change_something(world);
+        world_step(world);
+        world_tick(world, random_chance(&world->random, 20));
+        if (!world_is_running(world) || random_chance(&world->random, 50))
+            continue;
+        trial_say(world->trial, "sync");
+        const bool synced = store_sync(world->store, &world->cursor) == 0;
+        if (synced || world_is_running(world))
+            oracle_check_sync(world, synced);
+    }
+}
+
+static uint64_t count_changes(const struct rival *rival)
+{
+    uint64_t changes = 0;
+
+    BAY_FOREACH (bay, ~rival->companions)
+        changes += rival->world->machine->bays[bay].changes;
+    return changes;
+}
+
+/* Its user goes on as if nothing had happened. The model is not told of these writes. */
+static void pester(struct rival *rival, unsigned ticks)
+{
+    struct world *world = rival->world;
+    const uint8_t bytes[BLOCK_BYTES] = {1};
+    uint8_t block[BLOCK_BYTES];
+
+    trial_say(world->trial, "the former mount is used");
+    EXPECT(world, !store_is_ours(rival->store));
+    for (unsigned extent = 0; extent < MODEL_EXTENTS; extent++)
+        EXPECT(world, store_read(rival->store, block, 1, compound_offset(extent)) == -EIO);
+    for (; ticks > 0; ticks--) {
+        const uint64_t offset = compound_offset(random_below(&world->random, MODEL_EXTENTS));
+
+        network_pass_second();
+        const uint64_t changes = count_changes(rival);
+        EXPECT(world, store_write(rival->store, bytes, sizeof bytes, offset) < 0);
+        rebalancer_step(rival->rebalancer);
+        store_tick(rival->store);
+        EXPECT(world, !store_is_ours(rival->store));
+        EXPECT(world, count_changes(rival) == changes);
+    }
+}
+
+static void expect_superseded(struct rival *rival)
+{
+    struct world *world = rival->world;
+    struct evenfs_status status = {0};
+
+    store_report_status(rival->store, &status);
+    EXPECT(world, status.flags & EVENFS_STORE_SUPERSEDED);
+    rival->companions = 0;
+    pester(rival, PATIENT_TICKS);
+
+    const uint64_t changes = count_changes(rival);
+    EXPECT(world, store_write(rival->store, "x", 1, 0) == -EIO);
+    EXPECT(world, store_truncate(rival->store, 0) == -EIO);
+    EXPECT(world, store_punch(rival->store, 0, EXTENT_BYTES) == -EIO);
+    EXPECT(world, store_sync(rival->store, &rival->cursor) == -EIO);
+    EXPECT(world, store_seek(rival->store, 0, SEEK_DATA) == -EIO);
+    EXPECT(world, count_changes(rival) == changes);
+}
+
+static void unmount(struct rival *rival)
+{
+    struct host *mounter = network.mounter;
+    const uint64_t changes = count_changes(rival);
+
+    rebalancer_stop(rival->rebalancer);
+    (void)store_close(rival->store);
+    EXPECT(rival->world, count_changes(rival) == changes);
+    network.mounter = rival->host;
+    network_end_daemon();
+    network.mounter = mounter;
+}
+
+static void outlive(struct rival *rival)
+{
+    struct world *world = rival->world;
+    struct random *random = &world->random;
+
+    /* Unless it is used, it has only its clock to tell it. */
+    pester(rival, random_below(random, 3));
+    for (unsigned round = random_below(random, 4); round > 0; round--) {
+        world_change_something(world);
+        world_step(world);
+    }
+    world_sync(world);
+    /* Then no lease is in its way. */
+    if (random_chance(random, 50))
+        world_unmount(world);
+    trouble_reconnect(world, rival->companions);
+    pester(rival, LEASE_SECONDS + PATIENT_TICKS);
+    if (random_chance(random, 50))
+        world_unmount(world);
+    expect_superseded(rival);
+}
+
+static bool can_be_replaced(const struct world *world, bay_set companions)
+{
+    return world_is_running(world) && world->machine->halt_at == UINT64_MAX && !world->hindered &&
+           !world->cramped && world->machine->remote == bay_bit(BAY_COUNT) - 1 &&
+           world_can_spare(world, world->impaired | companions);
+}
+
+bool takeover_play(struct world *world, bay_set companions)
+{
+    struct rival rival = {world, network.mounter, world->store, world->rebalancer,
+                          .companions = companions};
+
+    if (!can_be_replaced(world, companions))
+        return false;
+    BAY_FOREACH (bay, companions) {
+        world_impair(world, bay);
+        world->machine->bays[bay].troubled = true;
+    }
+    work_until_severed(world, companions);
+    store_cursor_init(rival.store, &rival.cursor);
+    world_disown(world);
+    world->machine->severed = false;
+    network.mounter = &network.hosts[BAY_COUNT + (rival.host->number == BAY_COUNT)];
+
+    const bool mounted = world_mount(world, STORE_READ_WRITE, false);
+    if (mounted)
+        outlive(&rival);
+    unmount(&rival);
+    trouble_reconnect(world, companions);
+    world_check_file(world);
+    return mounted;
+}
