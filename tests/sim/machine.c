@@ -107,6 +107,15 @@ void machine_cut_power(struct machine *machine)
         cut_power(&machine->bays[i]);
 }
 
+uint64_t machine_count_changes(const struct machine *machine, bay_set bays)
+{
+    uint64_t changes = 0;
+
+    for (unsigned i = 0; i < BAY_COUNT; i++)
+        changes += bays & bay_bit(i) ? machine->bays[i].changes : 0;
+    return changes;
+}
+
 void bay_set_presence(struct bay *bay, enum whereabouts presence)
 {
     pthread_mutex_lock(&bay->mutex);

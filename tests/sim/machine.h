@@ -117,6 +117,8 @@ void machine_halt_after(struct machine *machine, uint64_t changes);
 bool machine_halted(const struct machine *machine);
 void machine_resume(struct machine *machine);
 void machine_cut_power(struct machine *machine);
+/* How many calls so far could have altered these disks. */
+uint64_t machine_count_changes(const struct machine *machine, bay_set bays);
 
 void bay_set_presence(struct bay *bay, enum whereabouts presence);
 /* If the bay has too many faults already, this takes the place of the last. */

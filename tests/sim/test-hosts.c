@@ -69,7 +69,8 @@ static struct evenfs_job remove_unharmed(struct world *world, unsigned bus)
 
     fill(world);
     start_removal(world, bus);
-    world_run_jobs(world, 100);
+    while (world_step(world))
+        world_write_somewhere(world);
     EXPECT(world, !(world->members & bay_bit(LEAVER)));
     for (unsigned i = 0; i < bay_count(world->members); i++) {
         world_node(world, i, &node);
@@ -227,11 +228,49 @@ static void sender_stalls(struct world *world)
     outlast_stragglers(world, EVENFS_MULTICAST);
 }
 
+/* The sender still has the old blocks, since it has been absent from then on. */
+static void sender_wakes(struct world *world)
+{
+    const unsigned sender = 1 + choose(world, LEAVER - 1);
+
+    fill(world);
+    start_removal(world, choose(world, 2) ? EVENFS_MULTICAST : EVENFS_UNICAST);
+    trouble_host(world, sender, HOST_SENDS_LATE, 0);
+    world_run_jobs(world, 0);
+    overwrite(world);
+
+    const struct network_counts before = network_count();
+    const uint64_t changes = machine_count_changes(world->machine, ~bay_bit(sender));
+    trouble_wake();
+    EXPECT(world,
+           network_count().posts + network_count().multicasts > before.posts + before.multicasts);
+    EXPECT(world, machine_count_changes(world->machine, ~bay_bit(sender)) == changes);
+    finish(world);
+}
+
 static void packets_replayed(struct world *world)
 {
     trouble_packets(world, PACKETS_REPLAYED, 0);
     start_removal(world, EVENFS_MULTICAST);
     outlast_stragglers(world, EVENFS_MULTICAST);
+}
+
+static void one_writer(struct world *world)
+{
+    start_some_job(world);
+    world_write_somewhere(world);
+    world_tick(world, 3 * LEASE_SECONDS);
+    takeover_expect_refusal(world, (struct store_options){0});
+    takeover_expect_refusal(world, (struct store_options){.degraded = true});
+    takeover_expect_refusal(world, (struct store_options){.access = STORE_READ_ONLY});
+    world_run_jobs(world, 50);
+
+    /* An unmount leaves no lease to wait for. */
+    const uint64_t now = clock_since_boot();
+    world_unmount(world);
+    world_cut_power(world);
+    EXPECT(world, world_mount(world, STORE_READ_WRITE, false) && clock_since_boot() == now);
+    finish(world);
 }
 
 static void take_over(struct world *world, bay_set companions)
@@ -290,6 +329,8 @@ int main(int argc, char **argv)
         {"packets-garbled", 5, 3, packets_garbled},
         {"packets-replayed", 5, 3, packets_replayed},
         {"sender-stalls", 5, 3, sender_stalls},
+        {"sender-wakes", 5, 3, sender_wakes},
+        {"one-writer", 5, 3, one_writer},
         {"takeover", 5, 3, takeover},
         {"takeover-from-two", 5, 3, takeover_from_two},
         {"mount-returns", 5, 3, mount_returns},

@@ -14,13 +14,17 @@ struct rival {
     struct store *store;
     struct rebalancer *rebalancer;
     struct store_cursor cursor;
-    bay_set companions; /* whose leases it may still have */
+    bay_set companions;
+    /* A node that its successor has not had cannot tell it of that, and may serve it. */
+    bay_set unwitting;
 };
 
 /* Even a sync that the cut comes in the middle of is a promise, if it succeeds. */
 static void work_until_severed(struct world *world, bay_set companions)
 {
-    trouble_sever(world, companions, random_below(&world->random, 60));
+    const bool idle = random_chance(&world->random, 40);
+
+    trouble_sever(world, companions, idle ? 0 : random_below(&world->random, 60));
     while (world_is_running(world)) {
         world_change_something(world);
         world_step(world);
@@ -36,11 +40,7 @@ static void work_until_severed(struct world *world, bay_set companions)
 
 static uint64_t count_changes(const struct rival *rival)
 {
-    uint64_t changes = 0;
-
-    BAY_FOREACH (bay, ~rival->companions)
-        changes += rival->world->machine->bays[bay].changes;
-    return changes;
+    return machine_count_changes(rival->world->machine, ~rival->unwitting);
 }
 
 /* Its user goes on as if nothing had happened. The model is not told of these writes. */
@@ -74,7 +74,7 @@ static void expect_superseded(struct rival *rival)
 
     store_report_status(rival->store, &status);
     EXPECT(world, status.flags & EVENFS_STORE_SUPERSEDED);
-    rival->companions = 0;
+    rival->unwitting = 0;
     pester(rival, PATIENT_TICKS);
 
     const uint64_t changes = count_changes(rival);
@@ -128,6 +128,39 @@ static bool can_be_replaced(const struct world *world, bay_set companions)
            world_can_spare(world, world->impaired | companions);
 }
 
+static struct host *find_other_mounter(void)
+{
+    return &network.hosts[BAY_COUNT + (network.mounter->number == BAY_COUNT)];
+}
+
+void takeover_expect_refusal(struct world *world, struct store_options options)
+{
+    struct store_host host = {.nodes = {&machine_ops, world->machine}, .threadless = true};
+    const char *path =
+        machine_address(world->machine, random_member(&world->random, world->members));
+    const uint64_t changes = world->machine->changes;
+    struct host *mounter = network.mounter;
+    struct store *store = NULL;
+    struct error error;
+
+    network.mounter = find_other_mounter();
+    network_start_daemon(&host.nodes);
+    EXPECT(world, store_open(&store, &host, &options, &path, 1, &error) == -EBUSY);
+    network_end_daemon();
+    network.mounter = mounter;
+    EXPECT(world, strstr(error.text, mounter->address) || world->members & ~world->machine->remote);
+    EXPECT(world, world->machine->changes == changes && store_is_ours(world->store));
+}
+
+/* They forget their leases, and the mount that is cut off hears nothing of it. */
+static void restart_servers(struct world *world, bay_set bays)
+{
+    trial_say(world->trial, "the servers of bays %#x are killed", bays);
+    BAY_FOREACH (bay, bays)
+        network_kill_server(&network.hosts[bay]);
+    network_settle();
+}
+
 bool takeover_play(struct world *world, bay_set companions)
 {
     struct rival rival = {world, network.mounter, world->store, world->rebalancer,
@@ -139,11 +172,14 @@ bool takeover_play(struct world *world, bay_set companions)
         world_impair(world, bay);
         world->machine->bays[bay].troubled = true;
     }
+    rival.unwitting = world->impaired;
     work_until_severed(world, companions);
     store_cursor_init(rival.store, &rival.cursor);
     world_disown(world);
     world->machine->severed = false;
-    network.mounter = &network.hosts[BAY_COUNT + (rival.host->number == BAY_COUNT)];
+    network.mounter = find_other_mounter();
+    if (random_chance(&world->random, 40))
+        restart_servers(world, world->machine->remote & ~companions);
 
     const bool mounted = world_mount(world, STORE_READ_WRITE, false);
     if (mounted)

@@ -23,9 +23,10 @@ static void set_both_ways(host_set some, host_set others, bool open)
 void trouble_host(struct world *world, unsigned bay, enum host_trouble trouble, unsigned delay)
 {
     static const char *const words[HOST_TROUBLES] = {
-        "is well",       "loses a request",       "gets a request late",
-        "answers late",  "has its server killed", "reboots",
-        "hears nothing", "cannot be heard",       "is cut off",
+        "is well",      "loses a request",     "gets a request late",
+        "answers late", "sends a packet late", "has its server killed",
+        "reboots",      "hears nothing",       "cannot be heard",
+        "is cut off",
     };
 
     trial_say(world->trial, "after %u requests, host %u %s", delay, bay, words[trouble]);
@@ -106,7 +107,7 @@ static bool strike(struct connection *connection, enum host_trouble trouble)
     const bool afterwards = random_chance(&network.random, 50);
 
     connection->calls.lost |= trouble == HOST_LOSES_REQUEST;
-    connection->calls.stalled |= trouble == HOST_GETS_REQUEST_LATE;
+    connection->calls.stalled |= trouble == HOST_GETS_REQUEST_LATE || trouble == HOST_SENDS_LATE;
     connection->replies.stalled |= trouble == HOST_ANSWERS_LATE;
     if ((trouble == HOST_GETS_REQUEST_LATE || trouble == HOST_ANSWERS_LATE) && afterwards)
         network.wake_at = network.requests + 1 + random_below(&network.random, 100);
@@ -172,7 +173,9 @@ bool trouble_meet_request(struct connection *connection, const struct request *r
         unstall(ALL_HOSTS);
     if (network.requests == network.sever_at)
         sever();
-    if (trouble == HOST_WELL || host->delay-- > 0)
+    if (trouble == HOST_WELL ||
+        (trouble == HOST_SENDS_LATE && (request->kind != REQUEST_ENCODE || !request->route)) ||
+        host->delay-- > 0)
         return false;
     trial_say(network.world->trial, "    host %u is struck at a request of kind %u, for extent %u",
               host->number, request->kind, request->extent);

@@ -10,6 +10,7 @@ enum host_trouble {
     HOST_LOSES_REQUEST,
     HOST_GETS_REQUEST_LATE,
     HOST_ANSWERS_LATE,
+    HOST_SENDS_LATE, /* it waits for a request to send a packet, and carries that out late */
     /* The server is back at once. */
     HOST_KILLED,
     HOST_REBOOTED,
@@ -62,6 +63,9 @@ void network_pass_second(void);
 struct network_counts network_count(void);
 
 /* takeover.c */
+
+/* Another host tries to mount while the store is well. It must be refused, and change nothing. */
+void takeover_expect_refusal(struct world *world, struct store_options options);
 
 /*
  * Severs the host that mounts in the midst of its work, mounts on another, and reconnects the
