@@ -194,6 +194,9 @@ void presence_give_way_locked(struct members *members, unsigned witness)
     MEMBER_FOREACH (member, &members->roll.seating) {
         if (!members->roll.members[member].absent)
             presence_drop_locked(members, member, -EBUSY, "another evenfs has used the store");
+        /* One that has been locked but not yet let in would be kept from the other for good. */
+        if (members->members[member].probed)
+            node_close(members->members[member].probed);
     }
     /* All may have been absent already. */
     presence_publish_locked(members);

@@ -291,6 +291,15 @@ static void takeover_from_two(struct world *world)
     take_over(world, bay_bit(choose(world, LEAVER + 1)));
 }
 
+/* The former mount finds a node that its successor has not had, and then learns the truth. */
+static void takeover_without_one(struct world *world)
+{
+    trouble_host(world, 0, HOST_CUT_OFF, 0);
+    world_tick(world, LEASE_SECONDS);
+    EXPECT(world, takeover_play(world, 0) == is_all_remote(world));
+    finish(world);
+}
+
 /* If nobody has taken over, a mount whose leases have lapsed goes on where it was. */
 static void mount_returns(struct world *world)
 {
@@ -333,6 +342,7 @@ int main(int argc, char **argv)
         {"one-writer", 5, 3, one_writer},
         {"takeover", 5, 3, takeover},
         {"takeover-from-two", 5, 3, takeover_from_two},
+        {"takeover-without-one", 5, 3, takeover_without_one},
         {"mount-returns", 5, 3, mount_returns},
     };
     static const struct {

@@ -67,6 +67,17 @@ static void pester(struct rival *rival, unsigned ticks)
     }
 }
 
+static bool holds_a_lock(const struct host *host)
+{
+    const struct connection *connection = NULL;
+
+    TAILQ_FOREACH (connection, &network.connections, entry) {
+        if (connection->client == host && connection->session && connection->session->locked)
+            return true;
+    }
+    return false;
+}
+
 static void expect_superseded(struct rival *rival)
 {
     struct world *world = rival->world;
@@ -76,6 +87,8 @@ static void expect_superseded(struct rival *rival)
     EXPECT(world, status.flags & EVENFS_STORE_SUPERSEDED);
     rival->unwitting = 0;
     pester(rival, PATIENT_TICKS);
+    if (holds_a_lock(rival->host))
+        trial_fail(world->trial, "a mount that is superseded keeps a node from its successor");
 
     const uint64_t changes = count_changes(rival);
     EXPECT(world, store_write(rival->store, "x", 1, 0) == -EIO);
