@@ -165,11 +165,18 @@ void takeover_expect_refusal(struct world *world, struct store_options options)
     EXPECT(world, world->machine->changes == changes && store_is_ours(world->store));
 }
 
-/* They forget their leases, and the mount that is cut off hears nothing of it. */
-static void restart_servers(struct world *world, bay_set bays)
+/* The mount that is cut off hears nothing of this, and still counts on its leases. */
+static void end_sessions(struct world *world, bay_set bays, bool killed)
 {
-    trial_say(world->trial, "the servers of bays %#x are killed", bays);
-    BAY_FOREACH (bay, bays)
+    struct connection *connection = NULL;
+
+    trial_say(world->trial, "the servers of bays %#x %s", bays,
+              killed ? "are killed" : "have their connections reset");
+    TAILQ_FOREACH (connection, &network.connections, entry) {
+        if (bays & bay_bit(connection->server->number))
+            connection_shut(connection);
+    }
+    BAY_FOREACH (bay, killed ? bays : 0)
         network_kill_server(&network.hosts[bay]);
     network_settle();
 }
@@ -191,8 +198,9 @@ bool takeover_play(struct world *world, bay_set companions)
     world_disown(world);
     world->machine->severed = false;
     network.mounter = find_other_mounter();
-    if (random_chance(&world->random, 40))
-        restart_servers(world, world->machine->remote & ~companions);
+    if (random_chance(&world->random, 60))
+        end_sessions(world, world->machine->remote & ~companions,
+                     random_chance(&world->random, 50));
 
     const bool mounted = world_mount(world, STORE_READ_WRITE, false);
     if (mounted)
