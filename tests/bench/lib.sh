@@ -95,3 +95,19 @@ fio_record() {
 fill() {
     fio_run --rw=write --bs=1m --end_fsync=1 || fail "fio could not fill the file"
 }
+
+wanted() {
+    [[ " ${steps?} " == *" $1 "* ]]
+}
+
+fio_step() {
+    if wanted "$1"; then fio_record "$@"; fi
+}
+
+five_fio_jobs() {
+    fio_record write '.write.bw / 1024' --rw=write --bs=1m --end_fsync=1
+    fio_step read '.read.bw / 1024' --rw=read --bs=1m
+    fio_step randread .read.iops --rw=randread --bs=4k --runtime=4
+    fio_step randwrite .write.iops --rw=randwrite --bs=4k --io_size=64m --runtime=10 --end_fsync=1
+    fio_step fsync .write.iops --rw=randwrite --bs=4k --fsync=1 --runtime=4
+}

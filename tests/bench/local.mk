@@ -1,4 +1,4 @@
-# make bench [BENCH='ARGUMENTS'] runs the benchmark; make plot redraws the planner's plot;
+# make bench [BENCH='ARGUMENTS'] runs the benchmark; make plot redraws the plots;
 # make bench-fit prints what fitted shares achieve.
 
 check_PROGRAMS += tests/bench/balance
@@ -13,8 +13,11 @@ TESTS += tests/bench/report-test.sh
 
 EXTRA_DIST += \
 	tests/bench/balance.gnuplot \
+	tests/bench/hosts.jq \
+	tests/bench/hosts.sh \
 	tests/bench/lib.sh \
 	tests/bench/markdown.jq \
+	tests/bench/removal.gnuplot \
 	tests/bench/report-test.sh \
 	tests/bench/report.jq \
 	tests/bench/run.sh \
@@ -36,3 +39,4 @@ plot: tests/bench/balance$(EXEEXT)
 	tests/bench/balance >tests/bench/balance.tsv
 	gnuplot -c $(top_srcdir)/tests/bench/balance.gnuplot tests/bench/balance.tsv \
 		$(top_srcdir)/docs/balance.png
+	$(top_srcdir)/tests/bench/run.sh --plot $(top_srcdir)/docs/removal.png $(BENCH)

@@ -19,6 +19,11 @@ def size: if . % 1024 == 0 then "\(. / 1024) GiB" else "\(.) MiB" end;
 
 def verdict(holds): if . == null then "not measured" elif holds then "met" else "**missed**" end;
 
+# Each gives two cells: the figure and its verdict.
+def at_least($least): ., verdict(. >= $least);
+
+def at_most($most): ., verdict(. <= $most);
+
 def row: "| " + (map(if type == "string" then . else number end) | join(" | ")) + " |";
 
 def table($header; rows): ($header | row), "|" + ("---|" * ($header | length)), (rows | row), "";

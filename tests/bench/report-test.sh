@@ -10,7 +10,7 @@ trap 'rm -f "$samples"' EXIT
 # sample RUN SYSTEM ROUND MIB OUTCOME
 sample() {
     jq -nc "{run: \"$1\", section: \"main\", system: \"$2\", round: $3, size_mib: $4,
-             machine: \"test\"} + $5" >>"$samples"
+             machine: \"test\", seconds: 25} + $5" >>"$samples"
 }
 
 # figures WRITE REMOVE

@@ -1,6 +1,7 @@
 # The report: a table for each section, with its targets. Input: every sample, as one array.
 include "samples";
 include "markdown";
+include "hosts";
 
 def system_names: {
     files: "three files", passthrough: "passthrough", btrfs: "btrfs", gluster: "GlusterFS",
@@ -8,12 +9,11 @@ def system_names: {
 };
 
 def main_rows: [
-    {name: "write", title: "1 MiB writes, then fsync (MiB/s)", least: 1.0, base: "files"},
-    {name: "read", title: "1 MiB reads (MiB/s)", least: 3, base: "passthrough"},
-    {name: "randread", title: "4 KiB random reads (IOPS)", least: 0.8, base: "passthrough"},
-    {name: "randwrite", title: "4 KiB random writes, then fsync (IOPS)", least: 0.35,
-     base: "passthrough"},
-    {name: "fsync", title: "4 KiB write and fsync each (IOPS)", least: 2, base: "btrfs"},
+    fio_rows[0] + {least: 1, base: "files"},
+    fio_rows[1] + {least: 3, base: "passthrough"},
+    fio_rows[2] + {least: 0.8, base: "passthrough"},
+    fio_rows[3] + {least: 0.35, base: "passthrough"},
+    fio_rows[4] + {least: 2, base: "btrfs"},
     {name: "remove", title: "remove a node (s)", most: 0.7, base: "btrfs"},
     {name: "add", title: "add a node and rebalance (s)", most: 0.5, base: "btrfs"}
 ];
@@ -52,8 +52,6 @@ def main_ranges:
 def main_changes:
     [[{system: "btrfs", name: "remove", did: "removes the fullest of five devices"},
       {system: "btrfs", name: "add", did: "adds a device and runs a full balance"},
-      {system: "gluster", name: "remove", did: "drops three bricks of six"},
-      {system: "gluster", name: "add", did: "adds three bricks and rebalances"},
       {system: "evenfs", name: "remove", did: "removes one node of five"},
       {system: "evenfs", name: "add", did: "adds one node"}][] as $change
      | of($change.system)
@@ -118,13 +116,16 @@ def far:
 def section_titles: {
     main: "Beside the baselines", coding: "What coding buys", foreground: "Living with a job",
     scrub: "Scrub", growth: "Growth", large: "A large store on 5 nodes",
-    wide: "A large store on 64 nodes", far: "One block, far out"
+    wide: "A large store on 64 nodes", far: "One block, far out",
+    "hosts-removal": "A removal between hosts", "hosts-io": "Reads and writes between hosts"
 };
 
 def conditions($section):
-    ([group_by(.system)[] | map(select(.figures)) | length | select(. > 0)] | unique) as $rounds
+    ([group_by([.system, .network])[] | map(select(.figures)) | length | select(. > 0)] | unique)
+        as $rounds
     | paragraph(
-        (if $section | IN("large", "wide", "far") then "" else "File: \(.[0].size_mib | size). " end)
+        (if $section | IN("large", "wide", "far", "hosts-removal", "hosts-io") then ""
+         else "File: \(.[0].size_mib | size). " end)
         + "Rounds: \($rounds | map(tostring) | join(" or "))."
         + if (map(.run) | unique | length) > 1
           then " **The systems were measured in different runs, so the ratios are only a guide.**"
@@ -137,18 +138,28 @@ def tables($section):
     elif $section == "scrub" then scrub
     elif $section == "growth" then growth
     elif $section == "far" then far
+    elif $section == "hosts-removal" then hosts_removal
+    elif $section == "hosts-io" then hosts_io
     else large end;
 
 def absences:
-    [.[] | system_names[.system] as $name
+    [.[] | (system_names[.system] + if .network > "" then " (\(.network))" else "" end) as $name
      | if .skipped then "- \($name) was skipped: \(.skipped)."
        elif .failed then "- **\($name) failed** in round \(.round), which is left out: \(.failed)."
        else empty end]
     | unique | select(length > 0) | .[], "";
+
+def durations:
+    def clock: "\(. / 60 | floor):\(. % 60 + 100 | tostring | .[1:])";
+    paragraph("### How long it took"),
+    table(["section", "minutes and seconds"];
+        (.[] | ["`\(.[0].section)`", (map(.seconds) | add | clock)]),
+        ["all", (map(.[].seconds) | add // 0 | clock)]);
 
 [current($sections | splits(" ")) | select(length > 0)]
 | paragraph([.[][].machine] | unique[] | "Hardware: \(.)."),
   (.[] | .[0].section as $section
    | paragraph("### " + section_titles[$section]),
      (select(any(.[]; .figures)) | conditions($section), tables($section)),
-     absences)
+     absences),
+  durations

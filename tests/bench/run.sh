@@ -5,37 +5,63 @@ shopt -s inherit_errexit
 export LC_ALL=C
 
 here=$(dirname "$(realpath "$0")")
-all_sections=(main coding foreground scrub growth large wide far)
 all_systems=(files passthrough btrfs gluster evenfs)
+all_networks=(shared uplinks switch flooding fast-switch unshaped)
 all_steps=(read randread randwrite fsync remove add)
+all_sections=()
+declare -A rounds_of systems_of networks_of purpose_of
+
+# shellcheck source=tests/network/testbed
+source "$here/../network/testbed"
+
+# section NAME ROUNDS "SYSTEM..." PURPOSE ["NETWORK..."]
+section() {
+    all_sections+=("$1")
+    rounds_of[$1]=$2 systems_of[$1]=$3 purpose_of[$1]=$4 networks_of[$1]=${5-}
+}
+
+section main 3 'files passthrough btrfs evenfs' 'five fio jobs, a removal and an addition'
+section coding 1 evenfs 'coded and uncoded local removals, with and without --rate 50M'
+section foreground 3 evenfs '4 KiB reads and writes during each kind of job'
+section scrub 3 evenfs 'a scrub against cat'
+section growth 1 evenfs 'writing and each job at SIZE and at ten times SIZE'
+section large 1 evenfs 'mount, status, memory and re-index with many extents'
+section wide 1 evenfs 'the same on 64 nodes'
+section far 3 evenfs 'one block at 100 TiB against one at offset 0'
+section hosts-removal 1 evenfs 'coded, plain and automatic removals between five hosts' \
+    'shared uplinks switch flooding unshaped'
+section hosts-io 1 'gluster evenfs' 'the five fio jobs between hosts, beside GlusterFS' \
+    'fast-switch unshaped'
+
+list_sections() {
+    local name
+    for name in "${all_sections[@]}"; do
+        printf '  %-14s %s  %s\n' "$name" "${rounds_of[$name]}" "${purpose_of[$name]}"
+    done
+}
 
 usage() {
     cat <<END
 Usage: tests/bench/run.sh [OPTION]... [SECTION]...
    or: make bench BENCH='[OPTION]... [SECTION]...'
 
-Measures the evenfs and evenfsctl found on PATH, and prints a report in Markdown. It needs root,
-and drops the whole machine's page cache many times.
+Measures the evenfs programs found on PATH, and prints a report in Markdown. It needs root, and
+drops the whole machine's page cache many times.
 
 Sections, by default all, with their default rounds:
-  main        3  five fio jobs, a removal and an addition, beside the baselines
-  coding      3  coded and uncoded removals at r=3 and r=4, with and without --rate 50M
-  foreground  3  4 KiB reads and writes during each kind of job
-  scrub       3  a scrub against cat
-  growth      1  writing and each job at SIZE and at ten times SIZE
-  large       1  mount, status, memory and re-index with many extents, at K=5
-  wide        1  the same at K=64
-  far         3  one block at 100 TiB against one at offset 0
+$(list_sections)
 
 Options:
-  --systems LIST   for main, any of: ${all_systems[*]}
-  --steps LIST     for main, after the write, any of: ${all_steps[*]}
+  --systems LIST   any of: ${all_systems[*]}
+  --networks LIST  any of: ${all_networks[*]}
+  --steps LIST     for main and hosts-io, any of: ${all_steps[*]}
   --rounds N       the rounds of every chosen section
-  --size MIB       the file's size (1024)
+  --size MIB       the file's size, or what a section takes a part or a multiple of (1024)
   --extents N      the extents written by large and wide (262144)
   --dir DIR        where to work, on a real disk (\$TMPDIR, or /var/tmp)
   --samples FILE   where the samples are appended, as JSON lines (bench-samples.jsonl)
   --report         measure nothing; report on the samples that FILE holds
+  --plot PICTURE   measure nothing; draw the removals between hosts that FILE holds, as a PNG
   --help
 
 A LIST has commas between its words. A report covers the chosen sections, and takes each system's
@@ -60,13 +86,15 @@ check_words() {
 }
 
 parse_options() {
-    sections=() systems=("${all_systems[@]}") steps=("${all_steps[@]}")
-    rounds='' size_mib=1024 extents=262144 report_only=false
+    sections=() systems=("${all_systems[@]}") networks=("${all_networks[@]}")
+    steps=("${all_steps[@]}")
+    rounds='' size_mib=1024 extents=262144 report_only=false picture=''
     parent=${TMPDIR:-/var/tmp} samples=bench-samples.jsonl
 
     local parsed
     parsed=$(getopt -n bench -o h \
-        -l systems:,steps:,rounds:,size:,extents:,dir:,samples:,report,help -- "$@") || exit 2
+        -l systems:,networks:,steps:,rounds:,size:,extents:,dir:,samples:,report,plot:,help \
+        -- "$@") || exit 2
     eval set -- "$parsed"
     while [[ $1 != -- ]]; do
         if [[ $1 =~ ^--(rounds|size|extents)$ && ! $2 =~ ^[1-9][0-9]{0,8}$ ]]; then
@@ -74,6 +102,7 @@ parse_options() {
         fi
         case $1 in
         --systems) IFS=, read -ra systems <<<"$2" && shift ;;
+        --networks) IFS=, read -ra networks <<<"$2" && shift ;;
         --steps) IFS=, read -ra steps <<<"$2" && shift ;;
         --rounds) rounds=$2 && shift ;;
         --size) size_mib=$2 && shift ;;
@@ -81,6 +110,7 @@ parse_options() {
         --dir) parent=$2 && shift ;;
         --samples) samples=$2 && shift ;;
         --report) report_only=true ;;
+        --plot) report_only=true picture=$2 && shift ;;
         -h | --help) usage && exit ;;
         esac
         shift
@@ -89,6 +119,7 @@ parse_options() {
     ((${#sections[@]})) || sections=("${all_sections[@]}")
     check_words section "${all_sections[*]}" "${sections[@]}"
     check_words system "${all_systems[*]}" "${systems[@]}"
+    check_words network "${all_networks[*]}" "${networks[@]}"
     check_words step "${all_steps[*]}" "${steps[@]}"
 }
 
@@ -110,72 +141,85 @@ describe_machine() {
         "all nodes on one filesystem (${disk/ /, })"
 }
 
-default_rounds() {
-    case $1 in
-    growth | large | wide) echo 1 ;;
-    *) echo 3 ;;
-    esac
-}
-
-# keep SECTION SYSTEM ROUND: appends the JSON objects on standard input to the samples.
+# keep SECTION SYSTEM ROUND NETWORK SECONDS: appends the JSON on standard input to the samples.
 keep() {
     jq -c --arg run "$run" --arg machine "$machine" --arg section "$1" --arg system "$2" \
-        --argjson round "$3" --argjson size_mib "$size_mib" \
-        '{$run, $section, $system, $round, $size_mib, $machine} + .' >>"$samples"
+        --argjson round "$3" --arg network "$4" --argjson seconds "$5" \
+        --argjson size_mib "$size_mib" \
+        '{$run, $section, $system, $network, $round, $size_mib, $machine, $seconds} + .' \
+        >>"$samples"
 }
 
-# trial SECTION SYSTEM ROUND. Nothing that a trial starts outlives it: the kernel ends the rest of
-# a process namespace with its first process, and unshare returns only then. The figures of a
-# trial that fails are all thrown away.
+# trial SECTION SYSTEM ROUND NETWORK. Nothing that a trial starts outlives it: the kernel ends the
+# rest of a process namespace with its first process, and unshare returns only then. The figures of
+# a trial that fails are all thrown away.
 trial() {
-    local status=0 began=$SECONDS outcome=failed reason
-    echo "$1, $2, round $3" >&2
+    local status=0 began=$SECONDS outcome=failed reason result
+    echo "$1, $2${4:+, $4}, round $3" >&2
     work=$(mktemp -d "$parent/evenfs-bench.XXXXXX")
-    size_mib=$size_mib extents=$extents steps=${steps[*]} \
+    size_mib=$size_mib extents=$extents steps=${steps[*]} network=$4 \
         unshare --mount --net --uts --ipc --pid --fork --kill-child --mount-proc \
-        timeout --foreground --kill-after 10 3600 "$here/trial.sh" "$1" "$2" "$work" \
+        timeout --foreground --kill-after 10 1200 "$here/trial.sh" "$1" "$2" "$work" \
         </dev/null 3>&2 >"$work/log" 2>&1 || status=$?
 
     if ((status == 0)); then
-        jq -s --argjson seconds $((SECONDS - began)) '{$seconds, figures: .}' "$work/figures" |
-            keep "$@"
+        result=$(jq -s '{figures: .}' "$work/figures")
     else
         reason=$(cat "$work/reason" 2>/dev/null || echo "it ended with status $status")
         if ((status == 77)); then
             outcome=skipped
         else
             failures=$((failures + 1))
-            tail -n 20 "$work/log" >&2
+            tail -n 20 "$work"/*log >&2
         fi
         echo "  $outcome: $reason" >&2
-        jq -n --arg outcome $outcome --arg reason "$reason" '{($outcome): $reason}' | keep "$@"
+        result=$(jq -n --arg outcome $outcome --arg reason "$reason" '{($outcome): $reason}')
     fi
     rm -rf --one-file-system "$work"
+    keep "$@" $((SECONDS - began)) <<<"$result"
+}
+
+# one_round SECTION ROUND: the systems take turns, on each network if the section has any.
+one_round() {
+    local network system its_networks
+    read -ra its_networks <<<"${networks_of[$1]}"
+    for network in "${its_networks[@]:-}"; do
+        [[ -z $network || " ${networks[*]} " == *" $network "* ]] || continue
+        for system in ${systems_of[$1]}; do
+            [[ " ${systems[*]} " == *" $system "* ]] || continue
+            trial "$1" "$system" "$2" "$network"
+        done
+    done
 }
 
 measure() {
-    local section round system began
+    local section round began
     run=$(date -u +%FT%T.%3NZ) machine=$(describe_machine) work=''
     trap 'rm -rf --one-file-system "$work"' EXIT
     trap 'exit 130' INT TERM HUP
+    testbed_note_outside
     for section in "${sections[@]}"; do
         began=$SECONDS
-        for round in $(seq "${rounds:-$(default_rounds "$section")}"); do
-            if [[ $section == main ]]; then
-                for system in "${systems[@]}"; do trial main "$system" "$round"; done
-            else
-                trial "$section" evenfs "$round"
-            fi
+        for round in $(seq "${rounds:-${rounds_of[$section]}}"); do
+            one_round "$section" "$round"
         done
-        echo "$section took $((SECONDS - began)) s" >&2
+        echo "$section took $((SECONDS - began)) s, and all so far $SECONDS s" >&2
     done
+}
+
+# draw PICTURE
+draw() {
+    local table
+    table=$(jq -rs -L "$here" 'include "hosts"; removal_plot' "$samples")
+    [[ $table ]] || refuse "$samples has no figures of hosts-removal; run that section first"
+    TABLE=$table gnuplot -c "$here/removal.gnuplot" "$1"
 }
 
 need() {
     local tool
     for tool; do
         command -v "$tool" >/dev/null ||
-            refuse "$tool is not installed; on Debian, install fio jq iproute2 procps"
+            refuse "$tool is not installed; on Debian, install fio jq iproute2 procps gnuplot-nox"
     done
 }
 
@@ -188,5 +232,10 @@ if ! $report_only; then
     measure
 fi
 [[ -s $samples ]] || refuse "$samples holds no samples; run without --report first"
-jq -rs -L "$here" --arg sections "${sections[*]}" -f "$here/report.jq" "$samples"
+if [[ $picture ]]; then
+    need gnuplot
+    draw "$picture"
+else
+    jq -rs -L "$here" --arg sections "${sections[*]}" -f "$here/report.jq" "$samples"
+fi
 ((failures == 0)) || refuse "trials that failed: $failures"

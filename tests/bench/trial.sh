@@ -2,11 +2,13 @@
 # trial.sh SECTION SYSTEM DIR: one round of one section on one system, in the namespaces that
 # run.sh made for it. It leaves DIR/figures, or else DIR/reason and a status that is not 0.
 #
-# sections/SECTION.sh defines `measure`. systems/SYSTEM.sh defines:
-#   system_check    skips the trial if the system is not installed
-#   system_start    starts it, and sets `files` to the paths that fio is to use
-#   system_remove   takes a node away, and records how long that took and what it did
-#   system_add      likewise; a system with no nodes to change defines neither
+# sections/SECTION.sh defines `measure`. systems/SYSTEM.sh defines those that its sections use:
+#   system_check           skips the trial if the system is not installed
+#   system_start           starts it, and sets `files` to the paths that fio is to use
+#   system_start_on_disks  likewise, on five loop disks
+#   system_start_on_hosts  likewise, on the hosts of hosts.sh
+#   system_remove          takes a node away, and records how long that took and what it did
+#   system_add             likewise
 #   system_stop
 set -Eeuo pipefail
 shopt -s inherit_errexit

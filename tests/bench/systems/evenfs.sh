@@ -1,8 +1,11 @@
 # shellcheck shell=bash
-# evenfs with default options. `nodes` holds the store's directories, in order of seat.
+# evenfs with default options. `nodes` holds the store's directories, in order of seat, and
+# `servers` the process ids of those that serve them, if any do.
+
+servers=()
 
 system_check() {
-    command -v evenfs evenfsctl || fail "evenfs is not on PATH; use 'make bench'"
+    type evenfs evenfsctl evenfs-node || fail "evenfs is not on PATH; use 'make bench'"
 }
 
 # system_start [K [R]]
@@ -14,13 +17,45 @@ system_start() {
     export files=(mnt/data)
 }
 
+system_start_on_hosts() {
+    mkdir node{1..5}
+    start_servers
+    on h6 evenfsctl create "${nodes[@]}"
+    store_mount
+    export files=(mnt/data)
+}
+
 system_stop() {
     store_unmount
+    stop_servers
     rm -rf node*
 }
 
+# Host hN serves the directory nodeN.
+start_servers() {
+    local n
+    export EVENFS_KEY_FILE=$PWD/key
+    [[ -e key ]] || evenfsctl keygen key
+    nodes=()
+    for n in {1..5}; do
+        : >"h$n.log"
+        on "h$n" evenfs-node -f "node$n" 2>>"h$n.log" &
+        servers+=($!)
+        nodes+=("h$n:$PWD/node$n")
+    done
+    for n in {1..5}; do await 30 grep -q serving "h$n.log"; done
+}
+
+stop_servers() {
+    ((${#servers[@]})) || return 0
+    record server.memory "$(peak_mib "${servers[@]}")"
+    kill -TERM "${servers[@]}"
+    wait "${servers[@]}"
+    servers=()
+}
+
 store_mount() {
-    evenfs "${nodes[@]}" mnt
+    ${servers[0]:+on h6} evenfs "${nodes[@]}" mnt
     need_mounted fuse.evenfs
 }
 
@@ -33,8 +68,14 @@ daemon_gone() {
     ! daemon_pid
 }
 
+# peak_mib PID...: the most that any of them has had resident.
+peak_mib() {
+    local pid
+    for pid; do awk '/^VmHWM/ {print $2 / 1024}' "/proc/$pid/status"; done | sort -g | tail -n 1
+}
+
 daemon_peak_mib() {
-    awk '/^VmHWM/ {print $2 / 1024}' "/proc/$(daemon_pid)/status"
+    peak_mib "$(daemon_pid)"
 }
 
 store_unmount() {

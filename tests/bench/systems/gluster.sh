@@ -1,85 +1,56 @@
 # shellcheck shell=bash
-# GlusterFS replica 3 on six bricks, sharded so that one file spreads over them. Bricks come and
-# go three at a time.
-
-# Gluster refuses 127.0.0.1 for a brick. This address exists only in the trial's network namespace.
-address=192.0.2.1
+# GlusterFS replica 3 with default options: a brick on each of three hosts.
 
 system_check() {
     need_command glusterd glusterfs-server
 }
 
-# Hides the machine's own volumes, sockets and name service from the daemons.
-isolate() {
-    local directory
-    ip link set lo up
-    ip address add "$address/32" dev lo
-    hostname bench
-    printf '%s\n' '127.0.0.1 localhost' "$address bench" >hosts
-    printf '%s: files\n' passwd group hosts >nsswitch.conf
-    mount --bind hosts /etc/hosts
-    mount --bind nsswitch.conf /etc/nsswitch.conf
-    for directory in /run /var/lib/glusterd /var/log/glusterfs; do
-        mount -t tmpfs none "$directory"
-    done
+# Gives a host volumes, sockets and logs of its own, and hides those of the machine.
+# shellcheck disable=SC2016
+private='for directory in /run /var/lib/glusterd /var/log/glusterfs; do
+    mount -t tmpfs none "$directory" || exit
+done
+exec "$@"'
+
+manage() {
+    nsenter --target "${managers[1]}" --mount --net --uts gluster --mode=script "$@"
 }
 
-volume() {
-    gluster --mode=script volume "$1" bench "${@:2}"
+listens() {
+    [[ $(on "$1" ss -Hltn 'sport = 24007') ]]
+}
+
+peers_joined() {
+    (($(manage peer status | grep -c 'Peer in Cluster (Connected)') == 2))
 }
 
 bricks_online() {
-    [[ $(volume status --xml | grep -c '<port>[1-9]') == "$1" ]]
+    (($(manage volume status bench --xml | grep -c '<port>[1-9]') == 3))
 }
 
 # Files created before the client has reached every brick would get fewer than three copies.
 bricks_connected() {
-    (($(cat mnt/.meta/graphs/active/bench-client-*/private | grep -c '^connected = 1') == $1))
+    (($(cat mnt/.meta/graphs/active/bench-client-*/private | grep -c '^connected = 1') == 3))
 }
 
-system_start() {
-    isolate
-    glusterd
-    await 30 gluster --mode=script volume list
-    volume create replica 3 "$address:$PWD"/brick{1..6} force
-    volume set features.shard on
-    volume start
-    await 30 bricks_online 6
-    glusterfs --volfile-server="$address" --volfile-id=bench "$PWD/mnt"
-    need_mounted fuse.glusterfs
-    await 30 bricks_connected 6
-    export files=(mnt/data)
-}
-
-# migrate COMMAND [BRICK]...: starts a migration, and returns once it has moved everything.
-migrate() {
-    local status
-    volume "$@" start
-    while status=$(volume "$@" status --xml) && [[ $status != *'>completed<'* ]]; do
-        [[ $status != *'>failed<'* ]] || fail "its $1 failed"
-        sleep 0.2
+system_start_on_hosts() {
+    local n bricks=()
+    managers=()
+    for n in 1 2 3; do
+        on "h$n" unshare --mount sh -c "$private" sh glusterd --no-daemon &
+        managers[n]=$!
+        bricks+=("h$n:$PWD/brick$n")
     done
-    [[ $status == *'>completed<'* && $status != *'<failures>'[1-9]* ]] || fail "its $1 failed"
-}
-
-system_remove() {
-    local leaving=("$address:$PWD"/brick{4..6}) before
-    before=$(disk_mib brick{1..3})
-    cold
-    timed remove migrate remove-brick "${leaving[@]}"
-    record remove.moved "$(calculate "$(disk_mib brick{1..3}) - $before")"
-    volume remove-brick "${leaving[@]}" commit
-}
-
-add_and_rebalance() {
-    volume add-brick "$address:$PWD"/brick{7..9} force
-    migrate rebalance
-}
-
-system_add() {
-    cold
-    timed add add_and_rebalance
-    record add.moved "$(disk_mib brick{7..9})"
+    for n in 1 2 3; do await 30 listens "h$n"; done
+    for n in 2 3; do await 30 manage peer probe "h$n"; done
+    await 30 peers_joined
+    manage volume create bench replica 3 "${bricks[@]}" force
+    manage volume start bench
+    await 30 bricks_online
+    on h6 glusterfs --log-file="$PWD/client.log" --volfile-server=h1 --volfile-id=bench "$PWD/mnt"
+    need_mounted fuse.glusterfs
+    await 30 bricks_connected
+    export files=(mnt/data)
 }
 
 system_stop() {
