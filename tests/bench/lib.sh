@@ -79,10 +79,13 @@ fio_run() {
 }
 
 # fio_result FILTER: the filter's value for the slowest job of the last run, if all of them worked.
+# That is the least of a speed, and the greatest of a runtime.
 fio_result() {
+    local slowest=min
+    [[ $1 != *runtime* ]] || slowest=max
     sed -n '/^{/,$p' fio.out |
         jq -e "select(all(.jobs[]; .error == 0 and .read.io_bytes + .write.io_bytes > 0))
-               | [.jobs[] | $1] | min"
+               | [.jobs[] | $1] | $slowest"
 }
 
 # fio_record NAME FILTER OPTION...

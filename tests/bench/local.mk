@@ -13,6 +13,8 @@ TESTS += tests/bench/report-test.sh
 
 EXTRA_DIST += \
 	tests/bench/balance.gnuplot \
+	tests/bench/busy.jq \
+	tests/bench/disks.sh \
 	tests/bench/hosts.jq \
 	tests/bench/hosts.sh \
 	tests/bench/lib.sh \

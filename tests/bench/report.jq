@@ -1,6 +1,7 @@
 # The report: a table for each section, with its targets. Input: every sample, as one array.
 include "samples";
 include "markdown";
+include "busy";
 include "hosts";
 
 def system_names: {
@@ -85,10 +86,16 @@ def scrub:
         [median("cat", "scrub"), (ratio(median("cat"); median("scrub")) | ., verdict(. >= 0.8))]);
 
 def growth:
-    table(["", (.[0].size_mib * (1, 10) | "\(size) (s)"), "ratio", "≤ 11"];
-        ("write", "scrub", "remove", "add", "replace") as $step
-        | [median(("small.", "big.") + $step)] as [$small, $big]
-        | [$step, $small, $big, (ratio($big; $small) | ., verdict(. <= 11))]);
+    def times($system; $step):
+        of($system) | [median(("small.", "big.") + $step)] | .[], ratio(.[1]; .[0]);
+    [.[0].size_mib * (1, 10) | "\(size) (s)"] as $sizes
+    | table(["", "plain files: " + $sizes[0], $sizes[1], "ratio", "evenfs: " + $sizes[0], $sizes[1],
+             "ratio", "≤ 11, or ≤ plain files"];
+        (["write", "write"], ["scrub", "scrub"], (("remove", "add", "replace") | [., "copy"]))
+            as [$step, $plain_step]
+        | [times("files"; $plain_step)] as $plain
+        | [times("evenfs"; $step)] as $evenfs
+        | [$step, $plain[], $evenfs[], ($evenfs[2] | verdict(. <= ([11, $plain[2]] | max)))]);
 
 def large:
     def under($title; $figure; $limit):
@@ -98,13 +105,14 @@ def large:
         under("clean mount (s)"; median("mount"); 0.2),
         under("`status` (s)"; median("status"); 0.1),
         under("peak resident while writing (MiB)"; worst("write.memory"); 128),
-        under("peak resident during jobs (MiB)"; worst("jobs.memory"); 128),
+        under("peak resident during the removal (MiB)"; worst("jobs.memory"); 128),
         shown("write a block in each (s)"; "write"),
         shown("remove a node (s)"; "remove"),
         shown("of which re-index (s)"; "remove.reindex"),
-        shown("add a node (s)"; "add"),
-        shown("of which re-index (s)"; "add.reindex"),
-        shown("scrub (s)"; "scrub"));
+        (select(median("rename"))
+         | shown("rename its \(median("renamed") | number) copies as plain files (s)"; "rename"),
+           (ratio(median("remove.reindex"); median("rename"))
+            | ["re-index ÷ renaming", ., "≤ 1.3", verdict(. <= 1.3)])));
 
 def far:
     table(["", "at offset 0", "at 100 TiB", "target", ""];
@@ -114,9 +122,10 @@ def far:
         ["fullest node (MiB)", worst("near.space"), (worst("far.space") | ., "< 4", verdict(. < 4))]);
 
 def section_titles: {
-    main: "Beside the baselines", coding: "What coding buys", foreground: "Living with a job",
+    main: "Beside the baselines", image: "Under a busy guest", scatter: "A huge file",
+    coding: "What coding buys", foreground: "Living with a job",
     scrub: "Scrub", growth: "Growth", large: "A large store on 5 nodes",
-    wide: "A large store on 64 nodes", far: "One block, far out",
+    wide: "A large store on 64 nodes, in memory", far: "One block, far out",
     "hosts-removal": "A removal between hosts", "hosts-io": "Reads and writes between hosts"
 };
 
@@ -133,6 +142,8 @@ def conditions($section):
 
 def tables($section):
     if $section == "main" then main_table, main_aims, main_changes, main_ranges
+    elif $section == "image" then image
+    elif $section == "scatter" then scatter
     elif $section == "coding" then coding
     elif $section == "foreground" then foreground
     elif $section == "scrub" then scrub

@@ -21,12 +21,14 @@ section() {
 }
 
 section main 3 'files passthrough btrfs evenfs' 'five fio jobs, a removal and an addition'
+section image 3 'btrfs evenfs' 'deep queues, many writers and ext4 on top, on five disks each'
+section scatter 3 evenfs 'scattered writes on 4 TiB against SIZE, and recovery from a kill'
 section coding 1 evenfs 'coded and uncoded local removals, with and without --rate 50M'
 section foreground 3 evenfs '4 KiB reads and writes during each kind of job'
 section scrub 3 evenfs 'a scrub against cat'
-section growth 1 evenfs 'writing and each job at SIZE and at ten times SIZE'
+section growth 1 'files evenfs' 'writing and each job at SIZE and at ten times SIZE'
 section large 1 evenfs 'mount, status, memory and re-index with many extents'
-section wide 1 evenfs 'the same on 64 nodes'
+section wide 1 evenfs 'mount, status and memory with as many, on 64 nodes in memory'
 section far 3 evenfs 'one block at 100 TiB against one at offset 0'
 section hosts-removal 1 evenfs 'coded, plain and automatic removals between five hosts' \
     'shared uplinks switch flooding unshaped'

@@ -9,6 +9,7 @@
 #   system_start_on_hosts  likewise, on the hosts of hosts.sh
 #   system_remove          takes a node away, and records how long that took and what it did
 #   system_add             likewise
+#   system_jobs NAME       times a scrub and the changes of nodes, or what stands for them
 #   system_stop
 set -Eeuo pipefail
 shopt -s inherit_errexit
@@ -20,7 +21,7 @@ fi
 
 here=$(dirname "$(realpath "$0")")
 # shellcheck source=/dev/null
-for part in lib "systems/$2" "sections/$1"; do source "$here/$part.sh"; done
+for part in lib disks "systems/$2" "sections/$1"; do source "$here/$part.sh"; done
 
 cd "$3"
 trap 'fail "${FUNCNAME[0]-trial} stopped at: $BASH_COMMAND"' ERR

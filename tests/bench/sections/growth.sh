@@ -1,12 +1,12 @@
 # shellcheck shell=bash
-# Whether ten times the data takes ten times as long.
+# Whether ten times the data takes ten times as long, and whether it does for plain files.
 
 # measure_size NAME MIB
 measure_size() {
-    local size_mib=$2 job
+    local size_mib=$2
     system_start
     fio_record "$1.write" '.write.runtime / 1000' --rw=write --bs=1m --end_fsync=1
-    for job in scrub remove add replace; do timed_job "$1.$job" "$job"; done
+    system_jobs "$1"
     system_stop
 }
 

@@ -10,12 +10,25 @@ store_status() {
     evenfsctl status mnt --json >status.json
 }
 
-measure() {
-    local job
-    need_space $((${extents:?} / 24))
+# Both the re-index and the plain renames start with every inode cached.
+count_copies() {
+    find node*/subfiles -type f -size +0 | wc -l
+}
+
+# What a re-index must do at the least, with a process for each node.
+rename_copies() {
+    # shellcheck disable=SC2016
+    printf '%s/subfiles\n' "${nodes[@]:?}" | xargs -P 0 -n 1 perl -e '
+        chdir $ARGV[0] and opendir my $directory, "." or die $!;
+        rename $_, "P" . substr $_, 1 or die $! for grep /^W/, readdir $directory;
+        exec "sync", "."'
+}
+
+# measure_store K
+measure_store() {
     ulimit -n 1024
-    system_start "${node_count-5}"
-    record extents "$extents"
+    system_start "$1"
+    record extents "${extents:?}"
     timed write write_extents
     record write.memory "$(daemon_peak_mib)"
 
@@ -23,14 +36,18 @@ measure() {
         store_remount mount
         timed status store_status
     done
-    (($(jq '[.nodes[].extents] | add' status.json) == extents * 3)) ||
-        fail "the store does not hold three copies of $extents extents"
 
-    for job in remove add; do
-        timed_job "$job" "$job"
-        record "$job.reindex" "$(job_result .reindex_seconds)"
-    done
-    timed_job scrub scrub
+    (($(count_copies) == extents * 3)) || fail "the store lacks three copies of $extents extents"
+    timed remove store_job remove
+    record remove.reindex "$(job_result .reindex_seconds)"
     record jobs.memory "$(daemon_peak_mib)"
     store_unmount
+}
+
+measure() {
+    need_space $((${extents:?} / 24))
+    measure_store 5
+    record renamed "$(count_copies)"
+    sync
+    timed rename rename_copies
 }

@@ -1,32 +1,35 @@
 # shellcheck shell=bash
-# btrfs with raid1c3 data and metadata, on five loop devices and a spare.
+# btrfs with raid1c3 data and metadata, on five loop devices.
 
 system_check() {
     need_command mkfs.btrfs btrfs-progs
     grep -qw btrfs /proc/filesystems || modprobe btrfs || skip "this kernel has no btrfs"
 }
 
-# A loop device that is detached while open stays until its last user has gone, so these end with
-# the trial, however it ends.
-attach_device() {
-    local device holder
-    truncate -s $((${size_mib:?} > 1024 ? size_mib * 20 : 20480))M "$1"
-    device=$(losetup --find --show --direct-io=on "$1")
-    # shellcheck disable=SC2034
-    exec {holder}<"$device"
-    losetup --detach "$device"
-    devices+=("$device")
-}
-
-system_start() {
-    local image options
+# start_on IMAGE...: the first five make the filesystem.
+start_on() {
+    local image device options
     devices=()
-    for image in disk{1..6}; do attach_device "$image"; done
-    mkfs.btrfs --quiet --data raid1c3 --metadata raid1c3 "${devices[@]:0:5}"
+    for image; do
+        attach "$image"
+        devices+=("$device")
+    done
+    mkfs.btrfs --quiet --nodiscard --data raid1c3 --metadata raid1c3 "${devices[@]:0:5}"
     printf -v options 'device=%s,' "${devices[@]:0:5}"
     mount -o "${options%,}" "${devices[0]}" mnt
     need_mounted btrfs
     export files=(mnt/data)
+}
+
+# The sixth is for the addition.
+system_start() {
+    truncate -s $((${size_mib:?} > 1024 ? size_mib * 20 : 20480))M disk{1..6}
+    start_on disk{1..6}
+}
+
+system_start_on_disks() {
+    make_disks
+    start_on disk{1..5}
 }
 
 written_mib() {

@@ -11,10 +11,17 @@ system_check() {
 # system_start [K [R]]
 system_start() {
     mapfile -t nodes < <(seq -f node%g "${1-5}")
-    mkdir "${nodes[@]}"
+    mkdir -p "${nodes[@]}"
     evenfsctl create -r "${2-3}" "${nodes[@]}"
     store_mount
     export files=(mnt/data)
+}
+
+system_start_on_disks() {
+    local n
+    make_disks
+    for n in {1..5}; do mount_ext4 "disk$n" "node$n"; done
+    system_start 5
 }
 
 system_start_on_hosts() {
@@ -28,6 +35,7 @@ system_start_on_hosts() {
 system_stop() {
     store_unmount
     stop_servers
+    if mountpoint -q node1; then umount node*; fi
     rm -rf node*
 }
 
@@ -143,4 +151,9 @@ system_remove() {
 
 system_add() {
     change add
+}
+
+system_jobs() {
+    local job
+    for job in scrub remove add replace; do timed_job "$1.$job" "$job"; done
 }

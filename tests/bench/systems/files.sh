@@ -11,6 +11,18 @@ system_start() {
     export files=(node{1..3}/data)
 }
 
+# A scrub reads every copy, and each other job writes anew a fifth of what the nodes hold.
+system_jobs() {
+    fio_record "$1.scrub" '.read.runtime / 1000' --rw=read --bs=1m
+    cold
+    timed "$1.copy" copy_a_fifth
+}
+
+copy_a_fifth() {
+    printf '%s\n' "${files[@]}" | xargs -P 0 -I {} \
+        dd if={} of={}.new bs=1M count=$((${size_mib:?} / 5)) conv=fsync
+}
+
 system_stop() {
-    :
+    rm -rf node*
 }
