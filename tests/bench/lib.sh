@@ -79,10 +79,13 @@ fio_run() {
 }
 
 # fio_result FILTER: the filter's value for the slowest job of the last run, if all of them worked.
+# That is the least of a speed, and the greatest of a runtime.
 fio_result() {
+    local slowest=min
+    [[ $1 != *runtime* ]] || slowest=max
     sed -n '/^{/,$p' fio.out |
         jq -e "select(all(.jobs[]; .error == 0 and .read.io_bytes + .write.io_bytes > 0))
-               | [.jobs[] | $1] | min"
+               | [.jobs[] | $1] | $slowest"
 }
 
 # fio_record NAME FILTER OPTION...
@@ -94,4 +97,20 @@ fio_record() {
 
 fill() {
     fio_run --rw=write --bs=1m --end_fsync=1 || fail "fio could not fill the file"
+}
+
+wanted() {
+    [[ " ${steps?} " == *" $1 "* ]]
+}
+
+fio_step() {
+    if wanted "$1"; then fio_record "$@"; fi
+}
+
+five_fio_jobs() {
+    fio_record write '.write.bw / 1024' --rw=write --bs=1m --end_fsync=1
+    fio_step read '.read.bw / 1024' --rw=read --bs=1m
+    fio_step randread .read.iops --rw=randread --bs=4k --runtime=4
+    fio_step randwrite .write.iops --rw=randwrite --bs=4k --io_size=64m --runtime=10 --end_fsync=1
+    fio_step fsync .write.iops --rw=randwrite --bs=4k --fsync=1 --runtime=4
 }

@@ -1,6 +1,8 @@
 # The report: a table for each section, with its targets. Input: every sample, as one array.
 include "samples";
 include "markdown";
+include "busy";
+include "hosts";
 
 def system_names: {
     files: "three files", passthrough: "passthrough", btrfs: "btrfs", gluster: "GlusterFS",
@@ -8,12 +10,11 @@ def system_names: {
 };
 
 def main_rows: [
-    {name: "write", title: "1 MiB writes, then fsync (MiB/s)", least: 1.0, base: "files"},
-    {name: "read", title: "1 MiB reads (MiB/s)", least: 3, base: "passthrough"},
-    {name: "randread", title: "4 KiB random reads (IOPS)", least: 0.8, base: "passthrough"},
-    {name: "randwrite", title: "4 KiB random writes, then fsync (IOPS)", least: 0.35,
-     base: "passthrough"},
-    {name: "fsync", title: "4 KiB write and fsync each (IOPS)", least: 2, base: "btrfs"},
+    fio_rows[0] + {least: 1, base: "files"},
+    fio_rows[1] + {least: 3, base: "passthrough"},
+    fio_rows[2] + {least: 0.8, base: "passthrough"},
+    fio_rows[3] + {least: 0.35, base: "passthrough"},
+    fio_rows[4] + {least: 2, base: "btrfs"},
     {name: "remove", title: "remove a node (s)", most: 0.7, base: "btrfs"},
     {name: "add", title: "add a node and rebalance (s)", most: 0.5, base: "btrfs"}
 ];
@@ -52,8 +53,6 @@ def main_ranges:
 def main_changes:
     [[{system: "btrfs", name: "remove", did: "removes the fullest of five devices"},
       {system: "btrfs", name: "add", did: "adds a device and runs a full balance"},
-      {system: "gluster", name: "remove", did: "drops three bricks of six"},
-      {system: "gluster", name: "add", did: "adds three bricks and rebalances"},
       {system: "evenfs", name: "remove", did: "removes one node of five"},
       {system: "evenfs", name: "add", did: "adds one node"}][] as $change
      | of($change.system)
@@ -87,10 +86,16 @@ def scrub:
         [median("cat", "scrub"), (ratio(median("cat"); median("scrub")) | ., verdict(. >= 0.8))]);
 
 def growth:
-    table(["", (.[0].size_mib * (1, 10) | "\(size) (s)"), "ratio", "≤ 11"];
-        ("write", "scrub", "remove", "add", "replace") as $step
-        | [median(("small.", "big.") + $step)] as [$small, $big]
-        | [$step, $small, $big, (ratio($big; $small) | ., verdict(. <= 11))]);
+    def times($system; $step):
+        of($system) | [median(("small.", "big.") + $step)] | .[], ratio(.[1]; .[0]);
+    [.[0].size_mib * (1, 10) | "\(size) (s)"] as $sizes
+    | table(["", "plain files: " + $sizes[0], $sizes[1], "ratio", "evenfs: " + $sizes[0], $sizes[1],
+             "ratio", "≤ 11, or ≤ plain files"];
+        (["write", "write"], ["scrub", "scrub"], (("remove", "add", "replace") | [., "copy"]))
+            as [$step, $plain_step]
+        | [times("files"; $plain_step)] as $plain
+        | [times("evenfs"; $step)] as $evenfs
+        | [$step, $plain[], $evenfs[], ($evenfs[2] | verdict(. <= ([11, $plain[2]] | max)))]);
 
 def large:
     def under($title; $figure; $limit):
@@ -100,13 +105,14 @@ def large:
         under("clean mount (s)"; median("mount"); 0.2),
         under("`status` (s)"; median("status"); 0.1),
         under("peak resident while writing (MiB)"; worst("write.memory"); 128),
-        under("peak resident during jobs (MiB)"; worst("jobs.memory"); 128),
+        under("peak resident during the removal (MiB)"; worst("jobs.memory"); 128),
         shown("write a block in each (s)"; "write"),
         shown("remove a node (s)"; "remove"),
         shown("of which re-index (s)"; "remove.reindex"),
-        shown("add a node (s)"; "add"),
-        shown("of which re-index (s)"; "add.reindex"),
-        shown("scrub (s)"; "scrub"));
+        (select(median("rename"))
+         | shown("rename its \(median("renamed") | number) copies as plain files (s)"; "rename"),
+           (ratio(median("remove.reindex"); median("rename"))
+            | ["re-index ÷ renaming", ., "≤ 1.3", verdict(. <= 1.3)])));
 
 def far:
     table(["", "at offset 0", "at 100 TiB", "target", ""];
@@ -116,15 +122,19 @@ def far:
         ["fullest node (MiB)", worst("near.space"), (worst("far.space") | ., "< 4", verdict(. < 4))]);
 
 def section_titles: {
-    main: "Beside the baselines", coding: "What coding buys", foreground: "Living with a job",
+    main: "Beside the baselines", image: "Under a busy guest", scatter: "A huge file",
+    coding: "What coding buys", foreground: "Living with a job",
     scrub: "Scrub", growth: "Growth", large: "A large store on 5 nodes",
-    wide: "A large store on 64 nodes", far: "One block, far out"
+    wide: "A large store on 64 nodes, in memory", far: "One block, far out",
+    "hosts-removal": "A removal between hosts", "hosts-io": "Reads and writes between hosts"
 };
 
 def conditions($section):
-    ([group_by(.system)[] | map(select(.figures)) | length | select(. > 0)] | unique) as $rounds
+    ([group_by([.system, .network])[] | map(select(.figures)) | length | select(. > 0)] | unique)
+        as $rounds
     | paragraph(
-        (if $section | IN("large", "wide", "far") then "" else "File: \(.[0].size_mib | size). " end)
+        (if $section | IN("large", "wide", "far", "hosts-removal", "hosts-io") then ""
+         else "File: \(.[0].size_mib | size). " end)
         + "Rounds: \($rounds | map(tostring) | join(" or "))."
         + if (map(.run) | unique | length) > 1
           then " **The systems were measured in different runs, so the ratios are only a guide.**"
@@ -132,23 +142,35 @@ def conditions($section):
 
 def tables($section):
     if $section == "main" then main_table, main_aims, main_changes, main_ranges
+    elif $section == "image" then image
+    elif $section == "scatter" then scatter
     elif $section == "coding" then coding
     elif $section == "foreground" then foreground
     elif $section == "scrub" then scrub
     elif $section == "growth" then growth
     elif $section == "far" then far
+    elif $section == "hosts-removal" then hosts_removal
+    elif $section == "hosts-io" then hosts_io
     else large end;
 
 def absences:
-    [.[] | system_names[.system] as $name
+    [.[] | (system_names[.system] + if .network > "" then " (\(.network))" else "" end) as $name
      | if .skipped then "- \($name) was skipped: \(.skipped)."
        elif .failed then "- **\($name) failed** in round \(.round), which is left out: \(.failed)."
        else empty end]
     | unique | select(length > 0) | .[], "";
+
+def durations:
+    def clock: "\(. / 60 | floor):\(. % 60 + 100 | tostring | .[1:])";
+    paragraph("### How long it took"),
+    table(["section", "minutes and seconds"];
+        (.[] | ["`\(.[0].section)`", (map(.seconds) | add | clock)]),
+        ["all", (map(.[].seconds) | add // 0 | clock)]);
 
 [current($sections | splits(" ")) | select(length > 0)]
 | paragraph([.[][].machine] | unique[] | "Hardware: \(.)."),
   (.[] | .[0].section as $section
    | paragraph("### " + section_titles[$section]),
      (select(any(.[]; .figures)) | conditions($section), tables($section)),
-     absences)
+     absences),
+  durations
