@@ -12,7 +12,7 @@
 
 /* How many requests may be waiting for nodes at once, of each kind. */
 #define FILESYSTEM_READERS 16
-#define FILESYSTEM_WRITERS 16
+#define FILESYSTEM_WRITERS 8
 #define FILESYSTEM_COMMANDS 8
 
 /* The session's user data. Only the queues and the handles change while requests are served. */

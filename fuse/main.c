@@ -10,6 +10,7 @@
 #include "net/network.h"
 #include "session.h"
 #include "util/log_output.h"
+#include "util/memory.h"
 #include "util/process.h"
 
 #define PROGRAM "evenfs"
@@ -38,13 +39,14 @@ struct shape {
  * A local node keeps its directory, lock, state and one copy open, and takes one more to sync or to
  * check its health. One more may join. A remote one has a socket, and a descriptor to wake its
  * thread. Each request that a local node is serving holds a copy and, while it opens that, the
- * copy's directory. A reader has one request out. A writer has one for each holder and one for a
- * staged copy, and so have the rebalancer's threads and the upkeep.
+ * copy's directory. A reader has one request out, and some are made ahead of it. A writer has one
+ * for each holder and one for a staged copy, and so have the rebalancer's threads and the upkeep.
  */
 static unsigned descriptors_needed(struct shape shape)
 {
     const unsigned writers = FILESYSTEM_WRITERS + REBALANCER_THREADS + 1;
-    const unsigned requests = FILESYSTEM_READERS + writers * (shape.replicas + 1);
+    const unsigned requests =
+        FILESYSTEM_READERS + STORE_READS_AHEAD + writers * (shape.replicas + 1);
 
     return DESCRIPTORS_FIXED + 5 * (shape.local_nodes + 1) + 2 * shape.remote_nodes + 2 * requests;
 }
@@ -204,6 +206,7 @@ int main(int argc, char **argv)
     if (daemon.options.action == OPTIONS_VERSION)
         return process_print(PROGRAM, PROGRAM " " PACKAGE_VERSION "\n");
 
+    memory_tune();
     log_output_open(PROGRAM, daemon.options.foreground);
     fuse_set_log_func(relay);
     const int status = run(&daemon);

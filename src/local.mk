@@ -189,6 +189,8 @@ libevenfs_a_SOURCES = \
 	src/store/sources.h \
 	src/store/space.c \
 	src/store/space.h \
+	src/store/spread.c \
+	src/store/spread.h \
 	src/store/standing.c \
 	src/store/standing.h \
 	src/store/steps.c \

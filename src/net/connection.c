@@ -1,6 +1,8 @@
 #include "net/connection.h"
 
 #include <errno.h>
+#include <net/if.h>
+#include <netinet/in.h>
 #include <openssl/err.h>
 #include <string.h>
 #include <sys/eventfd.h>
@@ -259,6 +261,16 @@ int connection_receive(struct connection *connection, connection_limit_fn *allow
     connection->parts[1] = connection->parts[2] = NULL;
     connection->part = 0;
     return 0;
+}
+
+bool connection_stays_here(const struct connection *connection)
+{
+    char own[INET6_ADDRSTRLEN + IF_NAMESIZE];
+    char other[sizeof own];
+
+    socket_name(connection->socket, true, own, sizeof own);
+    socket_name(connection->socket, false, other, sizeof other);
+    return socket_is_loopback(other) || strcmp(own, other) == 0;
 }
 
 void connection_shut(struct connection *connection)

@@ -33,6 +33,9 @@ int connection_receive(struct connection *connection, connection_limit_fn *allow
                        uint64_t deadline, struct buffer **message, struct buffer **data,
                        struct error *error);
 
+/* Whether its other end is on this host. */
+bool connection_stays_here(const struct connection *connection);
+
 /* Has the receiver fail, from any thread. */
 void connection_shut(struct connection *connection);
 

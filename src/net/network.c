@@ -146,6 +146,7 @@ static void take_welcome(struct remote *remote, struct connection *connection,
 {
     remote->peer.session = welcome->session;
     remote->peer.channel_limit = welcome->channel_limit;
+    remote->peer.here = connection_stays_here(connection);
     remote->origin.salt = welcome->machine ^ network_machine();
     node_set_peer(remote->node, &remote->peer);
     note_pong(remote, remote->heard);

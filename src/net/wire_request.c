@@ -147,7 +147,7 @@ static bool span_fits(const struct request *request, const struct geometry *geom
            (span.count > 0 || request->kind == REQUEST_WRITE);
 }
 
-/* With a ticket and no route, the blocks are yet to be collected. */
+/* With a ticket, the blocks are yet to be collected. */
 static bool take_blocks(struct request *request, struct buffer *data)
 {
     for (unsigned i = 0; i < request->span.count; i++) {
@@ -181,12 +181,14 @@ static bool take_operands(struct request *request, struct buffer *data,
     case REQUEST_SAVE:
     case REQUEST_POST:
         return data != NULL;
+    case REQUEST_SPREAD:
+        return data && data->length <= SLICE_BYTES && request->route;
     case REQUEST_READ:
-    case REQUEST_PREFETCH:
     case REQUEST_MEASURE:
         return geometry && span_fits(request, geometry) && !data;
     case REQUEST_WRITE:
-        return geometry && span_fits(request, geometry) && take_blocks(request, data);
+        return geometry && span_fits(request, geometry) && !request->route &&
+               take_blocks(request, data);
     case REQUEST_VERIFY:
     case REQUEST_REMOVE:
     case REQUEST_LIST:

@@ -30,7 +30,8 @@ int blocks_serve_read(struct site *site, struct request *request)
     if (code < 0)
         return code;
     if (!request->target)
-        request->answer.data = buffer_new(request->span.count * BLOCK_BYTES);
+        request->answer.data = buffer_new_aligned(request->span.count * BLOCK_BYTES, BLOCK_BYTES);
+    copy.uncached = request->flags & REQUEST_UNCACHED && files_is_on_disk(&site->files, copy.open);
     request->answer.marks = memory_new(request->span.count, sizeof *request->marks);
     if (request->marks)
         memcpy(request->answer.marks, request->marks, request->span.count * sizeof *request->marks);
@@ -38,17 +39,8 @@ int blocks_serve_read(struct site *site, struct request *request)
     if (code == 0 || code == -EBADMSG)
         return code;
     request->answer.side_code = code;
+    copy.uncached = false;
     return read_once(&copy, request);
-}
-
-int blocks_serve_prefetch(struct site *site, struct request *request)
-{
-    COPY(copy);
-    const int code = open_for_reading(&copy, site, request);
-
-    if (code == 0)
-        copy_hint(&copy, NODE_HINT_WILL_READ, request->span);
-    return code;
 }
 
 /* After a failed sync the cache may show bytes that the disk never got. */
@@ -135,11 +127,15 @@ int blocks_open_for_writing(struct copy *copy, struct site *site, uint32_t exten
 {
     struct answer *answer = &request->answer;
     const bool afresh = request->flags & REQUEST_AFRESH;
-    int code = copy_open(copy, site, extent, afresh ? NODE_OPEN_CREATE : NODE_OPEN_WRITE);
+    const bool plain = request->kind == REQUEST_WRITE &&
+                       !(request->flags & (REQUEST_AFRESH | REQUEST_MAY_CREATE | REQUEST_DURABLY));
+    int code = plain && copy_open_dirty(copy, site, extent)
+                   ? 0
+                   : copy_open(copy, site, extent, afresh ? NODE_OPEN_CREATE : NODE_OPEN_WRITE);
 
     /* A node that is being deleted must not be filled up again. */
     if (code == -ENOENT && !afresh && request->flags & REQUEST_MAY_CREATE &&
-        (code = record_files_check_presence(site, &answer->facts)) == 0) {
+        (code = record_files_check_presence(site, NULL)) == 0) {
         answer->flags |= ANSWER_CREATED;
         code = copy_open(copy, site, extent, NODE_OPEN_CREATE);
     }
@@ -218,7 +214,8 @@ static void write_out_bulk(struct site *site, struct request *request)
 
             if (!request_step(request))
                 return;
-            if (copy_open(&copy, site, (uint32_t)extent, NODE_OPEN_READ) < 0)
+            if (!copy_open_dirty(&copy, site, (uint32_t)extent) &&
+                copy_open(&copy, site, (uint32_t)extent, NODE_OPEN_READ) < 0)
                 continue;
             if (pass == 0)
                 site->ops->hint(copy.open->file, NODE_HINT_WRITE_BACK, 0, 0);
@@ -232,7 +229,7 @@ int blocks_serve_sync(struct site *site, struct request *request)
 {
     write_out_bulk(site, request);
     const int code = files_sync(&site->files, request);
-    const int presence = record_files_check_presence(site, &request->answer.facts);
+    const int presence = record_files_check_presence(site, NULL);
 
     if (presence == 0 && record_files_are_foreign(site))
         request->answer.flags |= ANSWER_FOREIGN;

@@ -5,7 +5,6 @@
 #include "node/copy.h"
 
 int blocks_serve_read(struct site *site, struct request *request);
-int blocks_serve_prefetch(struct site *site, struct request *request);
 int blocks_serve_measure(struct site *site, struct request *request);
 int blocks_serve_verify(struct site *site, struct request *request);
 int blocks_serve_write(struct site *site, struct request *request);

@@ -70,6 +70,12 @@ int copy_open(struct copy *copy, struct site *site, uint32_t extent, enum node_o
     return copy->open ? 0 : search(copy, mode);
 }
 
+bool copy_open_dirty(struct copy *copy, struct site *site, uint32_t extent)
+{
+    *copy = (struct copy){site, extent, .open = files_find_dirty(&site->files, extent)};
+    return copy->open != NULL;
+}
+
 int copy_open_stray(struct copy *copy, struct site *site, uint32_t extent)
 {
     char name[SUBFILE_NAME_MAX];
@@ -100,7 +106,10 @@ static uint64_t block_in_file(const struct copy *copy, unsigned block)
 /* What lies past the end of the file, or fails, reads as zeros. */
 static int read_padded(struct copy *copy, void *buffer, size_t length, uint64_t offset)
 {
-    ssize_t count = copy->site->ops->read(copy->open->file, buffer, length, offset);
+    const struct node_ops *ops = copy->site->ops;
+    const bool uncached = copy->uncached && offset < copy->site->geometry.extent_size;
+    ssize_t count =
+        (uncached ? ops->read_uncached : ops->read)(copy->open->file, buffer, length, offset);
     size_t filled = count < 0 ? 0 : (size_t)count;
 
     memset((char *)buffer + filled, 0, length - filled);

@@ -10,7 +10,8 @@ struct copy {
     uint32_t extent;
     struct open_file *open; /* NULL unless it is */
     bool written;
-    bool blank; /* just created, so there is nothing to punch */
+    bool blank;    /* just created, so there is nothing to punch */
+    bool uncached; /* its blocks, unlike its trailer, are read past the cache */
 };
 
 /*
@@ -18,6 +19,8 @@ struct copy {
  * is with a copy that has no trailer, so all its blocks are unreadable until they are written.
  */
 int copy_open(struct copy *copy, struct site *site, uint32_t extent, enum node_open mode);
+/* A quicker way, for a copy with unsynced writes. Returns false for any other. */
+bool copy_open_dirty(struct copy *copy, struct site *site, uint32_t extent);
 /* For reading the extent's first stray. */
 int copy_open_stray(struct copy *copy, struct site *site, uint32_t extent);
 /* What was written is durable after the next files_sync(). It may be closed already. */

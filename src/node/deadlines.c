@@ -13,7 +13,7 @@ void deadlines_abandon_all_locked(struct node *node)
 
     TAILQ_FOREACH (request, &node->unanswered, link) {
         request->abandoned = true;
-        pthread_cond_signal(&request->done);
+        pthread_cond_broadcast(&request->done);
     }
     pthread_cond_broadcast(&node->idle);
 }
@@ -127,7 +127,5 @@ void node_pass_over(struct request *request)
 
 bool node_is_slow(struct node *node)
 {
-    LOCK(&node->mutex);
-
     return node->passed_over > 0 || (node->slow_until > 0 && clock_now() < node->slow_until);
 }

@@ -39,6 +39,13 @@ static bool is_dirty(const struct open_file *file)
     return file->written != file->synced;
 }
 
+bool files_is_on_disk(struct files *files, const struct open_file *file)
+{
+    LOCK(&files->mutex);
+
+    return files->can_sync_all && !is_dirty(file) && !runmap_get(&files->closed, file->extent);
+}
+
 static struct file_queue *queue_of(struct files *files, const struct open_file *file)
 {
     return is_dirty(file) ? &files->dirty : &files->clean;
@@ -88,19 +95,28 @@ static uint64_t record_locked(struct files *files, uint32_t extent, int code)
     return loss;
 }
 
+/* Returns whether the caller is to close it. */
+static bool put_down_locked(struct files *files, struct open_file *file)
+{
+    if (--file->users == 0 && file->listed)
+        TAILQ_INSERT_TAIL(queue_of(files, file), file, in_queue);
+    return file->users == 0 && !file->listed;
+}
+
+static void close_file(struct files *files, struct open_file *file)
+{
+    files->ops->close(file->file);
+    free(file);
+}
+
 static void put_down(struct files *files, struct open_file *file)
 {
     {
         LOCK(&files->mutex);
-        if (--file->users > 0)
+        if (!put_down_locked(files, file))
             return;
-        if (file->listed) {
-            TAILQ_INSERT_TAIL(queue_of(files, file), file, in_queue);
-            return;
-        }
     }
-    files->ops->close(file->file);
-    free(file);
+    close_file(files, file);
 }
 
 /* What was written to a deleted file is lost too, unless the store has deleted it. */
@@ -173,18 +189,39 @@ static void evict(struct files *files)
     }
 }
 
+static void note_write_locked(struct files *files, struct open_file *file)
+{
+    if (!file->listed)
+        (void)record_locked(files, file->extent, -ENOENT);
+    else if (!is_dirty(file))
+        runmap_add(&files->unsynced, file->extent);
+    file->written++;
+}
+
 void files_release(struct files *files, struct open_file *file, bool written)
 {
-    if (written) {
+    bool closes = false;
+    bool crowded = false;
+
+    {
         LOCK(&files->mutex);
-        file->written++;
-        if (file->listed)
-            runmap_add(&files->unsynced, file->extent);
-        else
-            (void)record_locked(files, file->extent, -ENOENT);
+        if (written)
+            note_write_locked(files, file);
+        closes = put_down_locked(files, file);
+        crowded = files->count > files->limit;
     }
-    put_down(files, file);
-    evict(files);
+    if (closes)
+        close_file(files, file);
+    if (crowded)
+        evict(files);
+}
+
+struct open_file *files_find_dirty(struct files *files, uint32_t extent)
+{
+    LOCK(&files->mutex);
+    struct open_file *file = find_locked(files, extent);
+
+    return file && is_dirty(file) ? use_locked(files, file) : NULL;
 }
 
 struct open_file *files_find(struct files *files, uint32_t extent)

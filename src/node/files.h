@@ -58,8 +58,13 @@ void files_set_limit(struct files *files, unsigned count);
 
 /* Takes the extent's file if it is still open, and has not been deleted. Else NULL. */
 struct open_file *files_find(struct files *files, uint32_t extent);
+/* Takes it only if it awaits a sync. That will tell if it has been deleted, so this does not ask.
+ */
+struct open_file *files_find_dirty(struct files *files, uint32_t extent);
 /* Takes over a file that was just opened. With `keep`, others may find it. */
 struct open_file *files_adopt(struct files *files, uint32_t extent, void *handle, bool keep);
+/* Whether it is synced, and on a filesystem that is known to have a disk right below it. */
+bool files_is_on_disk(struct files *files, const struct open_file *file);
 /* With `written`, the next files_sync() covers it. */
 void files_release(struct files *files, struct open_file *file, bool written);
 

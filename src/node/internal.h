@@ -23,8 +23,8 @@ struct node {
     pthread_mutex_t mutex; /* guards the rest; nothing is called with it */
     TAILQ_HEAD(, request) unanswered;
     pthread_cond_t idle;
-    unsigned passed_over;
-    uint64_t slow_until;
+    atomic_uint passed_over; /* these two may be read without it */
+    _Atomic uint64_t slow_until;
     struct peer peer;
     struct answer silence; /* what it answers once it is late; it does not change after that */
     char cause[256];

@@ -59,7 +59,7 @@ void node_configure(struct node *node, const struct node_config *config)
 static void enter_locked(struct node *node, struct request *request)
 {
     request->progress = clock_now();
-    atomic_fetch_add(&request->references, 1);
+    request_hold(request);
     TAILQ_INSERT_TAIL(&node->unanswered, request, link);
 }
 
@@ -89,7 +89,7 @@ static struct request *detach_if_due_locked(struct node *node)
     return enter_own_locked(node, REQUEST_DETACH);
 }
 
-static struct request *finish(struct request *request, bool answered)
+static struct request *note_end(struct request *request, bool answered)
 {
     struct node *node = request->node;
     LOCK(&node->mutex);
@@ -97,15 +97,23 @@ static struct request *finish(struct request *request, bool answered)
     TAILQ_REMOVE(&node->unanswered, request, link);
     request->answered = answered;
     request->abandoned |= !answered;
-    pthread_cond_signal(&request->done);
     if (request->passed_over) {
-        node->passed_over--;
         node->slow_until = node->host.pool ? clock_now() + SLOW_TIME : 0;
+        node->passed_over--;
     }
     request->ended = true;
     if (node->closed)
         pthread_cond_broadcast(&node->idle);
     return detach_if_due_locked(node);
+}
+
+/* A waiter that was woken with the mutex held would only have to wait for that. */
+static struct request *finish(struct request *request, bool answered)
+{
+    struct request *next = note_end(request, answered);
+
+    pthread_cond_broadcast(&request->done);
+    return next;
 }
 
 /* Whether a local path of that spelling exists is for this host to say. */

@@ -57,7 +57,6 @@ enum node_open {
 };
 
 enum node_hint {
-    NODE_HINT_WILL_READ,
     NODE_HINT_WRITE_BACK,
     NODE_HINT_FORGET,    /* so that the next read of what is written out comes from the disk */
     NODE_HINT_WILL_SPAN, /* of a file that is empty, and may take the length at once */
@@ -75,7 +74,8 @@ struct node_ops {
     /*
      * -ENOENT if the path that was attached no longer leads to this directory. Once it is locked,
      * this also fails within a second of the kernel's giving up on its disk or filesystem: with
-     * -EROFS if that has only turned read-only. It does not wake a disk that sleeps.
+     * -EROFS if that has only turned read-only. It does not wake a disk that sleeps. The facts
+     * may be NULL.
      */
     int (*describe)(void *directory, struct node_facts *facts);
     /* Numbers the whole disks under the directory, as far as they are known. Returns how many. */
@@ -107,6 +107,8 @@ struct node_ops {
     uint64_t (*skip_hole)(void *file, uint64_t offset);
     /* Returns the bytes read, which fall short only at the end of the file. */
     ssize_t (*read)(void *file, void *buffer, size_t length, uint64_t offset);
+    /* The same, but if it can it goes past the cache, straight to the disk. */
+    ssize_t (*read_uncached)(void *file, void *buffer, size_t length, uint64_t offset);
     /* All of it, or an error after any part of it. */
     int (*write)(void *file, const void *buffer, size_t length, uint64_t offset);
     /* The range reads as zeros, and takes no space if the filesystem has holes. */

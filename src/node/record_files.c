@@ -196,11 +196,12 @@ static bool is_foreign(const struct site *site, const struct slot_header *header
             header->body_checksum != own->body_checksum);
 }
 
-/* The file is opened anew, which is when network and FUSE filesystems drop what they cache. */
+/* Network and FUSE filesystems drop what they cache only when the file is opened anew. */
 static bool are_foreign_locked(struct site *site)
 {
     void *file = NULL;
-    const bool opened = site->ops->open(site->directory, NODE_STATE, NODE_OPEN_READ, &file) == 0;
+    const bool opened = (!site->files.can_sync_all || !site->state_file) &&
+                        site->ops->open(site->directory, NODE_STATE, NODE_OPEN_READ, &file) == 0;
     bool foreign = false;
 
     file = opened ? file : site->state_file;
@@ -355,7 +356,7 @@ int record_files_serve_save(struct site *site, struct request *request)
     }
     int code = write_state(site, request->header, request->data);
     if (code == 0)
-        code = check_presence_locked(site, &answer->facts);
+        code = check_presence_locked(site, NULL);
     if (code == 0 && request->manifest)
         answer->side_code = write_manifest(site, request->manifest);
     return code;

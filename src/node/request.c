@@ -58,6 +58,12 @@ static void clear_answer(struct answer *answer)
     free(answer->hardware);
 }
 
+struct request *request_hold(struct request *request)
+{
+    atomic_fetch_add(&request->references, 1);
+    return request;
+}
+
 void request_release(struct request *request)
 {
     if (!request || atomic_fetch_sub(&request->references, 1) > 1)

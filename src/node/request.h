@@ -17,6 +17,8 @@
 #define READ_ATTEMPTS 4
 /* How many copies one request may delete. */
 #define REMOVE_EXTENTS_MAX 65536
+/* The length of each slice of a write but the last. */
+#define SLICE_BYTES (16 * BLOCK_BYTES)
 
 /* What a node must know to name and use its copies. */
 struct node_config {
@@ -51,11 +53,10 @@ enum request_kind {
     REQUEST_SAVE,         /* header, data, maybe manifest -> side_code: the manifest's */
 
     /* One copy. A side_code is a read error that passed. */
-    REQUEST_READ,     /* extent, span, maybe marks to verify by -> marks, data; else -EBADMSG */
-    REQUEST_PREFETCH, /* extent, span */
-    REQUEST_MEASURE,  /* extent, span -> marks, checksums of what is really there, loss */
-    REQUEST_VERIFY,   /* extent -> loss; succeeds if every block is good on the disk */
-    REQUEST_WRITE,    /* extent, span, marks, data -> loss, marks as they were */
+    REQUEST_READ,    /* extent, span, maybe marks to verify by -> marks, data; else -EBADMSG */
+    REQUEST_MEASURE, /* extent, span -> marks, checksums of what is really there, loss */
+    REQUEST_VERIFY,  /* extent -> loss; succeeds if every block is good on the disk */
+    REQUEST_WRITE,   /* extent, span, marks, data -> loss, marks as they were */
 
     /* Many copies. */
     REQUEST_SYNC,   /* -> extents: the loss of each whose writes have failed */
@@ -70,7 +71,8 @@ enum request_kind {
     /* Only remote nodes take these. */
     REQUEST_OPEN_BUS, /* bus, and as the route all that take part */
     REQUEST_CLOSE_BUS,
-    REQUEST_POST, /* from another server: session, ticket, data */
+    REQUEST_SPREAD, /* ticket, route, data: keeps it for a WRITE, and passes it on */
+    REQUEST_POST,   /* from another server: session, ticket, data */
 
     REQUEST_NOTE,   /* only local ones: data replaces what the lock's file holds; else -> data */
     REQUEST_DETACH, /* sent by node_close() alone */
@@ -89,6 +91,8 @@ enum request_flags {
     REQUEST_FOR_WRITING =
         1 << 9, /* READ_RECORDS: fail if it may not be written. TRACE: try flaws */
     REQUEST_KEEP_COPIES = 1 << 10, /* PREPARE: those are not deleted */
+    REQUEST_UNCACHED = 1 << 11,    /* READ: the blocks need not stay in the node's cache */
+    REQUEST_SLICED = 1 << 12,      /* WRITE: it collects slices, whose tickets follow each other */
 };
 
 enum answer_flags {
@@ -136,14 +140,15 @@ struct peer {
     char host[64]; /* in numbers */
     uint16_t port;
     unsigned channel_limit; /* on how many multicast channels it can listen */
+    bool here;              /* it is on this host, so what is sent to it crosses no link */
 };
 
 #define ROUTE_UNICAST (-1)
 
 /*
- * Where a remote node sends the packet of an ENCODE, or the blocks of a WRITE, under the request's
- * ticket. A DECODE or WRITE that has that ticket, and no route, collects them as its data; or fails
- * with -ENOMSG. Nothing is stored but by that request, so its answer revokes the ticket.
+ * Where a remote node sends the packet of an ENCODE, or the data of a SPREAD, under the request's
+ * ticket. A DECODE or WRITE that has that ticket collects it as its data; or fails with
+ * -ENOMSG. Nothing is stored but by that request, so its answer revokes the ticket.
  */
 struct route {
     int channel; /* of the bus that is open, or ROUTE_UNICAST */
@@ -225,6 +230,7 @@ static inline const char *answer_describe(const struct answer *answer)
     return answer->cause ? answer->cause : error_describe(answer->code);
 }
 
+struct request *request_hold(struct request *request);
 /* Takes NULL. A request that was sent goes on. */
 void request_release(struct request *request);
 

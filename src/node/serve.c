@@ -169,7 +169,6 @@ int serve(struct site *site, struct request *request)
         [REQUEST_PREPARE] = serve_prepare,
         [REQUEST_SAVE] = record_files_serve_save,
         [REQUEST_READ] = blocks_serve_read,
-        [REQUEST_PREFETCH] = blocks_serve_prefetch,
         [REQUEST_MEASURE] = blocks_serve_measure,
         [REQUEST_VERIFY] = blocks_serve_verify,
         [REQUEST_WRITE] = blocks_serve_write,

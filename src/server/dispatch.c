@@ -38,11 +38,6 @@ static int perform_with_data(struct session *session, struct request *request)
 {
     int code = request_collects(request) ? relay_collect(session, request) : 0;
 
-    if (request->route && request->kind == REQUEST_WRITE) {
-        AUTO_BUFFER struct buffer *packed =
-            wire_pack_blocks(request->marks, request->span.count, request->data);
-        relay_send(session, request, packed);
-    }
     if (code == 0)
         code = node_perform(session->node, request)->code;
     if (code == 0 && request->route && request->kind == REQUEST_ENCODE)
@@ -69,6 +64,8 @@ static int perform(struct session *session, struct request *request)
         return relay_open_bus(session, request);
     case REQUEST_CLOSE_BUS:
         return relay_close_bus(session);
+    case REQUEST_SPREAD:
+        return relay_spread(session, request);
     case REQUEST_POST:
         return relay_take_post(session, request);
     case REQUEST_WRITE:
@@ -136,7 +133,6 @@ static bool is_allowed(const struct session *session, const struct request *requ
     case REQUEST_INSPECT:
     case REQUEST_READ_RECORDS:
     case REQUEST_READ:
-    case REQUEST_PREFETCH:
     case REQUEST_MEASURE:
     case REQUEST_VERIFY:
     case REQUEST_LIST:

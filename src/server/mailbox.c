@@ -6,7 +6,7 @@
 #include "util/memory.h"
 #include "util/scope.h"
 
-#define ITEMS_MAX 256
+#define ITEMS_MAX 512
 #define BYTES_MAX ((size_t)24 << 20)
 
 struct item {

@@ -1,6 +1,5 @@
 /* evenfs-node: serves directories to the evenfs of other hosts, until it is told to stop. */
 #include <errno.h>
-#include <malloc.h>
 #include <stdlib.h>
 #include <sys/param.h>
 #include <unistd.h>
@@ -13,6 +12,7 @@
 #include "server/listener.h"
 #include "server/options.h"
 #include "util/log_output.h"
+#include "util/memory.h"
 #include "util/process.h"
 #include "util/text.h"
 
@@ -28,17 +28,6 @@
 #define OPEN_COPIES_MIN 16
 /* For all directories together. The bus needs some free descriptors below 1024. */
 #define OPEN_COPIES_MAX 512
-
-/*
- * Requests come and go on many threads. With an arena for each, every one would keep its own
- * high-water mark. The thresholds let buffers be used again without a page fault for each page.
- */
-static void tune_malloc(void)
-{
-    mallopt(M_ARENA_MAX, 1);
-    mallopt(M_MMAP_THRESHOLD, 4 << 20);
-    mallopt(M_TRIM_THRESHOLD, 16 << 20);
-}
 
 /* Copies get what the most connections would leave. A connection has two, and a handshake one. */
 static int share_descriptors(struct server *server, const struct process *process,
@@ -137,7 +126,7 @@ int main(int argc, char **argv)
     if (options.action == OPTIONS_VERSION)
         return process_print(PROGRAM, PROGRAM " " PACKAGE_VERSION "\n");
 
-    tune_malloc();
+    memory_tune();
     log_output_open(PROGRAM, options.foreground);
     if (process_start(&process, options.foreground, &error) < 0 ||
         run(&process, &options, &error) < 0) {

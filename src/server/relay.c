@@ -117,10 +117,38 @@ void relay_send(struct session *session, struct request *request, struct buffer 
         broadcast(session, request, data);
 }
 
+int relay_spread(struct session *session, struct request *request)
+{
+    if (!mailbox_add(session->mailbox, request->ticket, request->data))
+        return -ENOMSG;
+    post(session, request, request->data);
+    return 0;
+}
+
+/* The daemon has heard that all have arrived, so none is waited for. All are taken, in any case. */
+static struct buffer *collect_slices(struct session *session, const struct request *request)
+{
+    AUTO_BUFFER struct buffer *data = buffer_new(request->span.count * BLOCK_BYTES);
+    uint64_t ticket = request->ticket;
+    bool whole = true;
+
+    for (size_t offset = 0; offset < data->length; offset += SLICE_BYTES) {
+        AUTO_BUFFER struct buffer *slice = mailbox_collect(session->mailbox, ticket++, 0);
+
+        if (slice && slice->length == MIN(data->length - offset, SLICE_BYTES))
+            memcpy(data->bytes + offset, slice->bytes, slice->length);
+        else
+            whole = false;
+    }
+    return whole ? buffer_hold(data) : NULL;
+}
+
 int relay_collect(struct session *session, struct request *request)
 {
     AUTO_BUFFER struct buffer *data =
-        mailbox_collect(session->mailbox, request->ticket, bus_patience(session));
+        request->kind == REQUEST_WRITE && request->flags & REQUEST_SLICED
+            ? collect_slices(session, request)
+            : mailbox_collect(session->mailbox, request->ticket, bus_patience(session));
 
     if (data && request->kind == REQUEST_WRITE)
         request->data = wire_unpack_blocks(request->marks, request->span.count, data);

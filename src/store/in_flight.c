@@ -1,26 +1,74 @@
 #include "store/in_flight.h"
 
 #define REGION_SIZE (UINT32_C(64) << 20)
-/* A writer that runs from one region into the next gets this many more with the same save, if they
- * are empty. Elsewhere a bit would have recovery take rot for a torn write. */
-#define REGIONS_AHEAD 3
+/* Recovery's work on an extent, however empty, is reckoned as that of so many bytes. */
+#define EXTENT_WEIGHT_MIN (UINT32_C(1) << 20)
+/* Writers that set new bits this often between two checkpoints are taken to be scattered. */
+#define SCATTERED_SAVES 16
+
+struct extents {
+    uint64_t start;
+    uint64_t end;
+};
 
 static uint32_t region_extents(const struct store *store)
 {
     return REGION_SIZE / store->geometry.extent_size;
 }
 
+static struct extents align(struct extents extents, uint64_t width)
+{
+    return (struct extents){extents.start - extents.start % width,
+                            MIN(roundup(extents.end, width), EXTENT_LIMIT)};
+}
+
 void in_flight_touch_locked(struct store *store, uint32_t start, uint32_t end)
 {
-    const uint32_t region = region_extents(store);
+    const struct extents regions = align((struct extents){start, end}, region_extents(store));
 
-    runmap_set(&store->touched, start - start % region, roundup(end, region), 1);
+    runmap_set(&store->touched, regions.start, regions.end, 1);
+}
+
+/* How many bytes recovery would check there. It stops counting once that is over a region's. */
+static uint64_t weigh_locked(const struct store *store, struct extents extents)
+{
+    const uint64_t least = MIN(store->geometry.extent_size, EXTENT_WEIGHT_MIN);
+    uint64_t weight = 0;
+
+    STRETCH_FOREACH (stretch, &store->ledger.map, extents.start, extents.end) {
+        if (stretch.value > 0)
+            weight += (stretch.end - stretch.start) * MAX(stretch.value * BLOCK_BYTES, least);
+        if (weight > REGION_SIZE)
+            break;
+    }
+    return weight;
+}
+
+/*
+ * A save costs the same however many bits it sets, so the regions are doubled while that gives
+ * recovery no more to check. For scattered writers it may have up to one full region to check. Bits
+ * past the end of the file would have it tidy the tail too.
+ */
+static struct extents widen_locked(const struct store *store, struct extents regions)
+{
+    const uint64_t tail = store_extent_at(store, store->size);
+    const uint64_t allowed = store->bit_saves >= SCATTERED_SAVES
+                                 ? REGION_SIZE
+                                 : MIN(weigh_locked(store, regions), REGION_SIZE);
+
+    for (uint64_t width = 2 * (uint64_t)region_extents(store); width < EXTENT_LIMIT; width *= 2) {
+        const struct extents wider = align(regions, width);
+
+        if (weigh_locked(store, wider) > allowed || (regions.end <= tail && wider.end > tail))
+            break;
+        regions = wider;
+    }
+    return regions;
 }
 
 int in_flight_set(struct store *store, uint32_t start, uint32_t end)
 {
     struct runmap *in_flight = &store->ledger.in_flight;
-    const uint32_t region = region_extents(store);
 
     {
         LOCK(&store->mutex);
@@ -30,15 +78,11 @@ int in_flight_set(struct store *store, uint32_t start, uint32_t end)
             return -EROFS;
         in_flight_touch_locked(store, start, end);
         if (runmap_count_within(in_flight, start, end) < end - start) {
-            const bool sequential =
-                start % region == 0 && runmap_get(in_flight, start - UINT64_C(1));
-            uint32_t stop = roundup(end, region);
+            const struct extents wide =
+                widen_locked(store, align((struct extents){start, end}, region_extents(store)));
 
-            for (unsigned i = 0; i < REGIONS_AHEAD && sequential &&
-                                 !runmap_overlaps(&store->ledger.map, stop, stop + region);
-                 i++)
-                stop += region;
-            runmap_set(in_flight, start - start % region, MIN(stop, EXTENT_LIMIT), 1);
+            runmap_set(in_flight, wide.start, wide.end, 1);
+            store->bit_saves++;
             members_want_save(store->members);
         }
     }

@@ -78,6 +78,7 @@ struct store {
     struct unsynced missed; /* blocks whose write some holder is behind with */
     struct runmap recheck;  /* extents with unreachable blocks, since a node has come back */
     struct runmap touched;  /* regions written since in-flight bits were last cleared */
+    unsigned bit_saves;     /* how often new bits have been set since then */
     bool changed;           /* the file, since the last sync began */
     uint64_t losses;        /* counts the times that a write was lost with its last holder */
     uint64_t losses_told;   /* how many of those some sync has reported */
@@ -89,15 +90,19 @@ struct store {
     uint64_t upheavals; /* of those, the changes of layout and of who is present */
     uint64_t ticks;
     uint64_t last_ticket;
+    struct spread_pause {
+        uint64_t end;
+        uint64_t ticks;
+        uint64_t upheavals;
+    } spread_pause; /* for spread.c */
     struct measured_layout {
         struct layout layout;
         struct by_seat shares;
     } measured[2]; /* for space.c: the last that were in force, and that were staged */
 
-    _Atomic uint64_t read_time;   /* what a read from one copy usually takes */
-    _Atomic uint64_t requests;    /* counts reads and writes */
-    _Atomic uint64_t read_end;    /* where the last read ended */
-    _Atomic uint64_t ahead_until; /* how far the file has been read ahead */
+    struct read_ahead *ahead;
+    _Atomic uint64_t read_time; /* what a read from one copy usually takes */
+    _Atomic uint64_t requests;  /* counts reads and writes */
 
     /* For the thread that ticks. */
     uint64_t events_at_tick;

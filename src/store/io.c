@@ -1,6 +1,7 @@
 #include "store/io.h"
 
 #include "store/loss.h"
+#include "store/read_ahead.h"
 #include "store/standing.h"
 
 /* When this many copies in a row cannot be written, the fault is the node's. */
@@ -44,6 +45,11 @@ const struct answer *io_wait_until(struct store *store, unsigned member, struct 
     /* Only now, or a sync could come and go before the change. */
     if (answer->loss || request->kind == REQUEST_WRITE || request->kind == REQUEST_DECODE ||
         request->kind == REQUEST_REMOVE) {
+        if (request->kind == REQUEST_REMOVE)
+            read_ahead_forget(store->ahead, 0, EXTENT_LIMIT);
+        else
+            read_ahead_forget(store->ahead, request->extent, request->extent + 1);
+
         LOCK(&store->mutex);
         store->shares[member].needs_sync = true;
         if (request->flags & REQUEST_DURABLY && answer->code == 0 && !answer->loss)
@@ -87,6 +93,7 @@ void io_book_failure(struct store *store, unsigned member, uint32_t extent, int 
     const struct blocks whole = store_whole_extent(store, extent);
 
     io_blame_copy(store, member, extent, code, "syncing");
+    read_ahead_forget(store->ahead, extent, extent + 1);
 
     LOCK(&store->mutex);
     if (unsynced_meets(&store->shares[member].delivered, whole))

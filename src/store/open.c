@@ -1,5 +1,6 @@
 /* Opening and closing a store. */
 #include "store/membership.h"
+#include "store/read_ahead.h"
 #include "store/recover.h"
 #include "store/sync.h"
 #include "store/tail.h"
@@ -15,9 +16,11 @@ static struct store *new_store(const struct store_host *host, const struct store
     store->options.mount_point = NULL;
     store->log = log_new(host->log, host->log_context);
     pthread_mutex_init(&store->sync_mutex, NULL);
-    pthread_mutex_init(&store->mutex, NULL);
+    /* Every request takes it several times, and none for long, so it is worth spinning for. */
+    store->mutex = (pthread_mutex_t)PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP;
     gate_init(&store->gate);
     extent_locks_init(&store->extent_locks);
+    store->ahead = read_ahead_new();
     return store;
 }
 
@@ -28,6 +31,7 @@ static void free_store(struct store *store)
     watchdog_free(store->host.watchdog);
     pool_free(store->host.pool);
     log_free(store->log);
+    read_ahead_free(store->ahead);
     for (unsigned member = 0; member < MEMBER_LIMIT; member++)
         membership_clear_share(&store->shares[member]);
     ledger_clear(&store->ledger);

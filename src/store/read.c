@@ -9,6 +9,13 @@
 /* While several holders are being waited for, each is looked at this often. */
 #define POLL_TIME (10 * MILLISECOND)
 
+/* Whoever reads much at a time has a cache above us, or wants none. */
+static struct request *make_request(uint32_t extent, struct span span)
+{
+    return request_for_copy(REQUEST_READ, span.count == SPAN_BLOCKS_MAX ? REQUEST_UNCACHED : 0,
+                            extent, span);
+}
+
 /* Returns the first source to answer, of those that were asked, or NULL if none has by then. */
 static const struct source *await_any(const struct store *store, const struct sources *sources,
                                       unsigned asked, uint64_t time)
@@ -32,21 +39,66 @@ static void note_read_time(struct store *store, uint64_t time)
     atomic_store_explicit(&store->read_time, usual - usual / 16 + time / 16, memory_order_relaxed);
 }
 
-/* Whether what a source has given is what the file has. */
+/* Whether what a source has given for the span is what the file has. */
 static int check_answer(struct store *store, const struct sources *sources,
-                        const struct source *source, const uint8_t *data)
+                        const struct source *source, struct span span, const uint8_t *data)
 {
     const struct request *request = source->request;
     const struct answer *answer = node_wait(source->request);
 
     if (answer->code < 0)
         return answer->code;
-    if (sources->recent &&
-        !recent_matches(&store->geometry, sources->marks, request->span.count, data))
+    if (sources->recent && !recent_matches(&store->geometry, sources->marks, span.count, data))
         return -EBADMSG;
-    if (answer->side_code < 0)
+    if (answer->side_code < 0 && span.first == request->span.first)
         io_note_read_error(store, source->member, request->extent, answer->side_code);
     return 0;
+}
+
+/* The request, which has been waited for since `start`, may have been for more than the span. */
+static int take_answer(struct store *store, const struct sources *sources,
+                       const struct source *source, uint64_t start, struct span span, uint8_t *data)
+{
+    const struct answer *answer = node_wait(source->request);
+
+    if (answer->code < 0)
+        return answer->code;
+    memcpy(data, answer->data->bytes + (span.first - source->request->span.first) * BLOCK_BYTES,
+           span.count * BLOCK_BYTES);
+    note_read_time(store, clock_now() - start);
+    return check_answer(store, sources, source, span, data);
+}
+
+/* Returns whether the span had been read ahead. If not, the sources may have changed. */
+static bool take_read_ahead(struct store *store, struct sources *sources, uint32_t extent,
+                            struct span span, uint8_t *data)
+{
+    struct source *best = sources->each;
+
+    if (sources->count == 0 ||
+        !(best->request = read_ahead_find(store->ahead, best->node, extent, span)))
+        return false;
+
+    const uint64_t start = clock_now();
+    if (!node_wait_until(best->request, start + io_patience(store)))
+        node_pass_over(best->request);
+    else if (take_answer(store, sources, best, start, span, data) == 0)
+        return true;
+    sources_release(sources);
+    sources_find(store, extent, span, sources);
+    return false;
+}
+
+/* Finds the sources, and returns whether one of them has to be asked. */
+static bool begin_read(struct store *store, struct sources *sources, uint32_t extent,
+                       struct span span, uint8_t *data)
+{
+    sources_find(store, extent, span, sources);
+    if (take_read_ahead(store, sources, extent, span, data))
+        return false;
+    if (!sources->allocated)
+        memset(data, 0, span.count * BLOCK_BYTES);
+    return sources->allocated;
 }
 
 /* Asks one source after another, while those before it are far slower than usual. */
@@ -61,21 +113,13 @@ static int read_from(struct store *store, struct sources *sources, uint32_t exte
         const bool last_hope = asked == sources->count && !sources->others;
 
         start = clock_now();
-        next->request = node_send(next->node, request_for_copy(REQUEST_READ, 0, extent, span));
+        next->request = node_send(next->node, make_request(extent, span));
         source =
             await_any(store, sources, asked, last_hope ? UINT64_MAX : start + io_patience(store));
         if (!source)
             node_pass_over(next->request);
     }
-    if (!source)
-        return -EAGAIN;
-
-    const struct answer *answer = node_wait(source->request);
-    if (answer->code < 0)
-        return answer->code;
-    memcpy(data, answer->data->bytes, span.count * BLOCK_BYTES);
-    note_read_time(store, clock_now() - start);
-    return check_answer(store, sources, source, data);
+    return source ? take_answer(store, sources, source, start, span, data) : -EAGAIN;
 }
 
 /*
@@ -86,11 +130,9 @@ static int read_one_copy(struct store *store, uint32_t extent, struct span span,
 {
     ON_EXIT(sources_release) struct sources sources;
 
-    sources_find(store, extent, span, &sources);
-    if (sources.allocated)
-        return read_from(store, &sources, extent, span, data);
-    memset(data, 0, span.count * BLOCK_BYTES);
-    return 0;
+    return begin_read(store, &sources, extent, span, data)
+               ? read_from(store, &sources, extent, span, data)
+               : 0;
 }
 
 static int read_span(struct store *store, uint32_t extent, struct span span, uint8_t *data)
@@ -140,7 +182,7 @@ static ssize_t read_pieces(struct store *store, uint8_t *bytes, size_t length, u
         return 0;
     length = (size_t)MIN(length, size - offset);
     atomic_fetch_add_explicit(&store->requests, 1, memory_order_relaxed);
-    read_ahead(store, offset, length, size);
+    read_ahead_note(store, offset, length, size);
     for (size_t done = 0, piece = 0; done < length; done += piece) {
         piece = store_piece_length(store, offset + done, length - done);
         const int code = read_piece(store, bytes + done, piece, offset + done);
@@ -178,24 +220,21 @@ static int attempt_span(struct store *store, uint32_t extent, struct span span, 
                         struct store_takeover *takeover)
 {
     ON_EXIT(sources_release) struct sources sources;
-    const uint64_t start = clock_now();
-
-    sources_find(store, extent, span, &sources);
-    if (!sources.allocated) {
-        memset(data, 0, span.count * BLOCK_BYTES);
-        return 0;
-    }
     struct source *source = sources.each;
+
+    if (!begin_read(store, &sources, extent, span, data))
+        return 0;
     if (sources.count == 0 || !node_is_worth_attempting(source->node, REQUEST_READ))
         return -EAGAIN;
 
-    struct request *request = request_for_copy(REQUEST_READ, 0, extent, span);
+    const uint64_t start = clock_now();
+    struct request *request = make_request(extent, span);
     request->target = data;
     if (!node_attempt(source->node, request, io_patience(store), give_up_attempt, takeover))
         return STORE_LEFT_BEHIND;
     source->request = request;
     note_read_time(store, clock_now() - start);
-    return check_answer(store, &sources, source, data) < 0 ? -EAGAIN : 0;
+    return check_answer(store, &sources, source, span, data) < 0 ? -EAGAIN : 0;
 }
 
 ssize_t store_read_here(struct store *store, void *buffer, size_t length, uint64_t offset,
@@ -209,7 +248,7 @@ ssize_t store_read_here(struct store *store, void *buffer, size_t length, uint64
         return -EAGAIN;
     length = (size_t)MIN(length, (uint64_t)size - offset);
     atomic_fetch_add_explicit(&store->requests, 1, memory_order_relaxed);
-    read_ahead(store, offset, length, (uint64_t)size);
+    read_ahead_note(store, offset, length, (uint64_t)size);
     for (size_t done = 0, piece = 0; done < length; done += piece) {
         piece = store_piece_length(store, offset + done, length - done);
         const int code = attempt_span(store, store_extent_at(store, offset + done),

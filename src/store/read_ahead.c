@@ -2,40 +2,182 @@
 
 #include "store/sources.h"
 
-/* How far a sequential reader is kept ahead of, so that several disks work for it at once. */
-#define READ_AHEAD_BYTES (UINT32_C(16) << 20)
+/* Shorter reads are no part of a stream. */
+#define STREAM_READ_MIN (16 * BLOCK_BYTES)
+/* By how much the kernel's requests for one stream may overtake each other. */
+#define DISORDER_MAX (UINT64_C(8) << 20)
+/* A reader is kept no further ahead than it gets in this time, so that a slow link stays free. */
+#define LEAD_TIME (200 * MILLISECOND)
+/* Some are being read from, while others are asked for. */
+#define RING_SIZE (STORE_READS_AHEAD + 8)
 
-static void prefetch(struct store *store, uint64_t offset, size_t length)
+struct piece {
+    uint64_t serial; /* 0 if the place is free */
+    uint32_t extent;
+    unsigned unread; /* blocks */
+    bool old;
+    struct request *request; /* NULL until it has been sent */
+};
+
+struct stream {
+    uint64_t start;
+    uint64_t end;
+    uint64_t asked; /* up to where */
+    uint64_t start_time;
+    bool old;
+};
+
+struct read_ahead {
+    pthread_mutex_t mutex; /* guards the rest; nothing is waited for with it */
+    struct stream stream;
+    struct piece ring[RING_SIZE];
+    uint64_t last_serial;
+};
+
+struct read_ahead *read_ahead_new(void)
+{
+    struct read_ahead *ahead = memory_new(1, sizeof *ahead);
+
+    pthread_mutex_init(&ahead->mutex, NULL);
+    return ahead;
+}
+
+static void drop(struct piece *piece)
+{
+    request_release(piece->request);
+    *piece = (struct piece){0};
+}
+
+void read_ahead_free(struct read_ahead *ahead)
+{
+    for (unsigned i = 0; i < RING_SIZE; i++)
+        drop(&ahead->ring[i]);
+    pthread_mutex_destroy(&ahead->mutex);
+    free(ahead);
+}
+
+/* The place is taken before the request is sent, so that no change in between goes unnoticed. */
+static uint64_t take_place(struct read_ahead *ahead, uint32_t extent, struct span span)
+{
+    LOCK(&ahead->mutex);
+    struct piece *piece = &ahead->ring[++ahead->last_serial % RING_SIZE];
+
+    drop(piece);
+    *piece = (struct piece){.serial = ahead->last_serial, .extent = extent, .unread = span.count};
+    return piece->serial;
+}
+
+static void fill_place(struct read_ahead *ahead, uint64_t serial, struct request *request)
+{
+    LOCK(&ahead->mutex);
+    struct piece *piece = &ahead->ring[serial % RING_SIZE];
+
+    if (piece->serial == serial)
+        piece->request = request_hold(request);
+}
+
+static void ask(struct store *store, uint64_t offset, size_t length)
 {
     const uint32_t extent = store_extent_at(store, offset);
     const struct span span = store_span_of(store, offset, length);
+    const uint64_t serial = take_place(store->ahead, extent, span);
     ON_EXIT(sources_release) struct sources sources;
+    struct source *best = sources.each;
 
     sources_find(store, extent, span, &sources);
-    if (sources.count > 0 && !node_is_slow(sources.each[0].node))
-        sources.each[0].request =
-            node_send(sources.each[0].node, request_for_copy(REQUEST_PREFETCH, 0, extent, span));
+    if (sources.count == 0 || node_is_slow(best->node))
+        return;
+    best->request =
+        node_send(best->node, request_for_copy(REQUEST_READ, REQUEST_UNCACHED, extent, span));
+    fill_place(store->ahead, serial, best->request);
 }
 
-void read_ahead(struct store *store, uint64_t offset, size_t length, uint64_t size)
+/* It is no more than has been read, so that little is wasted on a reader that soon stops. */
+static uint64_t choose_lead(const struct store *store, const struct stream *stream, size_t piece)
 {
-    uint64_t end = offset + length;
-    uint64_t last_end = atomic_exchange_explicit(&store->read_end, end, memory_order_relaxed);
-    uint64_t from = atomic_load_explicit(&store->ahead_until, memory_order_relaxed);
-    uint64_t until = MIN(end + READ_AHEAD_BYTES, size);
+    const uint64_t length = stream->end - stream->start;
+    const uint64_t time = store->host.pool ? clock_now() - stream->start_time : 0;
+    const uint64_t lead = length / (time / LEAD_TIME + 1);
 
-    if (offset != last_end || length < 16 * BLOCK_BYTES)
-        return;
-    uint64_t next = from >= end && from <= end + 2 * READ_AHEAD_BYTES ? from : end;
-    /* At most twice what was read, so that the window opens only for a reader that goes on. */
-    until = MIN(until, next + 2 * length);
-    if (next >= until)
-        return;
-    until += store_piece_length(store, until - 1, UINT64_MAX) - 1;
-    if (!atomic_compare_exchange_strong(&store->ahead_until, &from, until))
-        return;
-    for (size_t piece = 0; next < until; next += piece) {
-        piece = store_piece_length(store, next, until - next);
-        prefetch(store, next, piece);
+    return length < piece ? 0 : MIN(MAX(lead, piece), STORE_READS_AHEAD * piece);
+}
+
+/* Returns up to where the caller is to ask, from `next` on. */
+static uint64_t follow(struct store *store, uint64_t offset, size_t length, size_t piece,
+                       uint64_t *next)
+{
+    struct stream *stream = &store->ahead->stream;
+    LOCK(&store->ahead->mutex);
+    const uint64_t disorder = MIN(stream->end - stream->start, DISORDER_MAX);
+
+    if (disorder == 0 || offset > stream->end + disorder || offset + disorder <= stream->end) {
+        *stream = (struct stream){offset, offset + length, .start_time = clock_now()};
+        return 0;
     }
+    stream->old = false;
+    stream->end = MAX(stream->end, offset + length);
+    *next = MAX(stream->asked, roundup(stream->end, piece));
+    stream->asked = MAX(*next, (stream->end + choose_lead(store, stream, piece)) / piece * piece);
+    return stream->asked;
+}
+
+void read_ahead_note(struct store *store, uint64_t offset, size_t length, uint64_t size)
+{
+    const size_t piece = store_piece_length(store, 0, UINT64_MAX);
+    uint64_t next = 0;
+
+    if (length < STREAM_READ_MIN)
+        return;
+    for (const uint64_t until = follow(store, offset, length, piece, &next);
+         next < MIN(until, size); next += piece)
+        ask(store, next, piece);
+}
+
+static bool covers(const struct request *request, struct span span)
+{
+    return request->span.first <= span.first &&
+           span.first + span.count <= request->span.first + request->span.count;
+}
+
+struct request *read_ahead_find(struct read_ahead *ahead, const struct node *node, uint32_t extent,
+                                struct span span)
+{
+    LOCK(&ahead->mutex);
+
+    for (struct piece *piece = ahead->ring; piece < ahead->ring + RING_SIZE; piece++) {
+        struct request *request = piece->request;
+
+        if (piece->extent != extent || !request || request->node != node || !covers(request, span))
+            continue;
+        request_hold(request);
+        piece->unread -= MIN(piece->unread, span.count);
+        if (piece->unread == 0)
+            drop(piece);
+        return request;
+    }
+    return NULL;
+}
+
+void read_ahead_forget(struct read_ahead *ahead, uint32_t start, uint32_t end)
+{
+    LOCK(&ahead->mutex);
+
+    for (struct piece *piece = ahead->ring; piece < ahead->ring + RING_SIZE; piece++) {
+        if (piece->serial && piece->extent >= start && piece->extent < end)
+            drop(piece);
+    }
+}
+
+void read_ahead_tick(struct read_ahead *ahead)
+{
+    LOCK(&ahead->mutex);
+
+    for (struct piece *piece = ahead->ring; piece < ahead->ring + RING_SIZE; piece++) {
+        if (piece->old)
+            drop(piece);
+        piece->old = piece->serial != 0;
+    }
+    if (ahead->stream.old)
+        ahead->stream = (struct stream){0};
+    ahead->stream.old = true;
 }

@@ -7,6 +7,7 @@
 #include "store/outcome.h"
 #include "store/recent.h"
 #include "store/repair.h"
+#include "store/spread.h"
 #include "store/standing.h"
 
 /* A write this long is likely part of a stream, and will not be written again. */
@@ -53,6 +54,16 @@ static void take_answer(struct write *write, unsigned index, struct request *req
 
 typedef bool attempt_fn(const struct attempt *attempt);
 
+static struct request *make_request(const struct write *write, unsigned flags, struct span span)
+{
+    struct request *request = request_for_copy(REQUEST_WRITE, flags, write->copies->extent, span);
+
+    if (span.count > 0)
+        request_set_marks(request, write->marks);
+    request->data = buffer_hold(write->data);
+    return request;
+}
+
 /* Makes one request for each written holder whose last attempt is `chosen`. */
 static void make_requests(struct write *write, attempt_fn *chosen, unsigned flags, struct span span)
 {
@@ -61,16 +72,25 @@ static void make_requests(struct write *write, attempt_fn *chosen, unsigned flag
     flags |= (span.count >= STREAM_BLOCKS ? REQUEST_STREAM : 0) |
              (write->outcome.synced ? REQUEST_DURABLY : 0);
     for (unsigned i = 0; i < copies->count; i++) {
-        if (!holder_is(&copies->holders[i], ROLES_WRITTEN) || !chosen(&write->outcome.attempts[i]))
-            continue;
-        struct request *request = write->requests[i] =
-            request_for_copy(REQUEST_WRITE, flags | (i == write->witness ? REQUEST_OLD_MARKS : 0),
-                             copies->extent, span);
-        if (span.count > 0)
-            request_set_marks(request, write->marks);
-        request->data = buffer_hold(write->data);
+        if (holder_is(&copies->holders[i], ROLES_WRITTEN) && chosen(&write->outcome.attempts[i]))
+            write->requests[i] =
+                make_request(write, flags | (i == write->witness ? REQUEST_OLD_MARKS : 0), span);
     }
     write->witness = UINT_MAX;
+}
+
+/* A holder that no longer has its slices has changed nothing, and is sent the blocks themselves. */
+static void resend_if_uncollected(struct write *write, unsigned index)
+{
+    const unsigned member = write->copies->holders[index].member;
+    struct request *first = write->requests[index];
+
+    if (!request_collects(first) || io_wait(write->store, member, first)->code != -ENOMSG)
+        return;
+    write->requests[index] =
+        io_send(write->store, member,
+                make_request(write, first->flags & ~(unsigned)REQUEST_SLICED, first->span));
+    request_release(first);
 }
 
 /* Sends those that have not been, and waits for all. */
@@ -84,8 +104,10 @@ static void see_requests_through(struct write *write)
     }
     /* The last is likely to end last, and one wait is cheaper than several. */
     for (unsigned i = copies->count; i-- > 0;) {
-        if (write->requests[i])
-            take_answer(write, i, write->requests[i]);
+        if (!write->requests[i])
+            continue;
+        resend_if_uncollected(write, i);
+        take_answer(write, i, write->requests[i]);
         request_release(write->requests[i]);
         write->requests[i] = NULL;
     }
@@ -375,6 +397,8 @@ int replicate_begin(struct write **result, struct store *store, struct copies *c
         code = begin_allocation(write);
     else if (code == 0)
         begin_overwrite(write);
+    if (code == 0 && bytes)
+        spread_write(store, copies, write->requests, write->data);
     if (code < 0)
         free_write(write);
     *result = code < 0 ? NULL : write;

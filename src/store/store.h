@@ -13,6 +13,9 @@
 #include "scheme/placement.h"
 #include "util/log.h"
 
+/* How many pieces of the file may be read at once ahead of a sequential reader. */
+#define STORE_READS_AHEAD 16
+
 struct store;
 
 /* What a store runs on. */

@@ -13,9 +13,13 @@ struct flush {
     } targets[MEMBER_LIMIT];
 };
 
+/* Something is left over only after a sync that failed. */
 static void begin_syncing(struct unsynced *set)
 {
-    runmap_unite(&set->syncing, &set->waiting);
+    if (set->syncing.count == 0)
+        SWAP(set->syncing, set->waiting);
+    RUN_FOREACH (run, &set->waiting)
+        runmap_set(&set->syncing, run->start, run->end, run->value);
     runmap_clear(&set->waiting);
 }
 
@@ -28,9 +32,7 @@ static void begin_flush(struct store *store, struct flush *flush)
     store->syncing_size = store->size;
     begin_syncing(&store->fresh);
     begin_syncing(&store->missed);
-    RUN_FOREACH (run, &store->recent.waiting)
-        runmap_set(&store->recent.syncing, run->start, run->end, run->value);
-    runmap_clear(&store->recent.waiting);
+    begin_syncing(&store->recent);
     MEMBER_FOREACH (member, &store->roll.seating) {
         struct share *share = &store->shares[member];
         struct flush_target *target = &flush->targets[member];
@@ -183,6 +185,7 @@ static bool begin_checkpoint(struct store *store, bool all, struct runmap *keep)
     if (!all)
         runmap_copy(keep, &store->touched);
     runmap_clear(&store->touched);
+    store->bit_saves = 0;
     runmap_unite(keep, &store->stranded);
     runmap_copy(&idle, &store->ledger.in_flight);
     runmap_subtract(&idle, keep);

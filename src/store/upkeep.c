@@ -1,5 +1,6 @@
 /* What a mounted store does by itself, once a tick. */
 #include "store/membership.h"
+#include "store/read_ahead.h"
 #include "store/recover.h"
 #include "store/standing.h"
 #include "store/sync.h"
@@ -30,6 +31,7 @@ void store_tick(struct store *store)
     }
 
     log_tick(store->log);
+    read_ahead_tick(store->ahead);
     if (store_is_writable(store) && (eventful || checkpoint))
         (void)recover_all(store, 0);
     if (store_is_writable(store) && (eventful || checkpoint))

@@ -5,13 +5,26 @@
 
 #include "util/memory.h"
 
-struct buffer *buffer_new(size_t length)
+static struct buffer *make(char *memory, size_t padding, size_t length)
 {
-    struct buffer *buffer = memory_resize(NULL, sizeof *buffer + length, 1);
+    struct buffer *buffer = (void *)(memory + padding);
 
     atomic_init(&buffer->references, 1);
+    buffer->padding = (unsigned)padding;
     buffer->length = length;
     return buffer;
+}
+
+struct buffer *buffer_new(size_t length)
+{
+    return make(memory_resize(NULL, sizeof(struct buffer) + length, 1), 0, length);
+}
+
+struct buffer *buffer_new_aligned(size_t length, size_t alignment)
+{
+    char *memory = memory_resize(NULL, sizeof(struct buffer) + alignment + length, 1);
+
+    return make(memory, -((uintptr_t)memory + offsetof(struct buffer, bytes)) % alignment, length);
 }
 
 struct buffer *buffer_copy(const void *bytes, size_t length)
@@ -32,5 +45,5 @@ struct buffer *buffer_hold(struct buffer *buffer)
 void buffer_release(struct buffer *buffer)
 {
     if (buffer && atomic_fetch_sub(&buffer->references, 1) == 1)
-        free(buffer);
+        free((char *)buffer - buffer->padding);
 }

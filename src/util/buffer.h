@@ -8,12 +8,14 @@
 
 struct buffer {
     atomic_uint references;
+    unsigned padding; /* before this, in what was allocated */
     size_t length;
     _Alignas(max_align_t) uint8_t bytes[];
 };
 
-/* Both return one reference. The bytes of the first are not initialized. */
+/* All return one reference. Only a copy has its bytes initialized. */
 struct buffer *buffer_new(size_t length);
+struct buffer *buffer_new_aligned(size_t length, size_t alignment);
 struct buffer *buffer_copy(const void *bytes, size_t length);
 
 /* Both take NULL. */

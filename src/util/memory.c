@@ -1,5 +1,6 @@
 #include "util/memory.h"
 
+#include <malloc.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -15,6 +16,17 @@ static void *checked(void *memory)
     if (!memory)
         memory_exhausted();
     return memory;
+}
+
+/*
+ * Requests come and go on many threads. With an arena for each, every one would keep its own
+ * high-water mark. The thresholds let buffers be used again without a page fault for each page.
+ */
+void memory_tune(void)
+{
+    mallopt(M_ARENA_MAX, 1);
+    mallopt(M_MMAP_THRESHOLD, 4 << 20);
+    mallopt(M_TRIM_THRESHOLD, 32 << 20);
 }
 
 void *memory_new(size_t count, size_t size)

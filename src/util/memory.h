@@ -8,6 +8,8 @@
 #include <stddef.h>
 
 _Noreturn void memory_exhausted(void);
+/* For a daemon, before it starts its threads. */
+void memory_tune(void);
 
 void *memory_new(size_t count, size_t size); /* zeroed */
 void *memory_resize(void *old, size_t count, size_t size);

@@ -1,5 +1,6 @@
 #include "util/pool.h"
 
+#include <semaphore.h>
 #include <signal.h>
 #include <stdbool.h>
 #include <sys/queue.h>
@@ -8,14 +9,15 @@
 #include "util/memory.h"
 #include "util/scope.h"
 
-#define IDLE_TIME (10 * SECOND)
+#define IDLE_SECONDS 10
 #define STACK_SIZE ((size_t)1 << 20)
 
 struct worker {
     LIST_ENTRY(worker) link;
     struct pool *pool;
-    pthread_cond_t wake;
-    pool_task_fn *task; /* NULL while it is idle */
+    sem_t wake; /* posted without the mutex, which the worker would only have to wait for */
+    bool idle;
+    pool_task_fn *task; /* NULL to have it end */
     void *context;
 };
 
@@ -50,17 +52,27 @@ static void release(struct pool *pool)
     free(pool);
 }
 
+/* Whoever takes a worker off the list must wake it. */
+static struct worker *take_idle_locked(struct pool *pool)
+{
+    struct worker *worker = LIST_FIRST(&pool->idle);
+
+    if (worker) {
+        LIST_REMOVE(worker, link);
+        worker->idle = false;
+    }
+    return worker;
+}
+
 void pool_free(struct pool *pool)
 {
-    struct worker *worker = NULL;
-
     if (!pool)
         return;
     {
         LOCK(&pool->mutex);
         pool->closed = true;
-        LIST_FOREACH (worker, &pool->idle, link)
-            pthread_cond_signal(&worker->wake);
+        for (struct worker *worker = NULL; (worker = take_idle_locked(pool));)
+            sem_post(&worker->wake);
     }
     release(pool);
 }
@@ -74,21 +86,43 @@ bool pool_await_quiet(struct pool *pool, uint64_t deadline)
     return pool->tasks == 0;
 }
 
-static bool await_task(struct worker *worker)
+static bool become_idle(struct worker *worker)
 {
     struct pool *pool = worker->pool;
-    const uint64_t deadline = clock_now() + IDLE_TIME;
     LOCK(&pool->mutex);
 
     worker->task = NULL;
     if (--pool->tasks == 0)
         pthread_cond_broadcast(&pool->quiet);
-    LIST_INSERT_HEAD(&pool->idle, worker, link);
-    while (!worker->task && !pool->closed && clock_wait(&worker->wake, &pool->mutex, deadline))
-        continue;
-    if (!worker->task)
+    worker->idle = !pool->closed;
+    if (worker->idle)
+        LIST_INSERT_HEAD(&pool->idle, worker, link);
+    return worker->idle;
+}
+
+/* Fails if the worker has just been taken. */
+static bool retire(struct worker *worker)
+{
+    LOCK(&worker->pool->mutex);
+
+    if (worker->idle)
         LIST_REMOVE(worker, link);
-    return worker->task != NULL;
+    return worker->idle;
+}
+
+static bool await_task(struct worker *worker)
+{
+    struct timespec deadline;
+
+    if (!become_idle(worker))
+        return false;
+    do {
+        clock_gettime(CLOCK_REALTIME, &deadline);
+        deadline.tv_sec += IDLE_SECONDS;
+        if (sem_timedwait(&worker->wake, &deadline) == 0)
+            return worker->task != NULL;
+    } while (!retire(worker));
+    return false;
 }
 
 static void *work(void *context)
@@ -99,7 +133,7 @@ static void *work(void *context)
         worker->task(worker->context, 0);
     while (await_task(worker));
     release(worker->pool);
-    pthread_cond_destroy(&worker->wake);
+    sem_destroy(&worker->wake);
     free(worker);
     return NULL;
 }
@@ -121,22 +155,30 @@ static bool start_thread(struct worker *worker)
     return started;
 }
 
-static bool hand_over(struct pool *pool, pool_task_fn *task, void *context)
+static bool wake_idle(struct pool *pool, pool_task_fn *task, void *context)
 {
-    LOCK(&pool->mutex);
-    struct worker *worker = LIST_FIRST(&pool->idle);
+    struct worker *worker = NULL;
 
-    if (worker) {
-        LIST_REMOVE(worker, link);
-        worker->task = task;
-        worker->context = context;
-        pthread_cond_signal(&worker->wake);
-        pool->tasks++;
-        return true;
+    {
+        LOCK(&pool->mutex);
+        worker = take_idle_locked(pool);
+        pool->tasks += worker != NULL;
     }
-    worker = memory_new(1, sizeof *worker);
+    if (!worker)
+        return false;
+    worker->task = task;
+    worker->context = context;
+    sem_post(&worker->wake);
+    return true;
+}
+
+static bool start_another(struct pool *pool, pool_task_fn *task, void *context)
+{
+    struct worker *worker = memory_new(1, sizeof *worker);
+    LOCK(&pool->mutex);
+
     *worker = (struct worker){.pool = pool, .task = task, .context = context};
-    pthread_cond_init(&worker->wake, NULL);
+    sem_init(&worker->wake, 0, 0);
     if (start_thread(worker)) {
         pool->references++;
         pool->tasks++;
@@ -148,7 +190,7 @@ static bool hand_over(struct pool *pool, pool_task_fn *task, void *context)
 
 bool pool_try_start(struct pool *pool, pool_task_fn *task, void *context)
 {
-    return pool && hand_over(pool, task, context);
+    return pool && (wake_idle(pool, task, context) || start_another(pool, task, context));
 }
 
 void pool_start(struct pool *pool, pool_task_fn *task, void *context)

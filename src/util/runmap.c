@@ -6,7 +6,7 @@
 
 #include "util/memory.h"
 
-#define PAGE_RUNS 64
+#define PAGE_RUNS 32
 
 /* Never empty. */
 struct run_page {
@@ -85,13 +85,19 @@ const struct run *runmap_find(const struct runmap *map, uint64_t key)
     return run_at(map, search(map, key));
 }
 
-struct run runmap_stretch(const struct runmap *map, uint64_t from, uint64_t to)
+static struct run stretch_at(const struct runmap *map, struct position at, uint64_t from,
+                             uint64_t to)
 {
-    const struct run *run = runmap_find(map, from);
+    const struct run *run = run_at(map, at);
 
     if (run && run->start <= from)
         return (struct run){from, MIN(run->end, to), run->value};
     return (struct run){from, run ? MIN(run->start, to) : to, 0};
+}
+
+struct run runmap_stretch(const struct runmap *map, uint64_t from, uint64_t to)
+{
+    return stretch_at(map, search(map, from), from, to);
 }
 
 uint64_t runmap_get(const struct runmap *map, uint64_t key)
@@ -171,11 +177,10 @@ static void erase(struct runmap *map, struct position at)
     memmove(page, page + 1, (--map->page_count - at.page) * sizeof *page);
 }
 
-/* Makes the range a gap, and returns the position after that. */
-static struct position cut_out(struct runmap *map, uint64_t start, uint64_t end)
+/* Makes the range a gap, and returns the position after that. `at` is where its start is. */
+static struct position cut_out(struct runmap *map, struct position at, uint64_t start, uint64_t end)
 {
-    for (;;) {
-        const struct position at = search(map, start);
+    for (;; at = search(map, start)) {
         struct run *run = run_at(map, at);
 
         if (!run || run->start >= end)
@@ -223,11 +228,12 @@ static void fill(struct runmap *map, struct position after, struct run run)
 
 bool runmap_set(struct runmap *map, uint64_t start, uint64_t end, uint64_t value)
 {
-    const struct run old = runmap_stretch(map, start, end);
+    const struct position at = search(map, start);
+    const struct run old = stretch_at(map, at, start, end);
 
     if (start >= end || (old.end == end && old.value == value))
         return false;
-    const struct position after = cut_out(map, start, end);
+    const struct position after = cut_out(map, at, start, end);
     if (value != 0)
         fill(map, after, (struct run){start, end, value});
     return true;
@@ -256,7 +262,7 @@ void runmap_unite(struct runmap *target, const struct runmap *other)
 void runmap_subtract(struct runmap *target, const struct runmap *other)
 {
     RUN_FOREACH (run, other)
-        cut_out(target, run->start, run->end);
+        cut_out(target, search(target, run->start), run->start, run->end);
 }
 
 void runmap_intersect(struct runmap *target, const struct runmap *other)
@@ -265,7 +271,7 @@ void runmap_intersect(struct runmap *target, const struct runmap *other)
         const struct run stretch = runmap_stretch(other, key, UINT64_MAX);
 
         if (stretch.value == 0)
-            (void)cut_out(target, stretch.start, stretch.end);
+            (void)cut_out(target, search(target, stretch.start), stretch.start, stretch.end);
         key = runmap_next(target, stretch.end);
     }
 }

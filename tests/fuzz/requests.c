@@ -211,16 +211,17 @@ static void ask_something(struct script *script, struct random *random)
 
     request->extent = random_below(random, 5);
     request->span = (struct span){random_below(random, 4), 2};
-    request->ticket = kind == REQUEST_POST || random_chance(random, 30);
+    request->ticket = kind == REQUEST_POST || kind == REQUEST_SPREAD || random_chance(random, 30);
     request->session = 1;
     runmap_add(&request->extents, request->extent);
     if (kind >= REQUEST_WRITE)
         request_set_marks(request, marks);
-    if (kind == REQUEST_OPEN_BUS || random_chance(random, 20))
+    if (kind == REQUEST_OPEN_BUS || kind == REQUEST_SPREAD || random_chance(random, 20))
         request_add_stop(request, 2, &(struct peer){.host = "192.0.2.2", .port = 1});
     if (kind == REQUEST_OPEN_BUS)
         request->bus = heap_zeroed(sizeof *request->bus);
-    if (kind == REQUEST_SAVE || (kind == REQUEST_WRITE && !request_collects(request)))
+    if (kind == REQUEST_SAVE || kind == REQUEST_SPREAD ||
+        (kind == REQUEST_WRITE && !request_collects(request)))
         request->data = buffer_copy(zeros, sizeof zeros);
     if (kind == REQUEST_ENCODE || kind == REQUEST_POST ||
         (kind == REQUEST_DECODE && !request_collects(request)))

@@ -1,5 +1,6 @@
 #!/bin/bash
 # The data of a job, a repair and a catch-up goes from node to node, and not through the mount.
+# That of a long write leaves the mount once.
 # shellcheck source=tests/network/survive-lib.sh
 source "$(dirname "$0")/survive-lib.sh"
 
@@ -25,7 +26,10 @@ return_to_store() {
 founders=5 replicas=3 extent_size=$((512 * KiB))
 evenfsctl create -r 3 --extent-size 512K "${at[@]}"
 mount_on h6 "${at[1]}"
+sent=$(sent_bytes h6)
 fill_store 12M
+sent=$(($(sent_bytes h6) - sent))
+((sent < 18 * MiB)) || fail "the mounting host sent $sent bytes for a write of 12 MiB"
 
 stop_server 2
 await_log 'h2:.* is missing'

@@ -69,6 +69,7 @@ COMPOUND_TESTS = \
 	tests/sim/test-compound-hangs \
 	tests/sim/test-compound-jobs \
 	tests/sim/test-compound-mirrors \
+	tests/sim/test-compound-read-ahead \
 	tests/sim/test-compound-votes
 check_PROGRAMS += $(COMPOUND_TESTS)
 TESTS += $(COMPOUND_TESTS)
@@ -86,6 +87,8 @@ tests_sim_test_compound_jobs_SOURCES = tests/sim/test-compound-jobs.c $(compound
 tests_sim_test_compound_jobs_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)
 tests_sim_test_compound_mirrors_SOURCES = tests/sim/test-compound-mirrors.c $(compound_sources)
 tests_sim_test_compound_mirrors_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)
+tests_sim_test_compound_read_ahead_SOURCES = tests/sim/test-compound-read-ahead.c $(compound_sources)
+tests_sim_test_compound_read_ahead_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)
 tests_sim_test_compound_votes_SOURCES = tests/sim/test-compound-votes.c $(compound_sources)
 tests_sim_test_compound_votes_LDADD = tests/sim/libsim.a libevenfs.a $(CORE_LIBS)
 

@@ -82,6 +82,8 @@ static int describe(void *directory, struct node_facts *facts)
 
     if (bay->presence == MOVED || bay->presence == PULLED || bay->path != handle->path)
         result = -ENOENT;
+    if (!facts)
+        return handle_leave(handle, result);
     /* A disk that is plugged in again is a new device. */
     *facts = (struct node_facts){
         .device = handle->bare ? 0 : 1 + bay->number + BAY_COUNT * (uint64_t)handle->epoch,
@@ -263,6 +265,7 @@ const struct node_ops machine_ops = {
     .has_name = handle_has_name,
     .skip_hole = handle_skip_hole,
     .read = handle_read,
+    .read_uncached = handle_read,
     .write = handle_write,
     .punch = handle_punch,
     .reserve = handle_reserve,

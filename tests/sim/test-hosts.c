@@ -255,6 +255,66 @@ static void packets_replayed(struct world *world)
     outlast_stragglers(world, EVENFS_MULTICAST);
 }
 
+/* Long writes, which the holders pass on to each other. Returns the copies that the mount sent. */
+static double stream(struct world *world)
+{
+    const size_t before = network_count().written;
+
+    for (unsigned extent = 0; extent < MODEL_EXTENTS; extent++)
+        world_write(world, compound_offset(extent), EXTENT_BYTES);
+    EXPECT(world, world_sync(world));
+    return (double)(network_count().written - before) / (MODEL_EXTENTS * EXTENT_BYTES);
+}
+
+static void stream_calm(struct world *world)
+{
+    start_some_job(world);
+    EXPECT(world, stream(world) == 1);
+    world_run_jobs(world, 50);
+    finish(world);
+}
+
+/* One failure is enough to have the mount send every copy itself for a while. */
+static void stream_parted(struct world *world)
+{
+    trouble_part(world, bay_bit(1), bay_bit(2) | bay_bit(3));
+    EXPECT(world, stream(world) > 1);
+    const unsigned posts = network_count().posts;
+    EXPECT(world, stream(world) > 2 && network_count().posts == posts);
+    EXPECT(world, compound_status(world).health == EVENFS_HEALTH_OK);
+    finish(world);
+}
+
+static void stream_garbled(struct world *world)
+{
+    trouble_packets(world, PACKETS_GARBLED, choose(world, 6));
+    EXPECT(world, stream(world) > 1 && network_count().strikes > 0);
+    EXPECT(world, compound_status(world).health == EVENFS_HEALTH_OK);
+    finish(world);
+}
+
+static void stream_stalls(struct world *world)
+{
+    trouble_packets(world, PACKETS_STALLED, choose(world, 6));
+    EXPECT(world, stream(world) > 1);
+    trouble_packets(world, PACKETS_WELL, 0);
+    (void)stream(world);
+    const uint64_t changes = world->machine->changes;
+    trouble_wake();
+    EXPECT(world, network_count().stragglers > 0 && world->machine->changes == changes);
+    finish(world);
+}
+
+static void stream_struck(struct world *world)
+{
+    trouble_host(world, random_member(&world->random, world->members & world->machine->remote),
+                 1 + choose(world, HOST_TROUBLES - 1), choose(world, 12));
+    (void)stream(world);
+    (void)stream(world);
+    trouble_wake();
+    finish(world);
+}
+
 static void one_writer(struct world *world)
 {
     start_some_job(world);
@@ -339,6 +399,11 @@ int main(int argc, char **argv)
         {"packets-replayed", 5, 3, packets_replayed},
         {"sender-stalls", 5, 3, sender_stalls},
         {"sender-wakes", 5, 3, sender_wakes},
+        {"stream-calm", 5, 3, stream_calm},
+        {"stream-parted", 5, 3, stream_parted},
+        {"stream-garbled", 5, 3, stream_garbled},
+        {"stream-stalls", 5, 3, stream_stalls},
+        {"stream-struck", 5, 3, stream_struck},
         {"one-writer", 5, 3, one_writer},
         {"takeover", 5, 3, takeover},
         {"takeover-from-two", 5, 3, takeover_from_two},

@@ -13,6 +13,7 @@
 #include <unistd.h>
 
 #include "util/memory.h"
+#include "util/text.h"
 
 #define STREAM_WRITE_BYTES ((size_t)256 << 10)
 #ifndef RWF_DONTCACHE
@@ -131,6 +132,21 @@ ssize_t backing_read(void *file, void *buffer, size_t length, uint64_t offset)
     return (ssize_t)done;
 }
 
+/* O_DIRECT belongs to an open file, which others share, so it takes another. */
+ssize_t backing_read_uncached(void *file, void *buffer, size_t length, uint64_t offset)
+{
+    char path[32];
+
+    text_format(path, sizeof path, "/proc/self/fd/%d", file_fd(file));
+    const int fd = open(path, O_RDONLY | O_DIRECT | O_NOATIME | O_CLOEXEC);
+    if (fd < 0)
+        return backing_read(file, buffer, length, offset);
+
+    const ssize_t count = backing_read(&(struct file){fd}, buffer, length, offset);
+    close(fd);
+    return count == -EINVAL ? backing_read(file, buffer, length, offset) : count;
+}
+
 /* A stream that went through the page cache would claim r fresh pages for each that it wrote. */
 static ssize_t write_some(int fd, const struct iovec *bytes, off_t offset)
 {
@@ -210,9 +226,6 @@ void backing_hint(void *file, enum node_hint kind, uint64_t offset, uint64_t len
     int fd = file_fd(file);
 
     switch (kind) {
-    case NODE_HINT_WILL_READ:
-        (void)posix_fadvise(fd, (off_t)offset, (off_t)length, POSIX_FADV_WILLNEED);
-        break;
     case NODE_HINT_WRITE_BACK:
         (void)sync_file_range(fd, (off_t)offset, (off_t)length, SYNC_FILE_RANGE_WRITE);
         break;

@@ -12,6 +12,7 @@ void backing_close(void *file);
 bool backing_has_name(void *file);
 uint64_t backing_skip_hole(void *file, uint64_t offset);
 ssize_t backing_read(void *file, void *buffer, size_t length, uint64_t offset);
+ssize_t backing_read_uncached(void *file, void *buffer, size_t length, uint64_t offset);
 int backing_write(void *file, const void *buffer, size_t length, uint64_t offset);
 int backing_punch(void *file, uint64_t offset, uint64_t length);
 int backing_reserve(void *file, uint64_t length);

@@ -24,6 +24,8 @@
 struct directory {
     int fd;
     char *path;
+    dev_t device;
+    ino_t inode;
     struct lock lock;
     struct volume volume;
     _Atomic uint64_t health_expiry;
@@ -49,12 +51,13 @@ static int resolve(void *host, const char *path, char canonical[PATH_MAX])
 static int attach(void *host, const char *path, void **result)
 {
     struct volume volume;
+    struct stat status;
     int fd = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
 
     (void)host;
     if (fd < 0)
         return -errno;
-    int code = volume_identify(&volume, fd);
+    int code = fstat(fd, &status) < 0 ? -errno : volume_identify(&volume, fd);
     if (code < 0) {
         close(fd);
         return code;
@@ -63,6 +66,8 @@ static int attach(void *host, const char *path, void **result)
     *directory = (struct directory){
         .fd = fd,
         .path = memory_copy_text(path),
+        .device = status.st_dev,
+        .inode = status.st_ino,
         .lock = lock_on(fd),
         .volume = volume,
     };
@@ -121,18 +126,18 @@ static int check_health(struct directory *directory)
 static int describe(void *handle, struct node_facts *facts)
 {
     struct directory *directory = handle;
-    struct stat held;
     struct stat named;
     struct statfs filesystem;
 
-    if (fstat(directory->fd, &held) < 0 || stat(directory->path, &named) < 0 ||
-        fstatfs(directory->fd, &filesystem) < 0)
+    if (stat(directory->path, &named) < 0 || (facts && fstatfs(directory->fd, &filesystem) < 0))
         return -errno;
-    if (held.st_dev != named.st_dev || held.st_ino != named.st_ino)
+    if (named.st_dev != directory->device || named.st_ino != directory->inode)
         return -ENOENT;
+    if (!facts)
+        return check_health(directory);
     *facts = (struct node_facts){
-        .device = held.st_dev,
-        .inode = held.st_ino,
+        .device = directory->device,
+        .inode = directory->inode,
         .filesystem = directory->volume.id,
         .free_files = filesystem.f_files ? filesystem.f_ffree : UINT64_MAX,
         .free_bytes = (uint64_t)filesystem.f_bavail * (uint64_t)filesystem.f_frsize,
@@ -320,6 +325,7 @@ const struct node_ops node_directory_ops = {
     .has_name = backing_has_name,
     .skip_hole = backing_skip_hole,
     .read = backing_read,
+    .read_uncached = backing_read_uncached,
     .write = backing_write,
     .punch = backing_punch,
     .reserve = backing_reserve,

@@ -169,6 +169,8 @@ bool trouble_meet_request(struct connection *connection, const struct request *r
     if (connection->client->number < BAY_COUNT)
         return false;
     network.counts.handed_over += request->kind == REQUEST_DECODE && request->data;
+    if ((request->kind == REQUEST_WRITE || request->kind == REQUEST_SPREAD) && *data)
+        network.counts.written += (*data)->length;
     if (++network.requests == network.wake_at)
         unstall(ALL_HOSTS);
     if (network.requests == network.sever_at)

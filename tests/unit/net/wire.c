@@ -126,15 +126,26 @@ START_TEST(a_write_comes_back_and_its_holes_do_not_travel)
     AUTO_REQUEST struct request *sent = make_write();
     ON_EXIT(wire_clear_call) wire_call call = {0};
 
-    sent->ticket = UINT64_MAX;
-    request_add_stop(sent, 64, &(struct peer){.session = 77, .host = "::1", .port = 65535});
     AUTO_BUFFER struct buffer *data = send_request(sent, &call);
     AUTO_REQUEST struct request *taken = carry_request(sent);
-    const struct stop *stop = taken->route->stops;
 
     ck_assert_uint_eq(data->length, 2 * BLOCK_BYTES);
     ck_assert(taken->extent == 9 && taken->span.first == 509 && taken->span.count == BLOCKS);
     ck_assert_mem_eq(taken->marks, sent->marks, BLOCKS * sizeof(uint64_t));
+    ck_assert(are_equal(taken->data, sent->data));
+}
+END_TEST
+
+START_TEST(a_slice_comes_back_with_its_route)
+{
+    AUTO_REQUEST struct request *sent = request_new(REQUEST_SPREAD, 0);
+
+    sent->ticket = UINT64_MAX;
+    sent->data = buffer_copy("data", 4);
+    request_add_stop(sent, 64, &(struct peer){.session = 77, .host = "::1", .port = 65535});
+    AUTO_REQUEST struct request *taken = carry_request(sent);
+    const struct stop *stop = taken->route->stops;
+
     ck_assert(are_equal(taken->data, sent->data) && taken->ticket == UINT64_MAX);
     ck_assert(taken->route->channel == ROUTE_UNICAST && taken->route->count == 1);
     ck_assert(stop->seat == 64 && stop->peer.session == 77 && stop->peer.port == 65535);
@@ -232,7 +243,7 @@ START_TEST(numbers_out_of_range_are_refused)
     ck_assert(!is_taken(measure, NULL));
     measure.flags = REQUEST_MARKS_ONLY;
     ck_assert(is_taken(measure, NULL));
-    ck_assert(!is_taken((wire_request){.kind = REQUEST_LOCK, .lock = 3}, NULL));
+    ck_assert(!is_taken((wire_request){.kind = REQUEST_LOCK, .lock = NODE_LOCK_ASKING + 1}, NULL));
 
     ck_assert(!is_taken(removal_of(&(wire_run){1, 1}), NULL));
     ck_assert(!is_taken(removal_of(&(wire_run){2, 1}), NULL));
@@ -253,6 +264,7 @@ START_TEST(only_what_collects_may_have_a_ticket_and_no_route)
     ck_assert(is_taken((wire_request){.kind = REQUEST_DECODE, .ticket = 1}, NULL));
     ck_assert(!is_taken((wire_request){.kind = REQUEST_DECODE, .ticket = 1}, data));
     ck_assert(!is_taken((wire_request){.kind = REQUEST_ENCODE, .ticket = 1}, data));
+    ck_assert(!is_taken((wire_request){.kind = REQUEST_SPREAD, .ticket = 1}, data));
 }
 END_TEST
 
@@ -401,6 +413,7 @@ void unit_add_tests(TCase *tests)
     tcase_add_test(tests, the_bytes_are_xdr_and_no_more_or_fewer);
     tcase_add_test(tests, codes_that_matter_come_back_and_others_are_eio);
     tcase_add_test(tests, a_write_comes_back_and_its_holes_do_not_travel);
+    tcase_add_test(tests, a_slice_comes_back_with_its_route);
     tcase_add_test(tests, the_other_operands_come_back);
     tcase_add_loop_test(tests, each_kind_has_what_it_needs_and_no_more, 0, REQUEST_DETACH + 2);
     tcase_add_test(tests, numbers_out_of_range_are_refused);

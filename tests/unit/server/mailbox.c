@@ -87,7 +87,7 @@ END_TEST
 static const struct {
     size_t length;
     unsigned room;
-} fillings[] = {{1, 256}, {MAILBOX_ITEM_MAX, 12}};
+} fillings[] = {{1, 512}, {MAILBOX_ITEM_MAX, 12}};
 
 START_TEST(the_lowest_tickets_make_way)
 {
