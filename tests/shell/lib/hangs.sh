@@ -52,9 +52,15 @@ await_drop() {
 
 declare -A servers
 
+# LeakSanitizer stops every thread at an exit, and would wait for one that such a disk is holding.
+forgo_leak_checks() {
+    export ASAN_OPTIONS=${ASAN_OPTIONS-}:detect_leaks=0
+}
+
 # freezable_disk DIR
 freezable_disk() {
     requires bindfs
+    forgo_leak_checks
     mkdir "$1"
     quick_disks "behind/$1"
     servers[$1]=$(
