@@ -17,7 +17,9 @@ expect 1 'it takes 3 groups, and net.ipv4.igmp_max_memberships allows 2$' \
 # Every end has a port of its own, and there are 16.
 mapfile -t crowd < <(printf '10.23.0.1\n%.0s' {1..17})
 expect 0 '^met ok' on h1 bus-driver -r 1 -s{1..16} "${crowd[@]:1}"
-expect 1 'cannot start DDS on UDP ports 23836 to 23853: .' \
+# Cyclone DDS leaks a little when it fails there.
+ASAN_OPTIONS=$ASAN_OPTIONS:detect_leaks=0 \
+    expect 1 'cannot start DDS on UDP ports 23836 to 23853: .' \
     on h1 bus-driver -r 1 -s{1..17} "${crowd[@]}"
 
 (

@@ -78,12 +78,14 @@ assert_status() {
     status_is "$@" || fail "not ($1) in: $(<status.json)"
 }
 
-# poll COMMAND...: repeats it until it succeeds, for at most $deadline seconds (30).
+# poll COMMAND...: repeats it until it succeeds, for at most $deadline seconds (30). The pauses
+# grow, so that a long wait leaves the processor to other tests.
 poll() {
-    local end=$((SECONDS + ${deadline:-30}))
+    local end=$((SECONDS + ${deadline:-30})) pause_ms=10
     until "$@"; do
         ((SECONDS < end)) || fail "gave up waiting for: $*"
-        sleep 0.02
+        sleep "${pause_ms}e-3"
+        ((pause_ms >= 250)) || pause_ms=$((pause_ms * 3 / 2))
     done
 }
 
