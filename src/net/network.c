@@ -254,7 +254,7 @@ static void start(void *link, struct request *request)
 
     {
         LOCK(&remote->mutex);
-        taken = !remote->ended && (remote->started || request->kind != REQUEST_DETACH);
+        taken = !remote->ended && (remote->started || !request_is_parting(request));
         first = taken && !remote->started;
         remote->started |= taken;
         if (taken) {

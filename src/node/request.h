@@ -220,6 +220,13 @@ static inline bool request_collects(const struct request *request)
     return request->ticket != 0 && !request->route;
 }
 
+/* Whether it only lets go of a node, and so means nothing to one that was never called. */
+static inline bool request_is_parting(const struct request *request)
+{
+    return request->kind == REQUEST_DETACH ||
+           (request->kind == REQUEST_LOCK && request->lock == NODE_LOCK_FINISHING);
+}
+
 static inline const char *answer_describe(const struct answer *answer)
 {
     return answer->cause ? answer->cause : error_describe(answer->code);

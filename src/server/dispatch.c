@@ -8,6 +8,10 @@
 #include "util/memory.h"
 #include "util/scope.h"
 
+/* A mount keeps trying a disk that hangs, and each try would hold a session and a thread for good.
+ */
+#define STUCK_SESSIONS_MAX 4
+
 struct task {
     struct session *session;
     struct node *node; /* the session's, if it has one yet */
@@ -155,11 +159,14 @@ static int choose_directory(struct session *session, const char *path, struct er
     for (unsigned i = 0; i < server->directory_count; i++) {
         struct served *directory = &server->directories[i];
 
-        if (strcmp(path, directory->spelled) == 0 || strcmp(path, directory->canonical) == 0) {
-            session->directory = directory;
-            session->node = node_new(&host, directory->canonical);
-            return 0;
-        }
+        if (strcmp(path, directory->spelled) != 0 && strcmp(path, directory->canonical) != 0)
+            continue;
+        if (session_count_stuck(server, directory) >= STUCK_SESSIONS_MAX)
+            return error_set(error, -ETIMEDOUT,
+                             "its disk has yet to answer requests that have timed out");
+        session->directory = directory;
+        session->node = node_new(&host, directory->canonical);
+        return 0;
     }
     return error_set(error, -ENOENT,
                      "it is not served: evenfs-node was not started with that directory");

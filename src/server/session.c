@@ -78,6 +78,18 @@ struct session *session_find(struct server *server, uint64_t id)
     return NULL;
 }
 
+/* Only a session that has ended is sure to have set its directory and its node. */
+unsigned session_count_stuck(struct server *server, const struct served *directory)
+{
+    struct session *session = NULL;
+    unsigned count = 0;
+    LOCK(&server->mutex);
+
+    LIST_FOREACH (session, &server->sessions, link)
+        count += session->ended && session->directory == directory && node_is_late(session->node);
+    return count;
+}
+
 uint64_t session_patience(const struct session *session)
 {
     return MAX(session->claim.duration / 3, SECOND);

@@ -56,6 +56,8 @@ struct session *session_hold(struct session *session);
 void session_release(struct session *session);
 /* Returns a reference, or NULL. */
 struct session *session_find(struct server *server, uint64_t id);
+/* How many have lost their connection, and last only because that directory's disk hangs. */
+unsigned session_count_stuck(struct server *server, const struct served *directory);
 
 /* How long to wait for a peer, or for a packet: well within the mount's timeout. */
 uint64_t session_patience(const struct session *session);

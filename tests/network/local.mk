@@ -16,8 +16,10 @@ network_tests = \
 	tests/network/mount-lapse.sh \
 	tests/network/mount-own-host.sh \
 	tests/network/mount-remote.sh \
+	tests/network/mount-silent-hosts.sh \
 	tests/network/server-background.sh \
 	tests/network/server-descriptors.sh \
+	tests/network/server-hung-disk.sh \
 	tests/network/server-unit.sh \
 	tests/network/server-usage.sh \
 	tests/network/survive-cut-apart.sh \
@@ -32,6 +34,7 @@ network_tests = \
 	tests/network/traffic.sh
 
 bus_tests = \
+	tests/network/bus-closed.sh \
 	tests/network/bus-delivery.sh \
 	tests/network/bus-one-host.sh \
 	tests/network/bus-refusals.sh \

@@ -156,7 +156,7 @@ static void start(void *context, struct request *request)
         node_answer(request, false);
         return;
     }
-    if (!link->dialled && request->kind != REQUEST_DETACH)
+    if (!link->dialled && !request_is_parting(request))
         dial(link);
     if (link->connection)
         send_request(link, request);
