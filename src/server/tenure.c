@@ -16,6 +16,10 @@ static int heed_note(struct session *session, const struct lease *claim, struct 
     if (answer->code == 0)
         text_format(note.text, sizeof note.text, "%.*s", (int)answer->data->length,
                     answer->data->bytes);
+    /* One that cannot be read is taken to tell of a lease as long as the one that is asked for. */
+    else if (answer->code != -ENOENT)
+        note = lease_write_note(
+            &(struct lease){.duration = claim->duration, .host = "an unknown host"});
     return lease_heed_note(note.text, claim, session->server->started, clock_since_boot(), error);
 }
 
