@@ -28,6 +28,8 @@ int in_flight_set(struct store *store, uint32_t start, uint32_t end)
             return -EIO;
         if (!store_is_writable(store) || !store->quorum)
             return -EROFS;
+        if (!store_is_ours_locked(store))
+            return -EIO;
         in_flight_touch_locked(store, start, end);
         if (runmap_count_within(in_flight, start, end) < end - start) {
             const bool sequential =

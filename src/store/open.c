@@ -78,6 +78,12 @@ static int start_writing(struct store *store, struct error *error)
     const bool crashed = store->ledger.in_flight.count > 0;
     int code = members_establish(store->members);
 
+    /* A mount on another host may be alive, and go on with any half that has no word of this one.
+     */
+    if (code == 0 && store->roll.leased && !store->options.degraded &&
+        roll_margin(&store->roll) <= 0)
+        return error_set(error, -ENODEV,
+                         "a node was lost while mounting, so there is no majority; try again");
     /* Recovery deletes and zeroes by this state, so it is a change like any other. */
     if (code == 0 && crashed)
         code = members_save_for_change(store->members);

@@ -117,6 +117,9 @@ static int flush_all(struct store *store)
             flush.changed ? members_save_for_change(store->members) : members_save(store->members);
 
     LOCK(&store->mutex);
+    /* The holders may all have answered, and yet another host have mounted the other nodes. */
+    if (code == 0 && flush.changed && !store_is_ours_locked(store))
+        code = -EIO;
     store->changed |= flush.changed && code < 0;
     return code;
 }

@@ -6,7 +6,7 @@
 #include "history.h"
 #include "hosts/trouble.h"
 
-/* Each story has five nodes and three copies. */
+/* Most stories have five nodes and three copies. */
 #define LEAVER 4
 #define JOINER 5
 
@@ -300,6 +300,41 @@ static void takeover_without_one(struct world *world)
     finish(world);
 }
 
+static void takeover_at_half(struct world *world)
+{
+    if (!is_all_remote(world))
+        return;
+    BAY_FOREACH (bay, world->members)
+        world_impair(world, bay);
+    if (!takeover_play_at_half(world, 3 + world->trial->seed % 8))
+        overwrite(world);
+    world_cut_power(world);
+    finish(world);
+}
+
+/* The mount still has all the holders of a block, and has yet to notice that the rest are gone. */
+static void write_in_lapse(struct world *world)
+{
+    const bay_set holders = compound_holders(world, 0);
+
+    if (!is_all_remote(world))
+        return;
+    world_write(world, compound_offset(0), BLOCK_BYTES);
+    EXPECT(world, world_sync(world));
+    world_write(world, compound_offset(0), BLOCK_BYTES);
+    BAY_FOREACH (bay, world->members)
+        world_impair(world, bay);
+    trouble_sever(world, holders, 0);
+    for (unsigned second = 0; second < LEASE_SECONDS; second++)
+        network_pass_second();
+    EXPECT(world, !store_is_ours(world->store));
+    EXPECT(world, store_sync(world->store, &world->cursor) == -EIO);
+    EXPECT(world, store_write(world->store, "x", 1, compound_offset(0)) == -EIO);
+    trouble_reconnect(world, holders);
+    world_tick(world, LEASE_SECONDS);
+    finish(world);
+}
+
 /* If nobody has taken over, a mount whose leases have lapsed goes on where it was. */
 static void mount_returns(struct world *world)
 {
@@ -343,6 +378,8 @@ int main(int argc, char **argv)
         {"takeover", 5, 3, takeover},
         {"takeover-from-two", 5, 3, takeover_from_two},
         {"takeover-without-one", 5, 3, takeover_without_one},
+        {"takeover-at-half", 4, 3, takeover_at_half},
+        {"write-in-lapse", 5, 2, write_in_lapse},
         {"mount-returns", 5, 3, mount_returns},
     };
     static const struct {

@@ -165,6 +165,52 @@ void takeover_expect_refusal(struct world *world, struct store_options options)
     EXPECT(world, world->machine->changes == changes && store_is_ours(world->store));
 }
 
+/* Keeps time passing until a lease that was given now would have run out. */
+static void outwait_leases(struct store *store)
+{
+    for (unsigned second = 0; second < LEASE_SECONDS + PATIENT_TICKS; second++) {
+        network_pass_second();
+        store_tick(store);
+    }
+}
+
+bool takeover_play_at_half(struct world *world, unsigned delay)
+{
+    struct store_host host = {.nodes = {&machine_ops, world->machine}, .threadless = true};
+    const char *path = machine_address(world->machine, 3);
+    struct host *first = network.mounter;
+    struct host *second = find_other_mounter();
+    struct store *store = NULL;
+    struct error error;
+
+    world_drop_chronicle(world);
+    trouble_sever(world, bay_bit(0), 0);
+    outwait_leases(world->store);
+
+    network.mounter = second;
+    network_start_daemon(&host.nodes);
+    network.hosts[1].trouble = HOST_LOSES_REQUEST;
+    network.hosts[1].delay = delay;
+    const bool mounted =
+        store_open(&store, &host, &(struct store_options){0}, &path, 1, &error) == 0;
+    trial_say(world->trial, "the second mount: %s", mounted ? "it works" : error.text);
+    EXPECT(world, mounted || strstr(error.text, "majority"));
+
+    trouble_reconnect(world, bay_bit(0));
+    network.hosts[1].trouble = HOST_WELL;
+    trouble_part(world, bay_bit(first->number) | bay_bit(0) | bay_bit(1),
+                 bay_bit(second->number) | bay_bit(2) | bay_bit(3));
+    outwait_leases(world->store);
+    if (mounted && store_is_ours(store) && store_is_ours(world->store))
+        trial_fail(world->trial, "two hosts have the store, with half of the nodes each");
+    if (mounted)
+        (void)store_close(store);
+    network_end_daemon();
+    network.mounter = first;
+    trouble_reconnect(world, world->members);
+    return mounted;
+}
+
 /* The mount that is cut off hears nothing of this, and still counts on its leases. */
 static void end_sessions(struct world *world, bay_set bays, bool killed)
 {

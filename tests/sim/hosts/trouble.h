@@ -73,4 +73,11 @@ void takeover_expect_refusal(struct world *world, struct store_options options);
  */
 bool takeover_play(struct world *world, bay_set companions);
 
+/*
+ * Of four nodes, the mount keeps the first. Another host finds the other three, but loses one after
+ * so many requests, which the first mount then reaches again. At most one of them may have the
+ * store. Returns whether the other host has mounted.
+ */
+bool takeover_play_at_half(struct world *world, unsigned delay);
+
 #endif
