@@ -177,12 +177,12 @@ int dispatch_request(struct session *session, const wire_request *wire, struct b
 {
     struct request *request =
         wire_take_request(wire, data, session->geometry.extent_size ? &session->geometry : NULL);
-    int code = request && is_allowed(session, request)
-                   ? 0
-                   : error_set(error, -EPROTO, "a request made no sense, or had no lease");
 
-    if (code == 0 && request->kind == REQUEST_ATTACH)
-        code = choose_directory(session, wire->path, error);
+    if (!request || !is_allowed(session, request)) {
+        request_release(request);
+        return error_set(error, -EPROTO, "a request made no sense, or had no lease");
+    }
+    int code = request->kind == REQUEST_ATTACH ? choose_directory(session, wire->path, error) : 0;
     if (code == 0 && !enter_window(session, wire_cost(request)))
         code = error_set(error, -EPROTO, "too many requests were open");
     if (code < 0) {
