@@ -8,6 +8,7 @@ source "$(dirname "${BASH_SOURCE[0]}")/lib.sh"
 
 at=()
 servers=()
+server_launcher=()
 
 # make_key FILE [SEED]
 make_key() {
@@ -19,11 +20,18 @@ serve() {
     mkdir -p "d$1"
     [[ ! -e h$1.log ]] || cat "h$1.log" >>"$sandbox/earlier.log"
     : >"h$1.log"
-    on "h$1" evenfs-node -f "${@:2}" "d$1" 2>>"h$1.log" &
+    on "h$1" "${server_launcher[@]}" evenfs-node -f "${@:2}" "d$1" 2>>"h$1.log" &
     servers[$1]=$!
     # shellcheck disable=SC2034 # for the tests
     at[$1]=h$1:$PWD/d$1
     poll grep -q serving "h$1.log"
+}
+
+# serve_meddled N [ARGUMENT...]: the same, with the meddler in it.
+serve_meddled() {
+    meddle
+    local server_launcher=("${launcher[@]}")
+    serve "$@"
 }
 
 # stop_server N: it ends cleanly.

@@ -45,13 +45,9 @@ crash_daemon
 
 # A server that cannot read its note must assume that there is one.
 kill_server 1
-: >h1.log
-meddle
-fail_reads always '*/d1/lock 0'
 before=$(uptime_now)
-on h1 "${launcher[@]}" evenfs-node -f d1 2>h1.log &
-servers[1]=$!
-poll grep -q serving h1.log
+serve_meddled 1
+fail_reads always '*/d1/lock 0'
 mount_on h7 "${at[1]}"
 (($(uptime_now) - before >= 300)) || fail "a lease that may have been given was cut short"
 unmount_store

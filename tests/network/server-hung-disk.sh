@@ -6,10 +6,7 @@ source "$(dirname "$0")/hosts-lib.sh"
 start_hosts 2
 stop_server 1
 mkdir healthy local
-meddle
-on h1 "${launcher[@]}" evenfs-node -f d1 healthy 2>h1.log &
-servers[1]=$!
-poll grep -q serving h1.log
+serve_meddled 1 healthy
 evenfsctl create -r 2 "${at[1]}" "${at[2]}"
 
 # is_refused PATTERN: eight callers try at once, and the last says that.

@@ -5,10 +5,7 @@ source "$(dirname "$0")/survive-lib.sh"
 
 start_five
 stop_server 2
-meddle
-on h2 "${launcher[@]}" evenfs-node -f d2 2>h2.log &
-servers[2]=$!
-poll grep -q serving h2.log
+serve_meddled 2
 
 begin_trial 'stalled'
 # The writer reads only checksums, which lie at the end of a copy.
