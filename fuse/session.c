@@ -133,9 +133,11 @@ static void watch(struct fuse_session *session, struct filesystem *filesystem, i
                                                    : LOCAL_PAUSE_MILLISECONDS) <= 0) {
         const bool ours = store_is_ours(filesystem->store);
 
-        /* It fails if the kernel does not know the file, and then there is nothing to drop. */
-        if (was_ours && !ours)
+        if (was_ours && !ours) {
+            store_hurry(filesystem->store);
+            /* It fails if the kernel does not know the file, and then there is nothing to drop. */
             (void)fuse_lowlevel_notify_inval_inode(session, FILE_INODE, 0, 0);
+        }
         was_ours = ours;
     }
 }

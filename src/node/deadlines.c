@@ -6,6 +6,8 @@
 
 /* A process that was stopped finds all deadlines past when it goes on, and must look twice. */
 #define GRACE_TIME (200 * MILLISECOND)
+#define HURRY_TIME (3 * SECOND)
+#define HURRIED_TIMEOUT (200 * MILLISECOND)
 
 void deadlines_abandon_all_locked(struct node *node)
 {
@@ -55,12 +57,33 @@ void node_hear(struct node *node, uint64_t lease_end)
         (void)request_step(request);
 }
 
+void node_hurry(struct node *node)
+{
+    struct request *request = NULL;
+    LOCK(&node->mutex);
+
+    node->hurried_until = clock_now() + HURRY_TIME;
+    TAILQ_FOREACH (request, &node->unanswered, link)
+        pthread_cond_broadcast(&request->done);
+}
+
+static uint64_t check_hurried_locked(struct node *node, const struct request *request, uint64_t now)
+{
+    if (now < request->sent_at + HURRIED_TIMEOUT)
+        return request->sent_at + HURRIED_TIMEOUT;
+    fail_locked(node, node->link ? -ENOENT : -ETIMEDOUT,
+                "it timed out, with no answer when the mount's leases ran out");
+    return now;
+}
+
 /* Makes the node late if the request is. Otherwise returns when to look again. */
 static uint64_t check_deadline_locked(struct node *node, struct request *request)
 {
     const uint64_t now = clock_now();
     const uint64_t deadline = request->progress + node->host.timeout;
 
+    if (now < node->hurried_until)
+        return check_hurried_locked(node, request, now);
     if (node->host.pool && now < deadline)
         return deadline;
     if (request->overdue_since < deadline)

@@ -25,6 +25,7 @@ struct node {
     pthread_cond_t idle;
     atomic_uint passed_over; /* these two may be read without it */
     _Atomic uint64_t slow_until;
+    uint64_t hurried_until;
     struct peer peer;
     struct answer silence; /* what it answers once it is late; it does not change after that */
     char cause[256];

@@ -58,7 +58,7 @@ void node_configure(struct node *node, const struct node_config *config)
 
 static void enter_locked(struct node *node, struct request *request)
 {
-    request->progress = clock_now();
+    request->progress = request->sent_at = clock_now();
     request_hold(request);
     TAILQ_INSERT_TAIL(&node->unanswered, request, link);
 }

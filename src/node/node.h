@@ -81,6 +81,8 @@ bool node_is_worth_attempting(struct node *node, enum request_kind kind);
 bool node_attempt(struct node *node, struct request *request, uint64_t patience,
                   void (*rescue)(void *context, struct request *request), void *context);
 
+/* For the next few seconds, a request that takes over a fifth of one makes it late. */
+void node_hurry(struct node *node);
 /* Whether it has missed a deadline, also one that nobody waits for. */
 bool node_is_late(struct node *node);
 /* Notes that a reader has turned to another node. This one is slow until a while after it answers.

@@ -201,7 +201,8 @@ struct request {
     void (*rescue)(void *context, struct request *request);
     void *rescue_context;
     atomic_uint references;
-    _Atomic uint64_t progress; /* when it was sent, or a long one last got on */
+    uint64_t sent_at;
+    _Atomic uint64_t progress; /* the same, or when a long one last got on */
     atomic_bool abandoned;
     /* Under the node's mutex. */
     TAILQ_ENTRY(request) link;

@@ -73,6 +73,16 @@ bool io_is_slow(struct store *store, unsigned member)
     return node && node_is_slow(node);
 }
 
+void store_hurry(struct store *store)
+{
+    LOCK(&store->mutex);
+
+    MEMBER_FOREACH (member, &store->roll.seating) {
+        if (store->roll.leased && store->roll.members[member].node)
+            node_hurry(store->roll.members[member].node);
+    }
+}
+
 static bool is_news(struct store *store, unsigned member, uint32_t extent, uint64_t loss)
 {
     struct runmap *booked = &store->shares[member].losses;

@@ -146,6 +146,11 @@ int store_set_attributes(struct store *store, const struct store_attributes *att
  * fail then, and what was read earlier must not be served from a cache.
  */
 bool store_is_ours(struct store *store);
+/*
+ * For when its leases have lapsed: has the calls under way end within moments, by dropping the nodes
+ * that keep them waiting.
+ */
+void store_hurry(struct store *store);
 /* Whether it has nodes on other hosts, and so leases that can lapse. A job may change that. */
 bool store_is_leased(struct store *store);
 /* How many more bytes can be written before the first disk fills. */
