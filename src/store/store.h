@@ -147,8 +147,8 @@ int store_set_attributes(struct store *store, const struct store_attributes *att
  */
 bool store_is_ours(struct store *store);
 /*
- * For when its leases have lapsed: has the calls under way end within moments, by dropping the nodes
- * that keep them waiting.
+ * For when its leases have lapsed: has the calls under way end within moments, by dropping the
+ * nodes that keep them waiting.
  */
 void store_hurry(struct store *store);
 /* Whether it has nodes on other hosts, and so leases that can lapse. A job may change that. */

@@ -25,6 +25,9 @@ static void bite(struct trial *trial, const void *argument)
     pid_t child = fork();
     if (child == 0) {
         trial->ignored_syncs = tooth->ignored_syncs;
+        /* The honest run has no failure to end it early, and test-crashes repeats it. */
+        if (!tooth->ignored_syncs)
+            trial->stride = 16;
         aftermath_crash_everywhere(trial, scenario);
         _Exit(0);
     }
