@@ -187,7 +187,7 @@ START_TEST(each_kind_has_what_it_needs_and_no_more)
 {
     const enum request_kind kind = (enum request_kind)_i;
     const bool never = kind == REQUEST_RESOLVE || kind == REQUEST_NOTE || kind > REQUEST_DETACH ||
-                       kind == REQUEST_WRITE || kind == REQUEST_OPEN_BUS;
+                       kind == REQUEST_WRITE || kind == REQUEST_OPEN_BUS || kind == REQUEST_SPREAD;
     const bool has_data = kind == REQUEST_SAVE || kind == REQUEST_POST || kind == REQUEST_ENCODE ||
                           kind == REQUEST_DECODE;
     const bool for_copies = kind >= REQUEST_READ && kind <= REQUEST_DECODE && kind != REQUEST_SYNC;
