@@ -7,6 +7,7 @@ nobase_dist_doc_DATA += docs/filesystem.md
 nobase_dist_doc_DATA += docs/format.md
 nobase_dist_doc_DATA += docs/growing.md
 nobase_dist_doc_DATA += docs/hosts.md
+nobase_dist_doc_DATA += docs/monitoring.md
 nobase_dist_doc_DATA += docs/operating.md
 nobase_dist_doc_DATA += docs/performance.md
 nobase_dist_doc_DATA += docs/recovering.md

@@ -172,6 +172,14 @@ struct evenfs_disk {
     uint64_t free_bytes;
 };
 
+/* What a node's filesystem was mounted from, on its own host. */
+struct evenfs_device {
+    struct evenfs_header header;
+    uint32_t index; /* in: as for a node */
+    uint32_t reserved;
+    char name[256]; /* for an absent node, the last since the store was mounted; else empty */
+};
+
 enum evenfs_shares {
     EVENFS_SHARES_KEEP, /* in a request only */
     EVENFS_SHARES_EVEN,
@@ -325,6 +333,11 @@ struct evenfs_probe {
     struct evenfs_header header;
 };
 
+/* Sets every node's three error counts to 0, durably. */
+struct evenfs_clear {
+    struct evenfs_header header;
+};
+
 #define EVENFS_IOC_STATUS _IOWR(0xEF, 1, struct evenfs_status)
 #define EVENFS_IOC_NODE _IOWR(0xEF, 2, struct evenfs_node)
 #define EVENFS_IOC_RANGES _IOWR(0xEF, 3, struct evenfs_ranges)
@@ -337,5 +350,7 @@ struct evenfs_probe {
 #define EVENFS_IOC_DISK _IOWR(0xEF, 10, struct evenfs_disk)
 #define EVENFS_IOC_RESHAPE _IOWR(0xEF, 11, struct evenfs_reshape)
 #define EVENFS_IOC_DAEMON _IOWR(0xEF, 12, struct evenfs_daemon)
+#define EVENFS_IOC_DEVICE _IOWR(0xEF, 13, struct evenfs_device)
+#define EVENFS_IOC_CLEAR _IOWR(0xEF, 14, struct evenfs_clear)
 
 #endif

@@ -1,7 +1,8 @@
-# A monthly scrub, and the server. Installing the units enables nothing.
+# The monitor, a monthly scrub, and the server. Installing the units enables nothing.
 
 dist_systemdsystemunit_DATA = contrib/systemd/evenfs-scrub@.timer
 systemdsystemunit_DATA = \
+	contrib/systemd/evenfs-monitor.service \
 	contrib/systemd/evenfs-node-setup@.service \
 	contrib/systemd/evenfs-node@.service \
 	contrib/systemd/evenfs-scrub@.service

@@ -4,6 +4,9 @@
 
 #include "ctl/store_info.h"
 
+/* The fullness from which a disk calls for attention. */
+#define BALANCE_NEARLY_FULL 0.9
+
 /* The fraction of the written bytes that the node holds, and the one that it should. */
 double balance_share(const struct store_info *info, const struct evenfs_node *node);
 double balance_target(const struct store_info *info, const struct evenfs_node *node);

@@ -17,7 +17,7 @@ static dev_t device_of(const struct statx *facts)
     return makedev(facts->stx_dev_major, facts->stx_dev_minor);
 }
 
-static int explain(const char *path, int code, struct error *error)
+int daemon_explain(const char *path, int code, struct error *error)
 {
     switch (code) {
     case -ENOTCONN:
@@ -66,7 +66,7 @@ int daemon_find(const char *path, uint64_t patience, struct mount_entry *mount, 
                          "that has it mounted",
                          path);
     if (code < 0)
-        return explain(path, code, error);
+        return daemon_explain(path, code, error);
     code = mount_table_find(device_of(&facts), mount);
     if (code < 0 && code != -ENODEV)
         return error_system(error, code, "cannot look for %s in the table of mounts", path);
@@ -108,7 +108,7 @@ int daemon_ask(const char *path, unsigned long request, struct evenfs_header *he
         return code;
     int descriptor = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
     if (descriptor < 0)
-        return explain(path, -errno, error);
+        return daemon_explain(path, -errno, error);
     *header = (struct evenfs_header){.version = EVENFS_IOCTL_VERSION};
     code = issue(descriptor, mount.device, request, header);
     (void)close(descriptor);
@@ -122,7 +122,7 @@ int daemon_ask(const char *path, unsigned long request, struct evenfs_header *he
                          "the daemon of %s is of another version than evenfsctl; mount the store "
                          "again",
                          path);
-    return code == -ENODEV ? refuse_unmounted(path, error) : explain(path, code, error);
+    return code == -ENODEV ? refuse_unmounted(path, error) : daemon_explain(path, code, error);
 }
 
 bool daemon_find_store(const uint8_t store_id[16], bool read_only, struct mount_entry *mount)

@@ -13,6 +13,9 @@
 int daemon_find(const char *path, uint64_t patience, struct mount_entry *mount,
                 struct error *error);
 
+/* Words the errno that came of reaching the mount at `path`. */
+int daemon_explain(const char *path, int code, struct error *error);
+
 /* The mount point that `path` is, or whose file it is. */
 void daemon_mount_point(const char *path, char mount_point[PATH_MAX]);
 

@@ -5,12 +5,14 @@ libevenfsctl_a_SOURCES = \
 	src/ctl/balance.c \
 	src/ctl/balance.h \
 	src/ctl/commands/change.c \
+	src/ctl/commands/clear.c \
 	src/ctl/commands/command.h \
 	src/ctl/commands/command_line.c \
 	src/ctl/commands/command_line.h \
 	src/ctl/commands/command_table.c \
 	src/ctl/commands/command_table.h \
 	src/ctl/commands/create.c \
+	src/ctl/commands/destroy.c \
 	src/ctl/commands/dry_run.c \
 	src/ctl/commands/dry_run.h \
 	src/ctl/commands/export.c \
@@ -24,13 +26,17 @@ libevenfsctl_a_SOURCES = \
 	src/ctl/commands/keygen.c \
 	src/ctl/commands/layout_report.c \
 	src/ctl/commands/layout_report.h \
+	src/ctl/commands/list.c \
 	src/ctl/commands/locate.c \
+	src/ctl/commands/monitor.c \
 	src/ctl/commands/outfile.c \
 	src/ctl/commands/outfile.h \
 	src/ctl/commands/scrub.c \
 	src/ctl/commands/status.c \
 	src/ctl/commands/status_advice.c \
 	src/ctl/commands/status_advice.h \
+	src/ctl/commands/status_metrics.c \
+	src/ctl/commands/status_metrics.h \
 	src/ctl/commands/status_text.c \
 	src/ctl/commands/status_text.h \
 	src/ctl/commands/subfiles.c \
@@ -38,10 +44,24 @@ libevenfsctl_a_SOURCES = \
 	src/ctl/daemon.h \
 	src/ctl/hosts.c \
 	src/ctl/hosts.h \
+	src/ctl/identity.c \
+	src/ctl/identity.h \
 	src/ctl/interrupt.c \
 	src/ctl/interrupt.h \
 	src/ctl/layout_info.c \
 	src/ctl/layout_info.h \
+	src/ctl/monitor/alert.c \
+	src/ctl/monitor/alert.h \
+	src/ctl/monitor/changes.c \
+	src/ctl/monitor/changes.h \
+	src/ctl/monitor/look.c \
+	src/ctl/monitor/look.h \
+	src/ctl/monitor/outbox.c \
+	src/ctl/monitor/outbox.h \
+	src/ctl/monitor/watch.c \
+	src/ctl/monitor/watch.h \
+	src/ctl/mounts.c \
+	src/ctl/mounts.h \
 	src/ctl/parse.c \
 	src/ctl/parse.h \
 	src/ctl/path.c \

@@ -82,13 +82,29 @@ static int fetch_node(struct store_info *info, unsigned index, struct error *err
     return daemon_ask(info->target, EVENFS_IOC_DISK, &disk->header, error);
 }
 
+static int fetch_device(struct store_info *info, unsigned index, struct error *error)
+{
+    struct evenfs_device device = {.index = index};
+    int code = 0;
+
+    if (info->store)
+        (void)store_report_device(info->store, &device);
+    else
+        code = daemon_ask(info->target, EVENFS_IOC_DEVICE, &device.header, error);
+    text_format(info->devices[index], sizeof info->devices[index], "%s", device.name);
+    /* An earlier release knows of no devices. */
+    return code == -ENOTTY ? 0 : code;
+}
+
 static int fetch_details(struct store_info *info, struct error *error)
 {
     int code = fetch_layouts(info, error);
 
     info->status.node_count = MIN(info->status.node_count, EVENFS_NODES_MAX);
-    for (unsigned i = 0; i < info->status.node_count && code == 0; i++)
+    for (unsigned i = 0; i < info->status.node_count && code == 0; i++) {
         code = fetch_node(info, i, error);
+        code = code < 0 ? code : fetch_device(info, i, error);
+    }
     return code;
 }
 
@@ -354,6 +370,11 @@ bool store_info_is_staging(const struct store_info *info)
 
     return job->kind != EVENFS_JOB_NONE && job->kind != EVENFS_JOB_SCRUB &&
            job->kind != EVENFS_JOB_CATCH_UP && job->state < EVENFS_JOB_FINISHING;
+}
+
+uint64_t store_info_count_errors(const struct evenfs_node *node)
+{
+    return node->read_errors + node->write_errors + node->checksum_errors;
 }
 
 const char *store_info_health_name(const struct evenfs_status *status)

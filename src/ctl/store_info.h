@@ -18,7 +18,8 @@ struct store_info {
     struct layout_info now;  /* by which extents are placed */
     struct layout_info next; /* the one that a job is staging, or else the same */
     struct evenfs_node nodes[EVENFS_NODES_MAX];
-    struct evenfs_disk disks[EVENFS_NODES_MAX]; /* of those nodes; zeroed if `even_only` */
+    struct evenfs_disk disks[EVENFS_NODES_MAX];      /* of those nodes; zeroed if `even_only` */
+    char devices[EVENFS_NODES_MAX][NODE_SOURCE_MAX]; /* of the same; empty if not known */
 };
 
 /* Each fills in all of it. It is to be closed only if that succeeds. */
@@ -58,6 +59,8 @@ const struct layout_info *store_info_layout_of(const struct store_info *info,
                                                const struct evenfs_node *node);
 /* Whether a job is open that has yet to commit `next`. */
 bool store_info_is_staging(const struct store_info *info);
+/* Of reads, writes and checksums together. */
+uint64_t store_info_count_errors(const struct evenfs_node *node);
 /* "ok", "degraded" or "lost". */
 const char *store_info_health_name(const struct evenfs_status *status);
 const char *store_info_state_name(const struct evenfs_node *node);

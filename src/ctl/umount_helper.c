@@ -161,6 +161,9 @@ static int conclude(struct inquiry *inquiry, const char *target, int watcher)
 {
     struct inotify_event event;
 
+    /* A monitor may have one of its own for a moment. */
+    if (inquiry->code == 0)
+        (void)poll(&(struct pollfd){.fd = watcher, .events = POLLIN}, 1, 1000);
     if (inquiry->code == 0 && read(watcher, &event, sizeof event) > 0)
         return supervisor_run(await_release, inquiry);
     if (inquiry->code == 0)

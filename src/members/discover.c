@@ -129,7 +129,7 @@ static void add_named(struct discovery *discovery)
 
             if (record->path && discovery->count < SIGHTINGS_MAX &&
                 !discover_find_path(discovery, record->path) &&
-                !was_given_otherwise(discovery, record))
+                (discovery->exhaustive || !was_given_otherwise(discovery, record)))
                 (void)add(discovery, record->path, false);
         }
     }
@@ -159,7 +159,7 @@ static int take_records(struct discovery *discovery, struct sighting *sighting, 
     sighting->records = NULL;
     const struct sighting *first = discover_first_node(discovery);
     const int code =
-        sighting->locked
+        sighting->locked && !discovery->exhaustive
             ? contact_take_usable_records(sighting->request, &sighting->records,
                                           !discovery->options->unlocked, error)
             : contact_take_records(sighting->request, &sighting->records, false, error);

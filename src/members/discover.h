@@ -22,6 +22,7 @@ struct discovery {
     const struct node_host *host;
     struct log *log;
     const struct members_options *options;
+    bool exhaustive; /* also keep nodes that are unfit for use, and try every name of each */
     struct sighting *sightings;
     size_t count;
     size_t capacity;

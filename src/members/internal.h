@@ -22,7 +22,8 @@
 /* What is known of a member beyond its record and its place in the roll. */
 struct member {
     struct node_facts facts;
-    bool released; /* a job has let it go, so it is not looked for */
+    char last_source[NODE_SOURCE_MAX]; /* of its facts, when it went absent */
+    bool released;                     /* a job has let it go, so it is not looked for */
 
     /* While it is absent. */
     struct node *former; /* closed; until it has ended, the member cannot return */

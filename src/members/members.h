@@ -134,7 +134,7 @@ void members_give_back(struct members *members, unsigned member);
 struct member_report {
     uuid_t id;
     bool present;
-    struct node_facts facts; /* at the last check; zeroed if it is absent */
+    struct node_facts facts; /* at the last check; if it is absent, only the source */
     char cause[256];         /* why it is absent */
     char path[PATH_MAX];
 };

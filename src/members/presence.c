@@ -52,6 +52,8 @@ void presence_drop_locked(struct members *members, unsigned member, int failure,
         log_write(members->log, LOG_ERR, "%s %s: %s", presence->name,
                   failure == -ENOENT ? "is missing" : "has failed", cause);
     text_format(presence->cause, sizeof presence->cause, "%s", cause);
+    if (*self->facts.source)
+        memcpy(self->last_source, self->facts.source, sizeof self->last_source);
     self->facts = (struct node_facts){0};
     if (failure == -ENOENT || members->ticks > self->probe_tick + HEALTHY_TICKS)
         self->absences = 0;
@@ -219,6 +221,8 @@ bool members_report(struct members *members, unsigned member, struct member_repo
     uuid_copy(report->id, record->id);
     report->present = !record->absent;
     report->facts = members->members[member].facts;
+    if (record->absent)
+        memcpy(report->facts.source, members->members[member].last_source, NODE_SOURCE_MAX);
     text_format(report->cause, sizeof report->cause, "%s",
                 record->absent ? members->roll.members[member].cause : "");
     text_format(report->path, sizeof report->path, "%s", record->path);

@@ -138,6 +138,7 @@ struct wire_facts {
     unsigned hyper free_files;
     unsigned hyper free_bytes;
     unsigned hyper used_bytes;
+    string source<63>; /* what the filesystem was mounted from, for people to read */
 };
 
 /* The state's body is the data. */

@@ -85,8 +85,8 @@ struct buffer *wire_put_answer(const struct request *request, unsigned id, struc
     const struct node_facts *own = &answer->facts;
     char cause[WIRE_TEXT + 1];
     wire_ancestor ancestors[NODE_ANCESTORS_MAX];
-    wire_facts facts = {own->device,     own->inode,      own->filesystem,
-                        own->free_files, own->free_bytes, own->used_bytes};
+    wire_facts facts = {own->device,     own->inode,      own->filesystem,    own->free_files,
+                        own->free_bytes, own->used_bytes, (char *)own->source};
     wire_records records = answer->records ? put_records(answer->records) : (wire_records){0};
     wire_contents contents = answer->contents ? put_contents(answer->contents) : (wire_contents){0};
     wire_hardware hardware =
@@ -247,6 +247,8 @@ bool wire_take_answer(struct request *request, const wire_answer *wire, struct b
             .free_bytes = facts->free_bytes,
             .used_bytes = facts->used_bytes,
         };
+    if (facts)
+        text_format(answer->facts.source, sizeof answer->facts.source, "%s", facts->source);
     if (wire->contents)
         take_contents(answer, wire->contents, origin);
     if (wire->hardware)

@@ -25,6 +25,7 @@
 #define NODE_LOCK "lock"
 
 #define NODE_DISKS_MAX 64
+#define NODE_SOURCE_MAX 64
 
 struct node_facts {
     uint64_t device; /* with the inode, tells one directory from another */
@@ -34,6 +35,7 @@ struct node_facts {
     uint64_t free_bytes;
     uint64_t used_bytes;
     bool can_sync_all; /* sync_all() reaches the disk, and tells of writes to closed files */
+    char source[NODE_SOURCE_MAX]; /* what its filesystem was mounted from, as df(1) shows it */
 };
 
 enum node_flaw {

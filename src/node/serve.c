@@ -133,6 +133,9 @@ static int clear(struct site *site, struct request *request)
     for (size_t i = keep_copies; i < sizeof names / sizeof *names && (code == 0 || code == -ENOENT);
          i++) {
         code = request_step(request) ? site->ops->remove(site->directory, names[i]) : -ECANCELED;
+        /* A `subfiles` that holds other people's files, or is a mount point, is not ours alone. */
+        if (i == 0 && request->kind == REQUEST_WIPE && (code == -ENOTEMPTY || code == -EBUSY))
+            code = 0;
         if (code == 0 || code == -ENOENT)
             code = site->ops->sync_names(site->directory, ".");
     }

@@ -83,6 +83,28 @@ static int answer_disk(struct call *call)
     return code < 0 ? error_set(&call->error, code, "no node has index %" PRIu32, disk->index) : 0;
 }
 
+static int answer_device(struct call *call)
+{
+    struct evenfs_device *device = call->argument;
+    int code = store_report_device(call->store, device);
+
+    withhold(call, device->name, sizeof device->name);
+    return code < 0 ? error_set(&call->error, code, "no node has index %" PRIu32, device->index)
+                    : 0;
+}
+
+static int answer_clear(struct call *call)
+{
+    const int code = store_clear_errors(call->store);
+
+    if (code == -EROFS)
+        return error_set(&call->error, code, "cannot clear the error counts: %s",
+                         rebalancer_look(call->rebalancer).writable
+                             ? "under half of the nodes are left"
+                             : "the store is mounted read-only");
+    return code < 0 ? error_system(&call->error, code, "cannot clear the error counts") : 0;
+}
+
 static int answer_layout(struct call *call)
 {
     struct evenfs_layout *layout = call->argument;
@@ -332,7 +354,8 @@ static const struct ioctl {
     {EVENFS_IOC_PROGRESS, false, answer_progress}, {EVENFS_IOC_CHANGE, true, answer_change},
     {EVENFS_IOC_CONTROL, true, answer_control},    {EVENFS_IOC_PROBE, false, answer_probe},
     {EVENFS_IOC_LAYOUT, false, answer_layout},     {EVENFS_IOC_DISK, false, answer_disk},
-    {EVENFS_IOC_RESHAPE, true, answer_reshape},
+    {EVENFS_IOC_RESHAPE, true, answer_reshape},    {EVENFS_IOC_DEVICE, false, answer_device},
+    {EVENFS_IOC_CLEAR, true, answer_clear},
 };
 
 static int answer(struct call *call, const struct ioctl *request)

@@ -93,3 +93,22 @@ void damage_report(const struct damage *damage, const struct ballot *ballot,
               store->roll.members[member].name, repaired ? "repaired" : "found", damage->blocks,
               text_plural(damage->blocks), ballot->copies->extent, damage->cause);
 }
+
+int store_clear_errors(struct store *store)
+{
+    SHARE_GATE(&store->gate);
+
+    {
+        LOCK(&store->mutex);
+        if (!store_is_writable(store) || !store->quorum)
+            return -EROFS;
+        MEMBER_FOREACH (member, &store->roll.seating) {
+            struct account *account = &store->ledger.accounts[member];
+
+            account->read_errors = account->write_errors = account->checksum_errors = 0;
+        }
+    }
+    log_write(store->log, LOG_NOTICE, "the error counts were cleared");
+    members_want_save(store->members);
+    return members_save(store->members);
+}

@@ -192,6 +192,17 @@ int store_report_disk(struct store *store, struct evenfs_disk *disk)
     return 0;
 }
 
+int store_report_device(struct store *store, struct evenfs_device *device)
+{
+    const unsigned member = find_member_at(store, device->index);
+    struct member_report report;
+
+    if (member == MEMBER_LIMIT || !members_report(store->members, member, &report))
+        return -ENOENT;
+    text_format(device->name, sizeof device->name, "%s", report.facts.source);
+    return 0;
+}
+
 /* Lists the runs from `ranges->from` on, in units of `scale`, as far as `limit`. */
 static void list_runs(const struct runmap *map, uint64_t scale, uint64_t limit,
                       struct evenfs_ranges *ranges)

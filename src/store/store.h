@@ -154,12 +154,16 @@ uint64_t store_free_bytes(struct store *store);
  */
 void store_tick(struct store *store);
 
+/* Zeroes the nodes' error counts, durably. Damage that is not repaired stays on record. */
+int store_clear_errors(struct store *store);
+
 /* Reports. They leave the header alone, and wait for no node. The status shows no catching up or
  * scrub in progress. */
 
 void store_report_status(struct store *store, struct evenfs_status *status);
 int store_report_node(struct store *store, struct evenfs_node *node);
 int store_report_disk(struct store *store, struct evenfs_disk *disk);
+int store_report_device(struct store *store, struct evenfs_device *device);
 void store_report_layout(struct store *store, struct evenfs_layout *report);
 int store_report_ranges(struct store *store, struct evenfs_ranges *ranges);
 void store_report_events(struct store *store, struct evenfs_events *events);

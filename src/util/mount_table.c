@@ -59,6 +59,7 @@ static bool parse_line(char *line, struct mount_entry *entry)
     unsigned high = (unsigned)strtoul(fields[DEVICE], &colon, 10);
     if (*colon != ':')
         return false;
+    entry->id = strtoull(fields[0], NULL, 10);
     entry->device = makedev(high, (unsigned)strtoul(colon + 1, NULL, 10));
     entry->read_only = strncmp(fields[FLAGS], "ro", 2) == 0;
     (void)unescape(entry->type, sizeof entry->type, fields[TYPE]);

@@ -4,12 +4,14 @@
 
 #include <limits.h>
 #include <stdbool.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <sys/types.h>
 
 #define MOUNT_TYPE_EVENFS "fuse.evenfs"
 
 struct mount_entry {
+    uint64_t id; /* as statx(2) gives it */
     dev_t device;
     bool read_only;
     char path[PATH_MAX];

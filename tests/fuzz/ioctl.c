@@ -32,6 +32,8 @@ static const unsigned numbers[] = {
     EVENFS_IOC_PROGRESS,
     EVENFS_IOC_LAYOUT,
     EVENFS_IOC_DISK,
+    EVENFS_IOC_DEVICE,
+    EVENFS_IOC_CLEAR,
     _IOWR(0xEF, 99, struct evenfs_header),
 };
 

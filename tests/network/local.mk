@@ -1,6 +1,7 @@
 # Scenarios on several hosts, one a file. lib.sh says how to write one. Keep the lists sorted.
 
 network_tests = \
+	tests/network/ctl-destroy.sh \
 	tests/network/ctl-errors.sh \
 	tests/network/ctl-export.sh \
 	tests/network/ctl-jobs.sh \

@@ -46,13 +46,16 @@ shell_tests = \
 	tests/shell/create/shared-device.sh \
 	tests/shell/create/shared-disk.sh \
 	tests/shell/create/twice.sh \
+	tests/shell/ctl/clear.sh \
 	tests/shell/ctl/completion.sh \
 	tests/shell/ctl/dry-run.sh \
 	tests/shell/ctl/export-damaged.sh \
 	tests/shell/ctl/export.sh \
 	tests/shell/ctl/json-keys.sh \
+	tests/shell/ctl/list.sh \
 	tests/shell/ctl/manual.sh \
 	tests/shell/ctl/odd-names.sh \
+	tests/shell/ctl/prometheus.sh \
 	tests/shell/ctl/replace.sh \
 	tests/shell/ctl/scrub.sh \
 	tests/shell/ctl/seats.sh \
@@ -80,6 +83,11 @@ shell_tests = \
 	tests/shell/damage/scrub.sh \
 	tests/shell/damage/verified.sh \
 	tests/shell/damage/write-beside-damage.sh \
+	tests/shell/destroy/asks.sh \
+	tests/shell/destroy/away.sh \
+	tests/shell/destroy/foreign.sh \
+	tests/shell/destroy/interrupted.sh \
+	tests/shell/destroy/outsiders.sh \
 	tests/shell/docs/boot.sh \
 	tests/shell/docs/filesystem.sh \
 	tests/shell/docs/growing.sh \
@@ -197,6 +205,13 @@ shell_tests = \
 	tests/shell/log/flood.sh \
 	tests/shell/log/syslog.sh \
 	tests/shell/log/unread.sh \
+	tests/shell/monitor/daemons.sh \
+	tests/shell/monitor/delivery.sh \
+	tests/shell/monitor/jobs.sh \
+	tests/shell/monitor/nodes.sh \
+	tests/shell/monitor/test.sh \
+	tests/shell/monitor/umount.sh \
+	tests/shell/monitor/unit.sh \
 	tests/shell/mount/again.sh \
 	tests/shell/mount/already-mounted.sh \
 	tests/shell/mount/background.sh \
@@ -258,6 +273,7 @@ shell_libraries = \
 	tests/shell/lib/format-1.sh \
 	tests/shell/lib/hangs.sh \
 	tests/shell/lib/layout.sh \
+	tests/shell/lib/monitor.sh \
 	tests/shell/lib/sandbox.sh
 
 TESTS += $(shell_tests) $(concurrent_shell_tests)

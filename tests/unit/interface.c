@@ -85,6 +85,8 @@ static const struct pin constants[] = {
     {VALUE(EVENFS_IOC_DISK), 0xC820EF0A},
     {VALUE(EVENFS_IOC_RESHAPE), 0xFB60EF0B},
     {VALUE(EVENFS_IOC_DAEMON), 0xC810EF0C},
+    {VALUE(EVENFS_IOC_DEVICE), 0xC910EF0D},
+    {VALUE(EVENFS_IOC_CLEAR), 0xC808EF0E},
 };
 
 static const struct pin sizes[] = {
@@ -219,6 +221,9 @@ static const struct field fields[] = {
     {FIELD(evenfs_disk, reserved), 2060, 4},
     {FIELD(evenfs_disk, used_bytes), 2064, 8},
     {FIELD(evenfs_disk, free_bytes), 2072, 8},
+
+    {FIELD(evenfs_device, index), 2056, 4},
+    {FIELD(evenfs_device, name), 2064, 256},
 
     {FIELD(evenfs_daemon, process), 2056, 4},
     {FIELD(evenfs_daemon, caller), 2060, 4},

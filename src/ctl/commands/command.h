@@ -35,6 +35,11 @@ enum option_flag {
     OPTION_ZONE = 1 << 15,
     OPTION_BUS = 1 << 16,
     OPTION_KEY = 1 << 17,
+    OPTION_PROMETHEUS = 1 << 18,
+    OPTION_YES = 1 << 19,
+    OPTION_MAIL = 1 << 20,
+    OPTION_EXEC = 1 << 21,
+    OPTION_TEST = 1 << 22,
 };
 
 /* One command line. Values whose option was not given are 0 or NULL. */
@@ -51,6 +56,8 @@ struct invocation {
     const char *name;
     const char *zone;
     const char *key_file;
+    const char *mail;
+    const char *program;
     uint32_t bus; /* EVENFS_MULTICAST or EVENFS_UNICAST; 0 for auto too */
     seat_set discard;
 };
@@ -77,7 +84,8 @@ struct command {
 
 command_fn command_create, command_status, command_add, command_remove, command_replace,
     command_set, command_zone, command_wait, command_pause, command_resume, command_cancel,
-    command_scrub, command_subfiles, command_locate, command_export, command_keygen;
+    command_scrub, command_subfiles, command_locate, command_export, command_keygen, command_list,
+    command_monitor, command_clear, command_destroy;
 
 static inline bool invocation_has(const struct invocation *invocation, enum option_flag flag)
 {

@@ -39,6 +39,15 @@ static int parse_bus(struct invocation *invocation, const char *value, struct er
     return 0;
 }
 
+/* Taking only the last would leave somebody without their alerts. */
+static int set_once(const char **field, const char *value, struct error *error)
+{
+    if (*field)
+        return error_set(error, -EINVAL, "it can be given only once");
+    *field = value;
+    return *value ? 0 : error_set(error, -EINVAL, "its value is empty");
+}
+
 static int set_value(struct invocation *invocation, enum option_flag flag, const char *value,
                      struct error *error)
 {
@@ -68,6 +77,10 @@ static int set_value(struct invocation *invocation, enum option_flag flag, const
     case OPTION_KEY:
         invocation->key_file = value;
         return *value ? 0 : error_set(error, -EINVAL, "the file's name is empty");
+    case OPTION_MAIL:
+        return set_once(&invocation->mail, value, error);
+    case OPTION_EXEC:
+        return set_once(&invocation->program, value, error);
     case OPTION_ZONE:
         invocation->zone = value;
         return 0;

@@ -23,8 +23,13 @@ const struct command_option command_options[] = {
     {OPTION_NO_WAIT, 0, "no-wait", NULL, "return once the job is recorded"},
     {OPTION_UNCODED, 0, "uncoded", NULL, "copy plainly: more bus bytes, fewer disk reads"},
     {OPTION_ACCEPT_LOSS, 0, "accept-loss", NULL, "go on although absent nodes hold last copies"},
-    {OPTION_FORCE, 0, "force", NULL, "overwrite OUTFILE, or write to a terminal"},
+    {OPTION_FORCE, 0, "force", NULL, "go on where it would refuse, as said above"},
     {OPTION_DISCARD, 0, "discard", "SEAT", "disbelieve this node; may be repeated"},
+    {OPTION_YES, 0, "yes", NULL, "do not ask"},
+    {OPTION_PROMETHEUS, 0, "prometheus", NULL, "report as metrics, and exit with 0"},
+    {OPTION_MAIL, 0, "mail", "ADDRESS", "mail each event, with sendmail"},
+    {OPTION_EXEC, 0, "exec", "PROGRAM", "run it for each event, with JSON as its input"},
+    {OPTION_TEST, 0, "test", NULL, "send a test event for each store, and exit"},
     {OPTION_KEY, 0, "key", "FILE", "the key for other hosts (/etc/evenfs/key)"},
     {OPTION_JSON, 0, "json", NULL, "report in JSON"},
     {OPTION_HELP, 'h', "help", NULL, "show this help"},
@@ -51,16 +56,54 @@ const struct command command_table[] = {
     {
         .name = "status",
         .run = command_status,
-        .operands = "MOUNTPOINT|DIR...",
-        .operands_min = 1,
+        .operands = "[MOUNTPOINT|DIR...]",
         .repeats = true,
-        .options = OPTION_KEY,
+        .options = OPTION_PROMETHEUS | OPTION_KEY,
         .summary = "Show the health, the nodes and the job",
-        .details = "For a store that is not mounted, give any of its directories. When something "
+        .details = "With no operand, it shows every mounted store. "
+                   "For a store that is not mounted, give any of its directories. When something "
                    "is wrong, the report names the command that mends it. The exit status is 0 if "
                    "the store is healthy, 3 if it is degraded, and 4 if data is lost.",
         .example = "/mnt/store",
-        .guesses = {"info", "show", "list", "health"},
+        .guesses = {"info", "show", "health"},
+    },
+    {
+        .name = "list",
+        .run = command_list,
+        .operands = "[DIR...]",
+        .repeats = true,
+        .options = OPTION_KEY,
+        .summary = "List stores, one a line",
+        .details = "It lists the mounted stores, and those that the directories belong to. For "
+                   "each directory it also gives the store, the seat and the device.",
+        .example = "/srv/d*",
+        .guesses = {"ls", "scan", "examine"},
+    },
+    {
+        .name = "monitor",
+        .run = command_monitor,
+        .operands = "[MOUNTPOINT...]",
+        .repeats = true,
+        .options = OPTION_MAIL | OPTION_EXEC | OPTION_TEST,
+        .summary = "Watch stores, and tell of each change",
+        .details = "It runs until it is stopped. It tells when a node fails or returns, damage or "
+                   "loss is found, a store is nearly full or full, a job pauses or ends, or a "
+                   "daemon dies or hangs. With no operand it watches every store, also those that "
+                   "are mounted later. Each event is printed too. A failed delivery is tried "
+                   "again for a day.",
+        .example = "--mail root --test",
+        .guesses = {"alert", "notify", "events", "follow"},
+    },
+    {
+        .name = "clear",
+        .run = command_clear,
+        .operands = "MOUNTPOINT",
+        .operands_min = 1,
+        .summary = "Set the nodes' error counts to 0",
+        .details = "It repairs nothing, and does not change the health. Use it once the cause is "
+                   "mended, so that new errors stand out.",
+        .example = "/mnt/store",
+        .guesses = {"reset", "zero"},
     },
     {
         .name = "add",
@@ -223,10 +266,25 @@ const struct command command_table[] = {
         .summary = "Copy the file out, without mounting",
         .details = "It only reads the directories, and needs no more of them than cover the file. "
                    "Holes stay holes. Lost ranges are listed, and come out as zeros. An OUTFILE of "
-                   "- is standard output. The exit status is 3 if the store is degraded or damage "
+                   "- is standard output. It takes --force to overwrite OUTFILE, or to write to a "
+                   "terminal. The exit status is 3 if the store is degraded or damage "
                    "was found, and 4 if data is lost.",
         .example = "/srv/d1 /srv/d3 rescued.img",
         .guesses = {"recover", "restore", "dump", "cat"},
+    },
+    {
+        .name = "destroy",
+        .run = command_destroy,
+        .operands = "DIR",
+        .operands_min = 1,
+        .options = OPTION_FORCE | OPTION_YES | OPTION_KEY,
+        .summary = "Delete a store from all its nodes",
+        .details = "DIR is any node of a store that is not mounted. It shows what it will delete, "
+                   "and asks. The directories stay, and so do files that are not evenfs's. If it "
+                   "is interrupted, run it again. With half of the nodes on hosts that are out of "
+                   "reach, the store may be mounted there, so it takes --force.",
+        .example = "/srv/d1",
+        .guesses = {"wipe", "erase", "purge"},
     },
     {
         .name = "keygen",

@@ -1,20 +1,17 @@
 /* The command status, and its report in JSON. */
-#include <uuid/uuid.h>
+#include <sys/param.h>
 
 #include "ctl/balance.h"
 #include "ctl/commands/command.h"
 #include "ctl/commands/job_report.h"
 #include "ctl/commands/layout_report.h"
+#include "ctl/commands/status_metrics.h"
 #include "ctl/commands/status_text.h"
+#include "ctl/daemon.h"
+#include "ctl/path.h"
 #include "ctl/terminal/json_report.h"
-
-static void set_id(json_t *object, const uint8_t id[16])
-{
-    char text[UUID_STR_LEN];
-
-    uuid_unparse_lower(id, text);
-    json_report_text(object, "id", text);
-}
+#include "ctl/terminal/output.h"
+#include "util/scope.h"
 
 static json_t *nodes_json(const struct store_info *info)
 {
@@ -28,7 +25,8 @@ static json_t *nodes_json(const struct store_info *info)
 
         json_report_count(record, "seat", node->seat);
         json_report_text(record, "path", node->path);
-        set_id(record, node->node_id);
+        json_report_text(record, "device", info->devices[i]);
+        json_report_text(record, "id", wording_id(node->node_id).text);
         json_report_text(record, "state", store_info_state_name(node));
         json_report_text(record, "cause", node->cause);
         json_report_text(record, "zone",
@@ -69,14 +67,14 @@ static void set_job(json_t *report, const char *key, const struct evenfs_job *jo
     json_report_set(report, key, job->kind == EVENFS_JOB_NONE ? json_null() : job_json(job));
 }
 
-static void print_json(const struct store_info *info, const struct range_list *lost,
-                       const struct evenfs_events *events)
+static json_t *store_json(const struct survey *survey)
 {
+    const struct store_info *info = survey->info;
     const struct evenfs_status *status = &info->status;
     bool mounted = !info->store;
     json_t *report = json_object();
 
-    set_id(report, status->store_id);
+    json_report_text(report, "id", wording_id(status->store_id).text);
     json_report_text(report, "name", status->name);
     json_report_text(report, "health", store_info_health_name(status));
     json_report_set(report, "mounted", json_boolean(mounted));
@@ -100,36 +98,116 @@ static void print_json(const struct store_info *info, const struct range_list *l
     json_report_set(report, "imbalance_meaningful", json_boolean(balance_is_meaningful(info)));
     json_report_count(report, "damaged_blocks", status->damaged_blocks);
     json_report_count(report, "unreachable_bytes", status->unreachable_bytes);
-    ranges_set_lost(report, lost);
+    ranges_set_lost(report, &survey->lost);
     json_report_set(report, "nodes", nodes_json(info));
     set_job(report, "job", &status->job);
     set_job(report, "last_job", &status->last);
     set_job(report, "last_scrub", &status->scrub);
-    json_report_set(report, "events", events_json(events));
+    json_report_set(report, "events", events_json(&survey->events));
+    return report;
+}
+
+static void print_all_json(const struct survey_list *list)
+{
+    json_t *report = json_object();
+    json_t *stores = json_array();
+    json_t *unanswered = json_array();
+
+    for (size_t i = 0; i < list->count; i++) {
+        const struct survey *survey = &list->surveys[i];
+        json_t *record = survey->info ? store_json(survey) : json_object();
+
+        if (!survey->info) {
+            json_report_text(record, "mount_point", survey->path);
+            json_report_text(record, "error", survey->error.text);
+        }
+        json_report_append(survey->info ? stores : unanswered, record);
+    }
+    json_report_set(report, "stores", stores);
+    json_report_set(report, "unanswered", unanswered);
     json_report_print(report);
+}
+
+static void print_text(const struct survey_list *list)
+{
+    bool first = true;
+
+    if (list->count == 0)
+        output_say(stdout,
+                   "No store is mounted. For one that is not, give any of its directories.");
+    for (size_t i = 0; i < list->count; i++) {
+        const struct survey *survey = &list->surveys[i];
+
+        if (!survey->info)
+            continue;
+        if (!first)
+            output_gap(stdout);
+        first = false;
+        status_text_print(survey->info, &survey->lost, &survey->events);
+    }
+}
+
+static int gather(const struct invocation *invocation, struct survey_list *list,
+                  struct error *error)
+{
+    const char *const *operands = invocation->operands;
+    struct mount_entry mount;
+
+    if (invocation->operand_count == 0) {
+        const int code = mounts_list(list, false, error);
+
+        mounts_ask_all(list);
+        return code;
+    }
+    struct survey *survey = mounts_add(list);
+    /* For metrics, a daemon that is dead or hangs is a finding and not a failure. */
+    if (invocation_has(invocation, OPTION_PROMETHEUS) && invocation->operand_count == 1 &&
+        daemon_find(operands[0], PATH_GLANCE, &mount, error) == 0) {
+        daemon_mount_point(operands[0], survey->path);
+        survey->device = mount.device;
+        mounts_ask_all(list);
+        return 0;
+    }
+    const int code = store_info_open(&survey->info, invocation->key_file, operands,
+                                     invocation->operand_count, error);
+    if (code == 0 && mounts_complete(survey) < 0)
+        *error = survey->error;
+    return code < 0 ? code : survey->code;
+}
+
+/* Known loss comes first. A store that cannot be asked may be worse off than a degraded one. */
+static int worst_status(const struct survey_list *list, bool all_answered)
+{
+    int worst = STATUS_OK;
+
+    for (size_t i = 0; i < list->count; i++)
+        if (list->surveys[i].info)
+            worst = MAX(worst, command_exit_status(&list->surveys[i].info->status, false, false));
+    return all_answered || worst == STATUS_LOST ? worst : STATUS_FAILED;
 }
 
 int command_status(const struct invocation *invocation, struct error *error)
 {
-    struct store_info *info = NULL;
-    struct range_list lost = {0};
-    struct evenfs_events events;
-    int code = store_info_open(&info, invocation->key_file, invocation->operands,
-                               invocation->operand_count, error);
+    ON_EXIT(mounts_free) struct survey_list list = {0};
+    const bool json = invocation_has(invocation, OPTION_JSON);
+    const bool metrics = invocation_has(invocation, OPTION_PROMETHEUS);
 
+    if (json && metrics)
+        return error_set(error, STATUS_USAGE, "give --json or --prometheus, not both");
+    const int code = gather(invocation, &list, error);
     if (code < 0)
         return code;
-    code = store_info_events(info, &events, error);
-    if (code == 0 && info->status.health == EVENFS_HEALTH_LOST)
-        code = store_info_list(info, EVENFS_RANGES_LOST, &lost, error);
-    if (code == 0) {
-        if (invocation_has(invocation, OPTION_JSON))
-            print_json(info, &lost, &events);
-        else
-            status_text_print(info, &lost, &events);
-        code = command_exit_status(&info->status, false, false);
-    }
-    ranges_free(&lost);
-    store_info_close(info);
-    return code;
+
+    if (metrics)
+        status_metrics_print(&list);
+    else if (!json)
+        print_text(&list);
+    else if (invocation->operand_count == 0)
+        print_all_json(&list);
+    else
+        json_report_print(store_json(list.surveys));
+    (void)fflush(stdout);
+    const bool all_answered = mounts_complain(&list);
+    /* A script that kept the old file on any other status would go on showing a healthy store. */
+    return metrics ? STATUS_OK : worst_status(&list, all_answered);
 }

@@ -11,7 +11,6 @@
 #include "ctl/terminal/table.h"
 #include "util/text.h"
 
-#define NEARLY_FULL 0.9
 #define JOB_BAR_WIDTH 24
 #define LOST_RANGES_SHOWN 5
 #define EVENTS_SHOWN 3
@@ -34,6 +33,7 @@ static void print_store(const struct store_info *info)
                      status->name);
     else
         output_field("store", "%s, not mounted", status->name);
+    output_field("id", "%s", wording_id(status->store_id).text);
 }
 
 static void append_seats(char *text, size_t size, seat_set seats, const char *state)
@@ -175,11 +175,6 @@ static enum colour colour_of(const struct evenfs_node *node)
     return node->state == EVENFS_NODE_OK ? COLOUR_GREEN : COLOUR_YELLOW;
 }
 
-static uint64_t count_errors(const struct evenfs_node *node)
-{
-    return node->read_errors + node->write_errors + node->checksum_errors;
-}
-
 static bool shows_zones(const struct store_info *info)
 {
     return layout_info_has_zones(&info->now) || layout_info_has_zones(&info->next);
@@ -212,26 +207,28 @@ static void fill_node(const void *context, size_t index, struct table_row *row)
     table_add(row, COLOUR_NONE, "%s", text_size(node->bytes).text);
     table_add(row, COLOUR_NONE, "%s", absent ? "-" : text_size(node->free_bytes).text);
     if (balance_fullness(info, node, &fullness))
-        table_add(row, fullness >= NEARLY_FULL ? COLOUR_YELLOW : COLOUR_NONE, "%.0f%%",
+        table_add(row, fullness >= BALANCE_NEARLY_FULL ? COLOUR_YELLOW : COLOUR_NONE, "%.0f%%",
                   100 * fullness);
     else
         table_add(row, COLOUR_NONE, "-");
-    table_add(row, count_errors(node) ? COLOUR_YELLOW : COLOUR_NONE, "%" PRIu64,
-              count_errors(node));
+    table_add(row, store_info_count_errors(node) ? COLOUR_YELLOW : COLOUR_NONE, "%" PRIu64,
+              store_info_count_errors(node));
+    table_add(row, COLOUR_NONE, "%s", wording_device(info->devices[index]));
     table_add(row, COLOUR_NONE, "%s", *node->path ? node->path : "-");
 }
 
 static void print_nodes(const struct store_info *info)
 {
-    static const char *const plain[] = {">SEAT", "STATE", ">SHARE",  ">TARGET", ">HOLDS",
-                                        ">FREE", ">FULL", ">ERRORS", "PATH",    NULL};
+    static const char *const plain[] = {">SEAT", "STATE",   ">SHARE", ">TARGET", ">HOLDS", ">FREE",
+                                        ">FULL", ">ERRORS", "DEVICE", "PATH",    NULL};
     static const char *const zoned[] = {">SEAT", "STATE", "ZONE",    ">SHARE", ">TARGET", ">HOLDS",
-                                        ">FREE", ">FULL", ">ERRORS", "PATH",   NULL};
+                                        ">FREE", ">FULL", ">ERRORS", "DEVICE", "PATH",    NULL};
 
     table_print(shows_zones(info) ? zoned : plain, info->status.node_count, fill_node, info);
 }
 
-/* The counts last for good, so they call for no action. But this is how a dying disk begins. */
+/* The counts last until cleared, so they call for no action. But this is how a dying disk begins.
+ */
 static void print_errors(const struct store_info *info)
 {
     seat_set seats = 0;
@@ -239,7 +236,7 @@ static void print_errors(const struct store_info *info)
     for (unsigned i = 0; i < info->status.node_count; i++) {
         const struct evenfs_node *node = &info->nodes[i];
 
-        if (count_errors(node) == 0)
+        if (store_info_count_errors(node) == 0)
             continue;
         output_field(seats ? "" : "errors",
                      "node %u: %" PRIu64 " read, %" PRIu64 " write, %" PRIu64 " checksum",

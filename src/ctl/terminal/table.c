@@ -5,11 +5,12 @@
 #include <sys/param.h>
 
 #define GUTTER 2
+#define FOLD_INDENT_MAX 12
 
 struct shape {
     bool right[TABLE_COLUMNS_MAX];
     unsigned widths[TABLE_COLUMNS_MAX];
-    bool folded; /* the last column goes under the others */
+    unsigned fitting; /* the columns from this one on go under the others */
 };
 
 void table_add(struct table_row *row, enum colour colour, const char *format, ...)
@@ -34,20 +35,25 @@ static void widen(struct shape *shape, const struct table_row *row)
 
 static void print_row(const struct shape *shape, const struct table_row *row, unsigned count)
 {
+    const unsigned indent = shape->widths[0] + GUTTER;
     unsigned owed = 0;
+    unsigned column = 0;
 
     for (unsigned i = 0; i < count; i++) {
         const struct table_cell *cell = &row->cells[i];
-        unsigned slack = shape->widths[i] - output_columns(cell->text);
+        const unsigned length = output_columns(cell->text);
+        unsigned slack = shape->widths[i] - length;
         bool right = shape->right[i];
+        unsigned gap = owed + (right ? slack : 0);
 
-        if (shape->folded && i + 1 == row->count) {
+        if (i == shape->fitting ||
+            (i > shape->fitting && column + gap + length > output_width(stdout))) {
             output_gap(stdout);
-            output_spaces(stdout, shape->widths[0] + GUTTER);
-        } else {
-            output_spaces(stdout, owed + (right ? slack : 0));
+            column = 0;
+            gap = MIN(indent, FOLD_INDENT_MAX);
         }
-        output_text(stdout, cell->colour, cell->text);
+        output_spaces(stdout, gap);
+        column += gap + output_text(stdout, cell->colour, cell->text);
         owed = GUTTER + (right ? 0 : slack);
     }
     output_gap(stdout);
@@ -71,12 +77,15 @@ void table_print(const char *const *headings, size_t rows, table_fill_fn *fill, 
         widen(&shape, &row);
     }
 
-    unsigned total = 0;
-    for (unsigned i = 0; i < top.count; i++)
-        total += shape.widths[i] + (i > 0 ? GUTTER : 0);
-    shape.folded = output_width(stdout) > 0 && total > output_width(stdout);
+    const unsigned edge = output_width(stdout);
+    unsigned total = shape.widths[0];
+    for (shape.fitting = 1; shape.fitting < top.count; shape.fitting++) {
+        total += GUTTER + shape.widths[shape.fitting];
+        if (edge > 0 && total > edge)
+            break;
+    }
 
-    print_row(&shape, &top, top.count - shape.folded);
+    print_row(&shape, &top, shape.fitting);
     for (size_t i = 0; i < rows; i++) {
         row.count = 0;
         fill(context, i, &row);

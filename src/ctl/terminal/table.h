@@ -6,7 +6,7 @@
 
 #include "ctl/terminal/output.h"
 
-#define TABLE_COLUMNS_MAX 10
+#define TABLE_COLUMNS_MAX 11
 
 struct table_row {
     unsigned count;
@@ -22,8 +22,8 @@ typedef void table_fill_fn(const void *context, size_t index, struct table_row *
 void table_add(struct table_row *row, enum colour colour, const char *format, ...) PRINTF_LIKE(3);
 
 /*
- * `headings` end with NULL; one that starts with '>' is aligned to the right. Where the last
- * column would run over a terminal's edge, it gets lines of its own.
+ * `headings` end with NULL; one that starts with '>' is aligned to the right. The last columns,
+ * as far as they would run over a terminal's edge, get lines of their own.
  */
 void table_print(const char *const *headings, size_t rows, table_fill_fn *fill,
                  const void *context);

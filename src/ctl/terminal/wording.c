@@ -4,6 +4,7 @@
 #include <string.h>
 #include <sys/param.h>
 #include <time.h>
+#include <uuid/uuid.h>
 
 #include "util/text.h"
 
@@ -123,4 +124,19 @@ struct quoted wording_quote(const char *word)
     text_append(marked.text, sizeof marked.text, "'");
     text_escape(result.text, sizeof result.text, marked.text);
     return result;
+}
+
+struct phrase wording_id(const uint8_t id[16])
+{
+    struct phrase result;
+
+    uuid_unparse_lower(id, result.text);
+    return result;
+}
+
+const char *wording_device(const char *source)
+{
+    if (strncmp(source, "/dev/", strlen("/dev/")) == 0)
+        source += strlen("/dev/");
+    return *source ? source : "-";
 }

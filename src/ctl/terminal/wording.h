@@ -29,6 +29,11 @@ struct phrase wording_bar(uint64_t part, uint64_t whole, unsigned width);
 /* Rounded down, and 0 of nothing. */
 unsigned wording_percent(uint64_t part, uint64_t whole);
 
+/* A store's or a node's UUID. */
+struct phrase wording_id(const uint8_t id[16]);
+/* "sdb1" for /dev/sdb1, and "-" for none. */
+const char *wording_device(const char *source);
+
 /* The word as it would be typed to a shell, with no control characters. */
 struct quoted wording_quote(const char *word);
 

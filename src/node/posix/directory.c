@@ -140,6 +140,7 @@ static int describe(void *handle, struct node_facts *facts)
             (uint64_t)(filesystem.f_blocks - filesystem.f_bfree) * (uint64_t)filesystem.f_frsize,
         .can_sync_all = can_sync_all(&filesystem),
     };
+    memcpy(facts->source, directory->volume.source, sizeof facts->source);
     return check_health(directory);
 }
 

@@ -12,9 +12,29 @@
 #include <xxhash.h>
 
 #include "util/mount_table.h"
+#include "util/text.h"
 
 #define ZFS_SUPER_MAGIC 0x2fc12fc1
 #define TRIAL_HOLE_BYTES (1 << 20)
+
+/* By the mount's id, since the table does not have the device numbers of subvolumes. */
+static void find_source(struct volume *volume, int directory)
+{
+    struct statx facts;
+    struct mount_entry mount;
+
+    if (statx(directory, "", AT_EMPTY_PATH | AT_STATX_DONT_SYNC, STATX_MNT_ID, &facts) < 0 ||
+        !(facts.stx_mask & STATX_MNT_ID))
+        return;
+    FILE *table = mount_table_open();
+    if (!table)
+        return;
+    while (!*volume->source && mount_table_next(table, NULL, &mount)) {
+        if (mount.id == facts.stx_mnt_id)
+            text_format(volume->source, sizeof volume->source, "%s", mount.source);
+    }
+    (void)fclose(table);
+}
 
 /* Each subvolume of btrfs and each dataset of ZFS has a device number of its own. */
 int volume_identify(struct volume *volume, int directory)
@@ -29,12 +49,13 @@ int volume_identify(struct volume *volume, int directory)
     const uint32_t type = (uint32_t)filesystem.f_type;
 
     if (type == BTRFS_SUPER_MAGIC && ioctl(directory, BTRFS_IOC_FS_INFO, &btrfs) == 0)
-        *volume = (struct volume){XXH3_64bits(btrfs.fsid, sizeof btrfs.fsid),
-                                  device_of_btrfs(btrfs.fsid)};
+        *volume = (struct volume){.id = XXH3_64bits(btrfs.fsid, sizeof btrfs.fsid),
+                                  .device = device_of_btrfs(btrfs.fsid)};
     else if (type == ZFS_SUPER_MAGIC && mount_table_find(status.st_dev, &mount) == 0)
         *volume = (struct volume){.id = XXH3_64bits(mount.source, strcspn(mount.source, "/"))};
     else
-        *volume = (struct volume){status.st_dev, device_by_number(status.st_dev)};
+        *volume = (struct volume){.id = status.st_dev, .device = device_by_number(status.st_dev)};
+    find_source(volume, directory);
     return 0;
 }
 

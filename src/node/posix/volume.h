@@ -7,6 +7,7 @@
 struct volume {
     uint64_t id; /* the same for all that draw on one pool of space */
     struct device device;
+    char source[NODE_SOURCE_MAX]; /* empty if it is not known */
 };
 
 int volume_identify(struct volume *volume, int directory);

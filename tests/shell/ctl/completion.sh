@@ -9,7 +9,7 @@ framework=/usr/share/bash-completion/bash_completion
 # offers WORD...: the completions of the last word, sorted, on one line.
 offers() {
     local script=$source_tree/contrib/completion/$1
-    bash -s "$framework" "$script" "$@" 2>/dev/null <<'END' | sort | xargs
+    bash -s "$framework" "$script" "$@" 2>/dev/null <<'END' | sort -u | xargs
 source "$1" && source "$2" && shift 2
 COMP_WORDS=("$@") COMP_CWORD=$(($# - 1)) COMP_LINE=$* COMP_POINT=${#COMP_LINE}
 "_$1" "$1" "${COMP_WORDS[-1]}" "${COMP_WORDS[-2]}"
@@ -17,8 +17,8 @@ printf '%s\n' "${COMPREPLY[@]}"
 END
 }
 
-commands='add cancel create export keygen locate pause remove replace resume scrub set status'
-commands+=' subfiles wait zone'
+commands='add cancel clear create destroy export keygen list locate monitor pause remove replace'
+commands+=' resume scrub set status subfiles wait zone'
 assert_equal "$(offers evenfsctl '')" "$commands"
 assert_equal "$(offers evenfsctl --json re)" 'remove replace resume'
 for command in $commands; do
@@ -43,6 +43,11 @@ assert_equal "$(offers evenfsctl wait m)" mnt
 assert_equal "$(offers evenfsctl wait mnt '')" ''
 assert_equal "$(offers evenfsctl add mnt x d)" 'd1 d2'
 assert_equal "$(offers evenfsctl locate mnt '')" ''
+assert_equal "$(offers evenfsctl status '')" "$PWD/mnt"
+assert_equal "$(offers evenfsctl monitor --mail root x '')" "$PWD/mnt"
+assert_equal "$(offers evenfsctl monitor --exec evenfsc)" evenfsctl
+assert_equal "$(offers evenfsctl list d1 d)" 'd1 d2'
+assert_equal "$(offers evenfsctl destroy d1 d)" ''
 assert_equal "$(offers evenfsctl export d)" 'd1 d2'
 assert_equal "$(offers evenfsctl export d1 du)" dump
 

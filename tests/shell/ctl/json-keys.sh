@@ -29,8 +29,13 @@ done
 report subfiles subfiles mnt
 report copies locate mnt 0
 report path keygen key
+report 'stores unanswered' status
+report 'stores directories' list d1
+report nodes clear mnt
+report 'event health' monitor --test
 unmount_store
 report lost_ranges export d1 copy
+report 'id nodes' destroy --yes d1
 
 sed -n '/^\.Sh JSON/,/^\.Sh /s/^\.\(It \)\?Li //p' "$source_tree/man/evenfsctl.8" |
     grep -oE '[a-z_]+' | sort -u >documented

@@ -38,6 +38,11 @@ diff <(evenfs --help | options_in_help) <(section evenfs.8 OPTIONS | options_in_
 diff <(evenfs --help | sed -En '/^Mount options/,/^$/s/^  ([a-z_]+).*/\1/p') \
     <(section evenfs.8 'MOUNT OPTIONS' | sed -En 's/^\.It Cm ([a-z_]+).*/\1/p')
 
+events=$(sed -En 's/^ *\[EVENT_[A-Z_]+\] = "(.*)",/\1/p' "$source_tree/src/ctl/monitor/alert.c" | sort)
+diff <(echo "$events") <(section evenfsctl.8 EVENTS | sed -n 's/^\.It Li //p' | grep -oE '[a-z_]+' | sort)
+diff <(echo "$events") <(sed -n '/^## Events/,/^## /s/^| \(`[^|]*\).*/\1/p' \
+    "$source_tree/docs/monitoring.md" | grep -oE '[a-z_]+' | sort)
+
 header=$source_tree/include/evenfs_ioctl.h
 page=$source_tree/man/evenfs-ioctl.7
 diff <(grep -oE 'EVENFS_(IOC|ACTION)_[A-Z]+' "$header" | sort -u) \

@@ -9,7 +9,7 @@ fill_store $((120 * 64))K
 expect 0 'health: ok' evenfsctl status mnt/data
 grep "mounted at $PWD/mnt\$" stdout
 not grep action: stdout
-assert_equal "$(grep -cE '^ +[1-5] +ok +60% +60% +4\.5 MiB .*% +0 +/.*/d[1-5]$' stdout)" 5
+assert_equal "$(grep -cE '^ +[1-5] +ok +60% +60% +4\.5 MiB .*% +0 +[^ ]+ +/.*/d[1-5]$' stdout)" 5
 grep 'scrub: never' stdout
 assert_status '.size == 120 * 65536 and .replicas == 3 and .imbalance == 0 and .job == null and
     all(.nodes[]; .state == "ok" and .extents == 72 and .bytes == 72 * 65536 and .free_bytes > 0)'

@@ -52,6 +52,9 @@ rm -r d2
 poll status_is '.health == "degraded"'
 on_terminal 80 'evenfsctl status mnt'
 grep -F $'\e[31mmissing' screen
+on_terminal 80 'evenfsctl list d1 d3'
+evenfsctl zone mnt the-upper-shelf 1
+on_terminal 80 'evenfsctl status'
 
 unmount_store
 on_terminal 200 'evenfsctl export d1 -'

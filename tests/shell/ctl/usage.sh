@@ -7,7 +7,7 @@ source "$(dirname "$0")/../lib/common.sh"
 expect 0 '^evenfsctl [0-9]+\.[0-9]+' evenfsctl --version
 expect 2 '^Commands:' evenfsctl
 for command in '' create status add remove replace set zone wait pause resume cancel scrub \
-    subfiles locate export; do
+    subfiles locate export list monitor clear destroy; do
     expect 0 "^  evenfsctl $command" evenfsctl ${command:+"$command"} --help
     not grep '.\{81\}' stdout
     evenfsctl help ${command:+"$command"} | cmp - stdout

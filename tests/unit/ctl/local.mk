@@ -1,6 +1,7 @@
 # Check tests of how evenfsctl reads what it is given.
 
 ctl_tests = \
+	tests/unit/ctl/changes \
 	tests/unit/ctl/mounts \
 	tests/unit/ctl/parse \
 	tests/unit/ctl/path \
@@ -12,6 +13,7 @@ ctl_libraries = libevenfsctl.a libevenfsnet.a $(unit_libraries) $(JANSSON_LIBS) 
 
 check_PROGRAMS += $(ctl_tests)
 TESTS += $(ctl_tests)
+tests_unit_ctl_changes_LDADD = $(ctl_libraries)
 tests_unit_ctl_mounts_LDADD = $(ctl_libraries)
 tests_unit_ctl_parse_LDADD = $(ctl_libraries)
 tests_unit_ctl_path_LDADD = $(ctl_libraries)
