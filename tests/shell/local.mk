@@ -212,6 +212,7 @@ shell_tests = \
 	tests/shell/monitor/test.sh \
 	tests/shell/monitor/umount.sh \
 	tests/shell/monitor/unit.sh \
+	tests/shell/monitor/users.sh \
 	tests/shell/mount/again.sh \
 	tests/shell/mount/already-mounted.sh \
 	tests/shell/mount/background.sh \

@@ -258,9 +258,10 @@ static void compare_jobs(struct comparison *comparison, const struct evenfs_job 
     if (followed->kind == EVENFS_JOB_SCRUB && followed->state == EVENFS_JOB_CANCELLED &&
         followed->id != status->job.id)
         tell_of_job(comparison, followed);
-    if (told->begun && status->last.kind != EVENFS_JOB_NONE && status->last.id != told->last_id)
+    /* A lower id is an old job, which shows again after a read-only mount has gone. */
+    if (told->begun && status->last.id > told->last_id)
         tell_of_job(comparison, &status->last);
-    if (told->begun && status->scrub.kind != EVENFS_JOB_NONE && status->scrub.id != told->scrub_id)
+    if (told->begun && status->scrub.id > told->scrub_id)
         tell_of_job(comparison, &status->scrub);
     if (job_is_open(&status->job) && status->job.state == EVENFS_JOB_PAUSED && !was_paused)
         tell_of_job(comparison, &status->job);

@@ -9,7 +9,7 @@ assert_json '.event == "test" and .health == "unknown" and .mount_point == null'
 mnt=$'odd\nBcc: \xff'
 create_store 2
 mkdir "$mnt" other e1 e2
-mount_background
+mount_background d1
 evenfsctl create e1 e2
 mnt=other mount_store e1
 mount --bind other mnt

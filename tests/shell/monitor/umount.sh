@@ -5,12 +5,13 @@ source "$(dirname "$0")/../lib/monitor.sh"
 
 create_store 2
 mount_store
+mount --mkdir -t fusectl none "$sandbox/fuse"
+connection=$(stat -c %Ld mnt)
 stop_process "$daemon"
 start_monitor --exec ./hook
 
 is_asking() {
-    grep -qs . <(find /proc/[0-9]*/fd -lname '/memfd:report*' -name 1 2>/dev/null) &&
-        grep -qsE 'fuse|request_wait_answer' /proc/[0-9]*/wchan
+    (($(<"$sandbox/fuse/$connection/waiting") > 0))
 }
 poll is_asking
 umount --no-canonicalize --internal-only "$PWD/mnt"
@@ -18,4 +19,4 @@ poll grep 'was unmounted' monitor.log
 kill -CONT "$daemon"
 wait_daemon
 stop_monitor
-assert_events
+assert_equal "$(<events)" '' "the list of events"
