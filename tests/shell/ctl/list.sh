@@ -49,6 +49,8 @@ grep -E "^- +unknown .* $PWD/other\$" stdout
 umount other
 mnt=other mount_store e1
 stop_process "$first"
+# LeakSanitizer would wait for the thread that is left asking.
+ASAN_OPTIONS+=:detect_leaks=0
 expect 1 "the daemon of $PWD/mnt does not answer" evenfsctl status
 grep "mounted at $PWD/other" stdout
 kill -CONT "$first"
