@@ -97,11 +97,11 @@ AC_ARG_WITH([systemdsystemunitdir],
     [with_systemdsystemunitdir='${prefix}/lib/systemd/system'])
 AC_SUBST([systemdsystemunitdir], [$with_systemdsystemunitdir])
 
-# umount(8) looks in /sbin alone. An install under a private prefix stays inside that prefix.
+# mount(8) and umount(8) look in /sbin alone. An install under a private prefix stays inside it.
 AC_ARG_WITH([umounthelperdir],
     [AS_HELP_STRING([--with-umounthelperdir=DIR],
-                    [where umount.fuse.evenfs goes @<:@/sbin, or SBINDIR with a prefix other than
-                     /usr and /usr/local@:>@])],
+                    [where mount.evenfs and umount.fuse.evenfs go @<:@/sbin, or SBINDIR with a
+                     prefix other than /usr and /usr/local@:>@])],
     [AS_CASE([$withval], [yes|no], [AC_MSG_ERROR([--with-umounthelperdir needs a directory])])],
     [AS_CASE([$prefix], [NONE|/usr|/usr/local], [with_umounthelperdir=/sbin],
              [with_umounthelperdir='${sbindir}'])])

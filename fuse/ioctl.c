@@ -36,7 +36,7 @@ static bool only_reports(unsigned command)
     return command == EVENFS_IOC_STATUS || command == EVENFS_IOC_NODE ||
            command == EVENFS_IOC_RANGES || command == EVENFS_IOC_EVENTS ||
            command == EVENFS_IOC_PROGRESS || command == EVENFS_IOC_LAYOUT ||
-           command == EVENFS_IOC_DISK;
+           command == EVENFS_IOC_DISK || command == EVENFS_IOC_SPEED;
 }
 
 void ioctl_answer(fuse_req_t request, fuse_ino_t inode, unsigned command, void *address,

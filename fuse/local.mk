@@ -25,3 +25,10 @@ evenfs_SOURCES = \
 	fuse/workers.h
 evenfs_CPPFLAGS = $(AM_CPPFLAGS) $(FUSE_CFLAGS)
 evenfs_LDADD = libevenfsnet.a libevenfs.a $(NET_LIBS) $(CORE_LIBS) $(FUSE_LIBS)
+
+umounthelper_SCRIPTS = mount.evenfs
+EXTRA_DIST += fuse/mount.evenfs.in
+CLEANFILES += mount.evenfs
+
+mount.evenfs: fuse/mount.evenfs.in Makefile
+	$(AM_V_GEN)$(SED) 's|[@]bindir@|$(bindir)|' $(srcdir)/fuse/mount.evenfs.in >$@ && chmod +x $@

@@ -8,9 +8,11 @@
 #include "format/address.h"
 #include "mount_point.h"
 #include "net/network.h"
+#include "node/mistake.h"
 #include "session.h"
 #include "util/log_output.h"
 #include "util/process.h"
+#include "util/text.h"
 
 #define PROGRAM "evenfs"
 
@@ -147,6 +149,20 @@ static int report_failure(const struct error *error)
     return EXIT_FAILURE;
 }
 
+/* Says so if the cause of a failure to start is in how the operands were given. */
+static void explain_operands(const struct options *options, int code, struct error *error)
+{
+    if (code != -ENOENT && code != -ENOTDIR && code != -EDEADLK)
+        return;
+    if (mistake_looks_like_node(options->mount_point))
+        error_set(error, code,
+                  "cannot mount on %s: it is a node, and the mount point must come last: "
+                  "'evenfs DIR... MOUNTPOINT'",
+                  options->mount_point);
+    else
+        mistake_explain_opening(options->nodes[0], code, error);
+}
+
 /* Returns the exit status. */
 static int run(struct daemon *daemon)
 {
@@ -163,12 +179,16 @@ static int run(struct daemon *daemon)
     if (process_start(&daemon->process, options->foreground, &error) < 0 ||
         mount_point_check(options->mount_point, node_timeout(&daemon->host.nodes),
                           daemon->mount_point, &error) < 0 ||
-        process_check_descriptors(&daemon->process, descriptors_needed(smallest), &error) < 0 ||
-        open_store(&store, daemon, &error) < 0)
+        process_check_descriptors(&daemon->process, descriptors_needed(smallest), &error) < 0)
         return report_failure(&error);
+    int result = open_store(&store, daemon, &error);
+    if (result < 0) {
+        explain_operands(options, result, &error);
+        return report_failure(&error);
+    }
 
     int status = serve_store(daemon, store, &error) < 0 ? report_failure(&error) : EXIT_SUCCESS;
-    int result = store_close(store);
+    result = store_close(store);
     if (result < 0) {
         error_system(&error, result,
                      "the store on %s did not close cleanly, and writes since the last fsync may "
@@ -192,6 +212,27 @@ __attribute__((format(printf, 2, 0))) static void relay(enum fuse_log_level leve
     log_output_line(NULL, (int)level, line);
 }
 
+/* The kernel would change its flags and tell the daemon nothing, so that `ro` would be untrue. */
+static int refuse_remount(const struct options *options)
+{
+    const struct quoted target = text_quote(options->mount_point);
+    struct error error;
+
+    error_set(&error, -EOPNOTSUPP,
+              "cannot remount %s: the daemon takes its options, and locks the nodes for reading or "
+              "for writing, only when it starts; run 'umount %s', and mount again with %s",
+              options->mount_point, target.text, options->read_only ? "-o ro" : "the new options");
+    if (options->read_only)
+        text_append(error.text, sizeof error.text,
+                    "; or, to keep only programs from writing while repairs and jobs go on, run "
+                    "'mount -o remount,bind,ro %s'",
+                    target.text);
+    log_output_open(PROGRAM, true);
+    const int status = report_failure(&error);
+    log_output_flush();
+    return status;
+}
+
 int main(int argc, char **argv)
 {
     struct daemon daemon = {0};
@@ -203,6 +244,8 @@ int main(int argc, char **argv)
         return process_print(PROGRAM, options_help);
     if (daemon.options.action == OPTIONS_VERSION)
         return process_print(PROGRAM, PROGRAM " " PACKAGE_VERSION "\n");
+    if (daemon.options.action == OPTIONS_REMOUNT)
+        return refuse_remount(&daemon.options);
 
     log_output_open(PROGRAM, daemon.options.foreground);
     fuse_set_log_func(relay);

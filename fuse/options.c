@@ -15,6 +15,7 @@
 
 const char options_help[] =
     "Usage: evenfs [-f] [-o OPTIONS] DIR... MOUNTPOINT\n"
+    "   or: mount -t evenfs [-o OPTIONS] DIR MOUNTPOINT\n"
     "\n"
     "Mount the store that DIR is a node of. One node is enough: it names the others.\n"
     "A node on another host is written HOST:/PATH or evenfs://HOST[:PORT]/PATH.\n"
@@ -30,8 +31,8 @@ const char options_help[] =
     "  degraded          allow writes although too many nodes are missing\n"
     "  discard=SEAT      drop what that node holds, and resync it from the rest;\n"
     "                    repeat it, or write discard=3:4, for several\n"
-    "  node=DIR          another node to look at, should one be dead; may be repeated;\n"
-    "                    with it, the DIR operand may be the word 'none'\n"
+    "  node=DIR          another node to look at, should one be dead; may be\n"
+    "                    repeated; with it, the DIR operand may be the word 'none'\n"
     "  timeout=SECONDS   drop a node that does not answer for so long (default 30)\n"
     "  key=FILE          the key for nodes on other hosts (default $EVENFS_KEY_FILE,\n"
     "                    or else /etc/evenfs/key)\n"
@@ -187,9 +188,18 @@ static int take_mount_options(struct options *options, char *list, struct error 
 {
     int result = 0;
 
-    while (list && result == 0)
-        result = take_mount_option(options, next_mount_option(&list), error);
-    return result;
+    while (list) {
+        const char *option = next_mount_option(&list);
+
+        if (strcmp(option, "remount") == 0)
+            options->action = OPTIONS_REMOUNT;
+        else if (result == 0)
+            result = take_mount_option(options, option, error);
+        else
+            (void)take_mount_option(options, option, &(struct error){""});
+    }
+    /* For a remount, mount(8) adds options of the kernel's own. */
+    return options->action == OPTIONS_REMOUNT ? 0 : result;
 }
 
 static int take_operands(struct options *options, int count, char **operands, struct error *error)
@@ -245,7 +255,7 @@ int options_parse(struct options *options, int argc, char **argv, struct error *
     *options = (struct options){.action = OPTIONS_MOUNT};
     for (int letter; (letter = getopt_long(argc, argv, ":fho:V", long_options, NULL)) != -1;) {
         int result = take_option(options, letter, argv[optind - 1], error);
-        if (result < 0 || options->action != OPTIONS_MOUNT)
+        if (result < 0 || options->action == OPTIONS_HELP || options->action == OPTIONS_VERSION)
             return result;
     }
     return take_operands(options, argc - optind, argv + optind, error);

@@ -8,6 +8,7 @@
 
 enum options_action {
     OPTIONS_MOUNT,
+    OPTIONS_REMOUNT,
     OPTIONS_HELP,
     OPTIONS_VERSION,
 };

@@ -82,7 +82,7 @@ struct evenfs_job {
     uint32_t optimal_divisor; /* the least possible load is 1 / this; 0 if no bound is known */
     uint64_t seats;           /* those that join, leave, are replaced, change zone or catch up */
     uint64_t uncleared_seats; /* of those that left, the ones whose directory was not emptied */
-    uint64_t rate;            /* bus bytes a second; 0 for no limit */
+    uint64_t rate;            /* bus bytes a second, or for a scrub checked ones; 0 for no limit */
     uint64_t done_bytes;      /* moved so far; for a scrub, checked so far, over all copies */
     uint64_t total_bytes;
     uint64_t bus_bytes;       /* payload */
@@ -308,6 +308,22 @@ struct evenfs_control {
 };
 
 /*
+ * The same for RESUME or SCRUB, and gives the job this rate from now on. A job that is running can
+ * be resumed, so this also changes its rate.
+ */
+struct evenfs_pace {
+    struct evenfs_control control;
+    uint64_t rate; /* in: 0 for no limit */
+};
+
+/* How fast the open job's done_bytes have grown of late. */
+struct evenfs_speed {
+    struct evenfs_header header;
+    uint64_t id;               /* of the open job, or 0 */
+    uint64_t bytes_per_second; /* 0 unless it is running, and has got on since it last began to */
+};
+
+/*
  * Cheap enough to poll. With id 0: the open job, else the last change of layout, else
  * kind NONE. With the id of a job that a later one of its sort has displaced: ESRCH.
  */
@@ -337,5 +353,7 @@ struct evenfs_probe {
 #define EVENFS_IOC_DISK _IOWR(0xEF, 10, struct evenfs_disk)
 #define EVENFS_IOC_RESHAPE _IOWR(0xEF, 11, struct evenfs_reshape)
 #define EVENFS_IOC_DAEMON _IOWR(0xEF, 12, struct evenfs_daemon)
+#define EVENFS_IOC_PACE _IOWR(0xEF, 15, struct evenfs_pace)
+#define EVENFS_IOC_SPEED _IOWR(0xEF, 16, struct evenfs_speed)
 
 #endif

@@ -64,6 +64,10 @@ libevenfs_a_SOURCES = \
 	src/node/inspect.c \
 	src/node/inspect.h \
 	src/node/internal.h \
+	src/node/litter.c \
+	src/node/litter.h \
+	src/node/mistake.c \
+	src/node/mistake.h \
 	src/node/naming.c \
 	src/node/naming.h \
 	src/node/node.c \
@@ -236,4 +240,6 @@ libevenfs_a_SOURCES = \
 	src/util/timed_call.c \
 	src/util/timed_call.h \
 	src/util/watchdog.c \
-	src/util/watchdog.h
+	src/util/watchdog.h \
+	src/util/wrap.c \
+	src/util/wrap.h

@@ -25,6 +25,8 @@ libevenfsctl_a_SOURCES = \
 	src/ctl/commands/layout_report.c \
 	src/ctl/commands/layout_report.h \
 	src/ctl/commands/locate.c \
+	src/ctl/commands/operands.c \
+	src/ctl/commands/operands.h \
 	src/ctl/commands/outfile.c \
 	src/ctl/commands/outfile.h \
 	src/ctl/commands/scrub.c \

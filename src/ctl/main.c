@@ -3,8 +3,17 @@
 
 #include "ctl/commands/command_line.h"
 #include "ctl/commands/help.h"
+#include "ctl/commands/operands.h"
 #include "ctl/supervisor.h"
 #include "ctl/terminal/output.h"
+
+static int run_command(const struct invocation *invocation, struct error *error)
+{
+    const int status = invocation->command->run(invocation, error);
+
+    operands_explain(invocation, status, error);
+    return status;
+}
 
 static int run(struct invocation *invocation, const char **words, struct error *error)
 {
@@ -21,7 +30,7 @@ static int run(struct invocation *invocation, const char **words, struct error *
     else if (invocation_has(invocation, OPTION_HELP))
         help_command(stdout, invocation->command);
     else
-        return invocation->command->run(invocation, error);
+        return run_command(invocation, error);
     return STATUS_OK;
 }
 

@@ -180,6 +180,13 @@ bool path_hangs(const char *path)
     return path_stat(path, 0, PATH_GLANCE, &facts) == -ETIMEDOUT;
 }
 
+bool path_is_device(const char *path)
+{
+    struct statx facts;
+
+    return path_stat(path, STATX_TYPE, PATH_GLANCE, &facts) == 0 && S_ISBLK(facts.stx_mode);
+}
+
 static bool same_device(const struct statx *a, const struct statx *b)
 {
     return a->stx_dev_major == b->stx_dev_major && a->stx_dev_minor == b->stx_dev_minor;

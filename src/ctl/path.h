@@ -38,6 +38,8 @@ bool path_to_parent(char *path);
 
 /* Whether it gives no answer within PATH_GLANCE. */
 bool path_hangs(const char *path);
+/* Whether it is a block device. */
+bool path_is_device(const char *path);
 
 /*
  * These take resolved paths, and see through bind mounts. A path that hangs costs a PATH_GLANCE

@@ -78,6 +78,11 @@ int seat_resolve(const struct store_info *info, const char *word, struct error *
                          wording_quote(info->target).text);
     if (code < 0)
         return error_set(error, code, "%s", error_describe(code));
+    if (!seats && path_is_device(word))
+        return error_set(error, -ENOENT,
+                         "it is a block device; give the node's directory or its seat, as "
+                         "'evenfsctl status %s' shows them",
+                         wording_quote(info->target).text);
     if (!seats)
         return error_set(error, -ENOENT,
                          "it is not a node of this store; 'evenfsctl status %s' lists those",

@@ -10,6 +10,7 @@
 #include "ctl/path.h"
 #include "format/address.h"
 #include "net/network.h"
+#include "node/mistake.h"
 #include "util/memory.h"
 #include "util/scope.h"
 #include "util/text.h"
@@ -82,10 +83,25 @@ static int fetch_node(struct store_info *info, unsigned index, struct error *err
     return daemon_ask(info->target, EVENFS_IOC_DISK, &disk->header, error);
 }
 
+/* A daemon of an earlier release tells only of the whole job. */
+static uint64_t fetch_speed(const struct store_info *info)
+{
+    const struct evenfs_job *job = &info->status.job;
+    struct evenfs_speed speed = {0};
+    struct error ignored;
+
+    if (info->store || job->kind == EVENFS_JOB_NONE || job->state != EVENFS_JOB_RUNNING)
+        return 0;
+    if (daemon_ask(info->target, EVENFS_IOC_SPEED, &speed.header, &ignored) == -ENOTTY)
+        return job->done_bytes * 1000 / MAX(job->milliseconds, 1);
+    return speed.id == job->id ? speed.bytes_per_second : 0;
+}
+
 static int fetch_details(struct store_info *info, struct error *error)
 {
     int code = fetch_layouts(info, error);
 
+    info->speed = fetch_speed(info);
     info->status.node_count = MIN(info->status.node_count, EVENFS_NODES_MAX);
     for (unsigned i = 0; i < info->status.node_count && code == 0; i++)
         code = fetch_node(info, i, error);
@@ -148,8 +164,10 @@ int store_info_open_store(struct store_info **result, const char *key_file, log_
 
     info->host = (struct store_host){.nodes.ops = &node_directory_ops, .log = log};
     network_join(&info->host.nodes, key_file);
-    return start(result, info, store_open(&info->store, &info->host, options, paths, count, error),
-                 error);
+    const int code = store_open(&info->store, &info->host, options, paths, count, error);
+    if (count > 0)
+        mistake_explain_opening(paths[0], code, error);
+    return start(result, info, code, error);
 }
 
 static bool find_remote_user(struct store_info *info)
@@ -211,11 +229,8 @@ static bool has_nodes_at(const struct store_info *info, char (*paths)[PATH_MAX],
     return true;
 }
 
-/*
- * Finds the mount whose nodes the directories are, by their names. Opening them would tell too, but
- * only after a timeout if any node of the store hangs.
- */
-static bool find_mount_of_nodes(const char *const *paths, unsigned count, struct mount_entry *mount)
+/* Opening them would tell too, but only after a timeout if any node of the store hangs. */
+bool store_info_find_mount(const char *const *paths, unsigned count, struct mount_entry *mount)
 {
     AUTO_FREE char(*resolved)[PATH_MAX] = memory_new(count, sizeof *resolved);
     AUTO_FREE struct store_info *info = memory_new(1, sizeof *info);
@@ -249,7 +264,7 @@ int store_info_open(struct store_info **result, const char *key_file, const char
         return store_info_open_mount(result, paths[0], error);
     if (code == -ENOTCONN || code == -EACCES)
         return code;
-    if (find_mount_of_nodes(paths, count, &mount))
+    if (store_info_find_mount(paths, count, &mount))
         return store_info_open_mount(result, mount.path, error);
     return open_directories(result, key_file, paths, count, error);
 }

@@ -5,6 +5,7 @@
 #include "ctl/layout_info.h"
 #include "ctl/ranges.h"
 #include "store/store.h"
+#include "util/mount_table.h"
 
 struct store_info {
     struct store *store;        /* NULL if the daemon is asked */
@@ -15,11 +16,15 @@ struct store_info {
     char user[256]; /* what a server says of that program, as in "it is mounted by h1" */
     bool even_only; /* the daemon is of a release without shares or zones */
     struct evenfs_status status;
+    uint64_t speed;          /* of the open job, in bytes a second; 0 if it is not known */
     struct layout_info now;  /* by which extents are placed */
     struct layout_info next; /* the one that a job is staging, or else the same */
     struct evenfs_node nodes[EVENFS_NODES_MAX];
     struct evenfs_disk disks[EVENFS_NODES_MAX]; /* of those nodes; zeroed if `even_only` */
 };
+
+/* Finds the mount whose nodes the directories are, by their names. */
+bool store_info_find_mount(const char *const *paths, unsigned count, struct mount_entry *mount);
 
 /* Each fills in all of it. It is to be closed only if that succeeds. */
 

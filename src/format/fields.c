@@ -115,6 +115,17 @@ void fields_jobs(struct codec *codec, struct job_records *jobs)
     code_job(codec, &jobs->last_scrub);
 }
 
+void fields_open_scrub(struct codec *codec, struct job_records *jobs)
+{
+    const struct evenfs_job *scrub = &jobs->open_scrub;
+
+    code_job(codec, &jobs->open_scrub);
+    if (scrub->kind == EVENFS_JOB_NONE)
+        return;
+    codec_require(codec, scrub->kind == EVENFS_JOB_SCRUB && scrub->state <= EVENFS_JOB_PAUSED);
+    codec_u32(codec, &jobs->scrubbed, EXTENT_LIMIT);
+}
+
 void fields_member(struct codec *codec, struct member_record *record)
 {
     char path[PATH_MAX] = "";

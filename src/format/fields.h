@@ -15,6 +15,8 @@ void fields_layout(struct codec *codec, struct layout *layout);
 /* The size, the attributes, the allocation map and the in-flight bits. */
 void fields_file(struct codec *codec, const struct roster *roster, struct ledger *ledger);
 void fields_jobs(struct codec *codec, struct job_records *jobs);
+/* From format 2 on. */
+void fields_open_scrub(struct codec *codec, struct job_records *jobs);
 /* The id, the path, and whether it is absent. */
 void fields_member(struct codec *codec, struct member_record *record);
 void fields_errors(struct codec *codec, struct account *account);

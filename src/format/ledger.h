@@ -60,6 +60,8 @@ struct job_records {
     struct evenfs_job open; /* once it is decided, its state is the one that it will end in */
     struct evenfs_job last;
     struct evenfs_job last_scrub;
+    struct evenfs_job open_scrub;
+    uint32_t scrubbed; /* its figures are those of all the extents below this one */
 };
 
 struct ledger {

@@ -107,6 +107,7 @@ static void code_state(struct codec *codec, struct roster *roster, struct ledger
     codec_bool(codec, &ledger->ragged);
     codec_u64(codec, &ledger->unlisted_damage);
     fields_jobs(codec, &ledger->jobs);
+    fields_open_scrub(codec, &ledger->jobs);
     MEMBER_FOREACH (member, &roster->seating)
         code_member(codec, roster, ledger, member);
 }

@@ -128,6 +128,27 @@ static void recognise(struct members *members, const struct records *records, bo
     *member = *ours && roster_find_member(&members->roster, records->node_id) < MEMBER_LIMIT;
 }
 
+/* Its records may be old, so only the user can say whether it still belongs there. */
+static void describe_other_store(const char *path, const struct records *records,
+                                 struct error *error)
+{
+    const struct roster *roster = &records->roster;
+    const unsigned own = roster_find_member(roster, records->node_id);
+    const char *neighbour = NULL;
+    char id[UUID_STR_LEN];
+
+    for (unsigned member = 0; member < MEMBER_LIMIT && !neighbour; member++)
+        neighbour = member == own ? NULL : roster->members[member].path;
+    uuid_unparse_lower(roster->store_id, id);
+    error_set(
+        error, 0,
+        "%s is part of another store, the one with the id %s%s%s; to free it, mount that store "
+        "and take it out with 'evenfsctl remove', or delete that whole store with 'evenfsctl "
+        "destroy %s'; if it has left that store already, delete its files",
+        path, id, neighbour ? " that also has " : "", neighbour ? neighbour : "",
+        text_quote(path).text);
+}
+
 /* An addition that was cut short leaves the files of a node, but no copies and no membership. */
 static int check_remains(const struct check *check, struct node *node,
                          const struct node_contents *contents, struct error *error)
@@ -141,11 +162,15 @@ static int check_remains(const struct check *check, struct node *node,
 
     if (code == 0 && check->members)
         recognise(check->members, records, &ours, &member);
+    if (code == 0 && !ours)
+        describe_other_store(path, records, error);
     records_free(records);
     if (error_is_hosts(code) || code == -ETIMEDOUT || code == -EHOSTUNREACH)
         return error_wrap(error, code, "cannot use %s", path);
-    if ((code == 0 && !ours) || code == -EPROTONOSUPPORT)
-        return error_set(error, -EEXIST, "%s is part of another store", path);
+    if (code == -EPROTONOSUPPORT)
+        return error_wrap(error, -EEXIST, "%s is part of another store", path);
+    if (code == 0 && !ours)
+        return -EEXIST;
     if (member)
         return error_set(error, -EEXIST,
                          "%s is already a node of this store, or a copy of one; a node that has "

@@ -153,6 +153,16 @@ static int take_attachment(struct discovery *discovery, struct sighting *sightin
     return 0;
 }
 
+static int refuse_stranger(const struct sighting *sighting, const struct sighting *first,
+                           struct error *error)
+{
+    char id[UUID_STR_LEN];
+
+    uuid_unparse_lower(sighting->records->roster.store_id, id);
+    return error_set(error, -EXDEV, "it is part of another store than %s, the one with the id %s",
+                     first->path, id);
+}
+
 static int take_records(struct discovery *discovery, struct sighting *sighting, struct error *error)
 {
     records_free(sighting->records);
@@ -166,7 +176,7 @@ static int take_records(struct discovery *discovery, struct sighting *sighting, 
 
     if (code == 0 && first &&
         uuid_compare(first->records->roster.store_id, sighting->records->roster.store_id) != 0)
-        return error_set(error, -EXDEV, "it is part of another store than %s", first->path);
+        return refuse_stranger(sighting, first, error);
     return code;
 }
 
@@ -303,8 +313,10 @@ static int check_failures(const struct discovery *discovery, struct error *error
                              sighting->path);
         if (sighting->given && code == -EEXIST)
             return error_set(error, code, "%s is given twice: %s", sighting->path, sighting->cause);
-        if (code == -EPROTONOSUPPORT || error_is_passing(code) ||
-            (sighting->given && code == -EXDEV))
+        if (sighting->given && code == -EXDEV)
+            return error_set(error, code, "cannot use %s: %s; give the nodes of one store",
+                             sighting->path, sighting->cause);
+        if (code == -EPROTONOSUPPORT || error_is_passing(code))
             return error_set(error, code, "cannot use %s: %s", sighting->path, sighting->cause);
     }
     return 0;

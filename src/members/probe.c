@@ -76,7 +76,8 @@ static int check_lineage(struct probe *probe, struct error *error)
         return 0;
     if (member < MEMBER_LIMIT && !roll_has_leases(&members->roll, clock_since_boot()))
         presence_give_way_locked(members, member);
-    return error_set(error, -ESTALE, "was mounted elsewhere meanwhile; remount to let it in");
+    return error_set(error, -ESTALE,
+                     "was mounted elsewhere meanwhile; unmount and mount again to let it in");
 }
 
 /* The records are read again, since whoever had the lock may have been writing. */

@@ -1,5 +1,6 @@
 #include "node/inspect.h"
 
+#include "node/litter.h"
 #include "node/record_files.h"
 
 /* Cuts a path down to the directory above it. Returns false at the root. */
@@ -46,6 +47,7 @@ static size_t find_enclosing_node(const struct site *site)
 struct entries {
     struct node_contents *contents;
     bool has_lock;
+    bool skips_subfiles;
 };
 
 static int note_entry(void *context, const char *name)
@@ -57,16 +59,10 @@ static int note_entry(void *context, const char *name)
 
     if (strcmp(name, NODE_LOCK) == 0)
         entries->has_lock = true;
-    else if (strcmp(name, "lost+found") != 0)
+    else if (!litter_has_name(name) &&
+             !(entries->skips_subfiles && strcmp(name, NODE_SUBFILES) == 0))
         text_format(own ? contents->own : contents->foreign, sizeof contents->own, "%s", name);
     return 0;
-}
-
-static int refuse_entry(void *context, const char *name)
-{
-    (void)context;
-    (void)name;
-    return -ENOTEMPTY;
 }
 
 /* A lock's file is empty, and one that was left behind is no reason to refuse a directory. */
@@ -87,13 +83,16 @@ int inspect_serve_contents(struct site *site, struct request *request)
 {
     struct node_contents *contents = request->answer.contents = memory_new(1, sizeof *contents);
     struct entries entries = {.contents = contents};
-    const int code = site->ops->list(site->directory, ".", note_entry, &entries);
+    bool littered = false;
 
+    /* A node that was emptied keeps `subfiles` if there is litter in it. */
+    contents->subfiles = litter_check_subfiles(site, &littered);
+    entries.skips_subfiles = littered && contents->subfiles == 0;
+    const int code = site->ops->list(site->directory, ".", note_entry, &entries);
     if (code < 0)
         return code;
     if (entries.has_lock && !contents->own[0] && lock_is_foreign(site))
         text_format(contents->foreign, sizeof contents->foreign, NODE_LOCK);
-    contents->subfiles = site->ops->list(site->directory, NODE_SUBFILES, refuse_entry, NULL);
     contents->enclosed = find_enclosing_node(site);
     return 0;
 }

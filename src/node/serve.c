@@ -4,6 +4,7 @@
 #include "node/blocks.h"
 #include "node/coding.h"
 #include "node/inspect.h"
+#include "node/litter.h"
 #include "node/record_files.h"
 #include "node/reindex.h"
 
@@ -119,7 +120,7 @@ static int serve_note(struct site *site, struct request *request)
     return MIN(code, 0);
 }
 
-/* The manifest goes last. The lock's file stays. */
+/* The manifest goes last. The lock's file stays, and so does litter, even in `subfiles`. */
 static int clear(struct site *site, struct request *request)
 {
     static const char *const names[] = {NODE_SUBFILES, NODE_STATE, NODE_MANIFEST};
@@ -133,6 +134,8 @@ static int clear(struct site *site, struct request *request)
     for (size_t i = keep_copies; i < sizeof names / sizeof *names && (code == 0 || code == -ENOENT);
          i++) {
         code = request_step(request) ? site->ops->remove(site->directory, names[i]) : -ECANCELED;
+        if (code == -ENOTEMPTY && i == 0)
+            code = litter_check_subfiles(site, &(bool){false});
         if (code == 0 || code == -ENOENT)
             code = site->ops->sync_names(site->directory, ".");
     }

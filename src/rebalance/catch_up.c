@@ -88,18 +88,32 @@ static void book(struct rebalancer *rebalancer, uint32_t extent, const struct re
     job_fail_locked(job, result->failure, &error);
 }
 
+/* Other jobs wait for it, and only the one on show can be given another rate. */
+static uint64_t rate_of(struct rebalancer *rebalancer)
+{
+    LOCK(&rebalancer->mutex);
+
+    if (rebalancer->records.open.kind != EVENFS_JOB_NONE || job_is_open(&rebalancer->scrub_report))
+        return 0;
+    return rebalancer->catch_up_report.rate;
+}
+
+/* What an extent needs is known only afterwards, so the wait for it comes before the next. */
 static void work_extents(void *context, unsigned index)
 {
     struct rebalancer *rebalancer = context;
+    const uint64_t rate = rate_of(rebalancer);
+    uint64_t time = throttle_book_bus(rebalancer, 0, rate);
     struct repair_result result;
     struct piece piece;
     uint32_t extent = 0;
     unsigned flags = 0;
 
     (void)index;
-    while (throttle_begin(rebalancer, 0, &piece) && take_extent(rebalancer, &extent, &flags)) {
+    while (throttle_begin(rebalancer, time, &piece) && take_extent(rebalancer, &extent, &flags)) {
         store_repair(rebalancer->store, extent, flags, &result);
         book(rebalancer, extent, &result);
+        time = throttle_book_bus(rebalancer, result.broadcast_blocks * BLOCK_BYTES, rate);
         if (!throttle_end(rebalancer, &piece))
             break;
     }

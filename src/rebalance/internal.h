@@ -21,6 +21,12 @@
 #include "util/memory.h"
 #include "util/text.h"
 
+/* How much a job had done, after so much of its time. */
+struct milestone {
+    uint64_t bytes;
+    uint64_t milliseconds;
+};
+
 /* A job of any kind, as it runs. It works in passes, each of which ends with a sync. */
 struct job {
     struct evenfs_job *report;
@@ -33,6 +39,9 @@ struct job {
     unsigned failures; /* passes that have met an error */
     int failure;       /* of the pass in hand, with the reason */
     struct error reason;
+    struct milestone older; /* its speed is taken from here to `latest` */
+    struct milestone newer;
+    struct milestone latest;
 };
 
 struct rebalancer {

@@ -12,6 +12,7 @@ struct call {
     void *argument;
     bool privileged;
     struct error error;
+    const uint64_t *rate; /* to give the job, or NULL */
 };
 
 /* The open job that users most want to hear of, or NULL. */
@@ -135,6 +136,18 @@ static int answer_progress(struct call *call)
     return error_set(&call->error, -ESRCH, "job %" PRIu64 " is no longer on record", progress->id);
 }
 
+static int answer_speed(struct call *call)
+{
+    struct evenfs_speed *speed = call->argument;
+    LOCK(&call->rebalancer->mutex);
+    const struct job *job = open_job_locked(call->rebalancer);
+    const struct evenfs_job report = report_of_locked(call->rebalancer, job);
+
+    speed->id = report.id;
+    speed->bytes_per_second = job && report.state == EVENFS_JOB_RUNNING ? job_speed_locked(job) : 0;
+    return 0;
+}
+
 /* Catching up stands in nothing's way: it goes first, by itself. */
 static int refuse_second_job(struct call *call)
 {
@@ -142,6 +155,9 @@ static int refuse_second_job(struct call *call)
     const struct job *job = open_job_locked(call->rebalancer);
 
     if (!job || job == &call->rebalancer->catch_up)
+        return 0;
+    /* Nothing is saved on a read-only mount, so that one stays on record for the next. */
+    if (job == &call->rebalancer->scrub && scrub_is_barred_locked(call->rebalancer))
         return 0;
     return error_set(
         &call->error, -EBUSY,
@@ -209,6 +225,16 @@ static int answer_change(struct call *call)
     return code;
 }
 
+/* A store that cannot save its state may need a scrub the most, so this can only warn. */
+static void save_scrub(struct call *call)
+{
+    const int code =
+        rebalancer_look(call->rebalancer).writable ? store_settle(call->store, &(int){0}) : 0;
+
+    if (code < 0)
+        error_system(&call->error, code, "the next mount may not know of this");
+}
+
 static int start_scrub(struct call *call)
 {
     struct evenfs_control *control = call->argument;
@@ -219,9 +245,12 @@ static int start_scrub(struct call *call)
             "the store is mounted read-only, so nothing can be repaired; use --dry-run");
     members_check_all(store_members(call->store), true);
 
-    LOCK(&call->rebalancer->mutex);
-    scrub_begin_locked(call->rebalancer, control->flags);
-    control->job = call->rebalancer->scrub_report;
+    {
+        LOCK(&call->rebalancer->mutex);
+        scrub_begin_locked(call->rebalancer, control->flags, call->rate ? *call->rate : 0);
+        control->job = call->rebalancer->scrub_report;
+    }
+    save_scrub(call);
     return 0;
 }
 
@@ -233,7 +262,8 @@ static int check_steering(struct call *call)
 
     if (!job)
         return error_set(&call->error, -ESRCH, "no job is open");
-    if (job == &call->rebalancer->change && !rebalancer_look(call->rebalancer).writable)
+    if (job == &call->rebalancer->scrub ? scrub_is_barred_locked(call->rebalancer)
+                                        : !rebalancer_look(call->rebalancer).writable)
         return error_set(&call->error, -EROFS, "the store is mounted read-only");
     if (job == &call->rebalancer->change && call->rebalancer->decided &&
         !(control->action == EVENFS_ACTION_RESUME && transfer_is_held_up_locked(call->rebalancer)))
@@ -244,6 +274,14 @@ static int check_steering(struct call *call)
         return error_set(&call->error, -EINVAL,
                          "a catch-up cannot be cancelled; pause it, or remove the node");
     return 0;
+}
+
+static void set_rate_locked(struct rebalancer *rebalancer, struct job *job, uint64_t rate)
+{
+    if (rate != job->report->rate)
+        log_write(rebalancer->log, LOG_NOTICE, "%s is now held to %s%s", job_name(job->report).text,
+                  rate ? text_size(rate).text : "no rate", rate ? "/s" : "");
+    job->report->rate = rate;
 }
 
 static void steer_locked(struct call *call, struct job *job)
@@ -269,8 +307,12 @@ static void steer_locked(struct call *call, struct job *job)
     }
     if (verb)
         log_write(call->rebalancer->log, LOG_NOTICE, "%s %s", job_name(job->report).text, verb);
+    if (call->rate)
+        set_rate_locked(call->rebalancer, job, *call->rate);
     if (job == &call->rebalancer->change)
         job_record_locked(call->rebalancer);
+    else if (job == &call->rebalancer->scrub)
+        scrub_record_locked(call->rebalancer);
 }
 
 static int steer(struct call *call)
@@ -290,6 +332,8 @@ static int steer(struct call *call)
                            control->flags & EVENFS_ACCEPT_LOSS, &call->error);
     else if (job == &call->rebalancer->change)
         code = store_settle(call->store, &(int){0});
+    else if (job == &call->rebalancer->scrub)
+        save_scrub(call);
 
     LOCK(&call->rebalancer->mutex);
     control->job = report_of_locked(call->rebalancer, job);
@@ -313,6 +357,16 @@ static int answer_control(struct call *call)
     return error_set(&call->error, -EINVAL, "this evenfs does not know that action or its flags");
 }
 
+static int answer_pace(struct call *call)
+{
+    const struct evenfs_pace *pace = call->argument;
+
+    if (pace->control.action != EVENFS_ACTION_RESUME && pace->control.action != EVENFS_ACTION_SCRUB)
+        return error_set(&call->error, -EINVAL, "only resuming and scrubbing take a rate");
+    call->rate = &pace->rate;
+    return answer_control(call);
+}
+
 static int answer_probe(struct call *call)
 {
     int code = store_probe(call->store, &call->error);
@@ -332,7 +386,8 @@ static const struct ioctl {
     {EVENFS_IOC_PROGRESS, false, answer_progress}, {EVENFS_IOC_CHANGE, true, answer_change},
     {EVENFS_IOC_CONTROL, true, answer_control},    {EVENFS_IOC_PROBE, false, answer_probe},
     {EVENFS_IOC_LAYOUT, false, answer_layout},     {EVENFS_IOC_DISK, false, answer_disk},
-    {EVENFS_IOC_RESHAPE, true, answer_reshape},
+    {EVENFS_IOC_RESHAPE, true, answer_reshape},    {EVENFS_IOC_PACE, true, answer_pace},
+    {EVENFS_IOC_SPEED, false, answer_speed},
 };
 
 static int answer(struct call *call, const struct ioctl *request)
@@ -352,7 +407,7 @@ static int answer(struct call *call, const struct ioctl *request)
 int rebalancer_ioctl(struct rebalancer *rebalancer, unsigned request, void *argument, size_t size,
                      bool privileged)
 {
-    struct call call = {rebalancer, rebalancer->store, argument, privileged, {""}};
+    struct call call = {rebalancer, rebalancer->store, argument, privileged, {""}, NULL};
     struct evenfs_header *header = argument;
 
     for (size_t i = 0; i < sizeof requests / sizeof *requests; i++) {

@@ -2,6 +2,8 @@
 
 /* An error may pass, so a job pauses only when this many passes have met one. */
 #define FAILURES_MAX 3
+/* A speed is that of the last stretch of between one and two times this. */
+#define SPEED_MILLISECONDS 10000
 
 struct job_name job_name(const struct evenfs_job *report)
 {
@@ -26,18 +28,51 @@ struct job_name job_name(const struct evenfs_job *report)
     return name;
 }
 
+static void forget_speed(struct job *job)
+{
+    job->latest = (struct milestone){job->report->done_bytes, job->report->milliseconds};
+    job->older = job->newer = job->latest;
+}
+
 void job_begin_locked(struct job *job)
 {
     *job = (struct job){.report = job->report, .clock = clock_now()};
 }
 
+void job_adopt(struct job *job, struct evenfs_job *report)
+{
+    *job = (struct job){.report = report, .clock = clock_now()};
+    forget_speed(job);
+}
+
 void job_count_time_locked(struct job *job)
 {
+    struct evenfs_job *report = job->report;
     const uint64_t milliseconds = (clock_now() - job->clock) / MILLISECOND;
 
     job->clock += milliseconds * MILLISECOND;
-    if (job->report->kind != EVENFS_JOB_NONE && job->report->state != EVENFS_JOB_PAUSED)
-        job->report->milliseconds += milliseconds;
+    if (report->kind != EVENFS_JOB_NONE && report->state != EVENFS_JOB_PAUSED)
+        report->milliseconds += milliseconds;
+    if (report->done_bytes == job->latest.bytes)
+        return;
+    job->latest = (struct milestone){report->done_bytes, report->milliseconds};
+    if (job->latest.milliseconds - job->newer.milliseconds >= SPEED_MILLISECONDS) {
+        job->older = job->newer;
+        job->newer = job->latest;
+    }
+}
+
+/* A job gets on in steps, so the time since the last one counts only when that is overdue. */
+uint64_t job_speed_locked(const struct job *job)
+{
+    const uint64_t now = job->report->milliseconds + (clock_now() - job->clock) / MILLISECOND;
+    const uint64_t milliseconds =
+        MAX(job->latest.milliseconds - job->older.milliseconds, now - job->latest.milliseconds);
+
+    if (job->report->state != EVENFS_JOB_RUNNING || job->latest.bytes <= job->older.bytes)
+        return 0;
+    return (uint64_t)((double)(job->latest.bytes - job->older.bytes) * 1000 /
+                      (double)MAX(milliseconds, 1));
 }
 
 void job_record_locked(struct rebalancer *rebalancer)
@@ -62,6 +97,7 @@ void job_pause_locked(struct rebalancer *rebalancer, struct job *job, const char
 void job_resume_locked(struct job *job)
 {
     job_count_time_locked(job);
+    forget_speed(job);
     job->report->state = EVENFS_JOB_RUNNING;
     job->report->reason[0] = '\0';
     job->retry_tick = 0;

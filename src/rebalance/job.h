@@ -18,7 +18,12 @@ static inline bool job_is_open(const struct evenfs_job *report)
 }
 
 void job_begin_locked(struct job *job);
+/* Takes up a job where an earlier mount left it. */
+void job_adopt(struct job *job, struct evenfs_job *report);
+/* Call it whenever the job has got on, too. */
 void job_count_time_locked(struct job *job);
+/* In bytes a second, of late; 0 if that is not known. */
+uint64_t job_speed_locked(const struct job *job);
 /* With a reason, the job has paused by itself. */
 void job_pause_locked(struct rebalancer *rebalancer, struct job *job, const char *reason);
 void job_resume_locked(struct job *job);

@@ -98,9 +98,9 @@ static struct rebalancer *new_rebalancer(struct store *store,
     rebalancer->options = *options;
     store_get_jobs(store, &rebalancer->records);
     rebalancer->decided = rebalancer_look(rebalancer).seating.phase > PHASE_STAGING;
-    rebalancer->change = (struct job){.report = &rebalancer->records.open, .clock = clock_now()};
+    job_adopt(&rebalancer->change, &rebalancer->records.open);
     rebalancer->catch_up.report = &rebalancer->catch_up_report;
-    rebalancer->scrub.report = &rebalancer->scrub_report;
+    scrub_adopt(rebalancer);
     medium_init(&rebalancer->medium, store);
     pthread_mutex_init(&rebalancer->turn, NULL);
     pthread_mutex_init(&rebalancer->mutex, NULL);

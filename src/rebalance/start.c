@@ -87,8 +87,8 @@ static int check_order(struct rebalancer *rebalancer, struct order *order, struc
         code = error_set(error, -EROFS, "the store is mounted read-only");
     if (code == 0 && !dry_run && !view.quorum)
         code = error_set(error, -EROFS,
-                         "under half of the nodes are left; bring some back, or remount with -o "
-                         "degraded");
+                         "under half of the nodes are left; bring some back, or unmount and "
+                         "mount with -o degraded");
     if (code == 0)
         code = candidates_check(&order->candidates, store_node_host(store), store_members(store),
                                 order->proposal.seating.replaced, order->paths, change->path_count,

@@ -6,6 +6,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "node/mistake.h"
 #include "util/memory.h"
 #include "util/scope.h"
 #include "util/text.h"
@@ -83,6 +84,8 @@ int directories_list(struct server *server, char *const *paths, unsigned count, 
     for (unsigned i = 0; i < count; i++) {
         const int code = add(server, paths[i], error);
 
+        if (code == -ENOTDIR)
+            (void)mistake_explain(paths[i], MISTAKE_WANTS_NEW_NODE, error);
         if (code < 0)
             return error_wrap(error, code, "cannot serve %s", paths[i]);
     }

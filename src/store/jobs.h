@@ -97,6 +97,8 @@ uint32_t store_next_extent(struct store *store, uint64_t from);
  * It adds the flags for its repair, which must follow.
  */
 uint32_t store_take_suspect(struct store *store, uint64_t from, unsigned *flags);
+/* How many blocks of the extent are written. */
+uint64_t store_count_blocks(struct store *store, uint32_t extent);
 /* How many blocks the present members lack. It adds those that lack any to `seats`. */
 uint64_t store_count_stale(struct store *store, seat_set *seats);
 /* Forgets the damage that is in no list, and renews every manifest and both slots of each state. */

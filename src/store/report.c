@@ -103,7 +103,11 @@ void store_report_status(struct store *store, struct evenfs_status *status)
     status->flags = flags_locked(store);
     if (space_is_full_locked(store, status->free_bytes))
         status->flags |= EVENFS_STORE_FULL;
-    status->job = ledger->jobs.open;
+    status->job =
+        ledger->jobs.open.kind != EVENFS_JOB_NONE ? ledger->jobs.open : ledger->jobs.open_scrub;
+    /* What it could not check is no reason for a pause. */
+    if (status->job.kind == EVENFS_JOB_SCRUB)
+        status->job.reason[0] = '\0';
     if (store->roll.seating.phase > PHASE_STAGING)
         status->job.state = EVENFS_JOB_FINISHING;
     status->last = ledger->jobs.last;

@@ -130,6 +130,13 @@ uint32_t store_next_extent(struct store *store, uint64_t from)
     return (uint32_t)MIN(runmap_next(&store->ledger.map, from), EXTENT_LIMIT);
 }
 
+uint64_t store_count_blocks(struct store *store, uint32_t extent)
+{
+    LOCK(&store->mutex);
+
+    return runmap_get(&store->ledger.map, extent);
+}
+
 static uint32_t next_suspect_locked(const struct store *store, uint64_t from)
 {
     uint32_t next = (uint32_t)MIN(runmap_next(&store->recheck, from), EXTENT_LIMIT);

@@ -13,8 +13,8 @@
 #include "util/pool.h"
 #include "util/scope.h"
 #include "util/text.h"
+#include "util/wrap.h"
 
-#define PROGRAM_MAX 32
 #define ESCAPED_MAX (4 * ERROR_TEXT_MAX)
 #define QUEUE_BYTES_MAX ((size_t)256 << 10)
 #define FLUSH_TIME SECOND
@@ -53,10 +53,9 @@ static const char *program;
 /* Not through stdio, whose lock exit() may want. */
 static void write_to_stderr(int priority, const char *text)
 {
-    char line[PROGRAM_MAX + sizeof ": \n" + ESCAPED_MAX];
+    AUTO_FREE char *line = wrap_complaint(program, text);
 
     (void)priority;
-    text_format(line, sizeof line, "%s: %s\n", program, text);
     for (const char *rest = line; *rest;) {
         const ssize_t written = write(STDERR_FILENO, rest, strlen(rest));
 

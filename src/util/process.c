@@ -16,7 +16,9 @@
 #include <unistd.h>
 
 #include "util/log_output.h"
+#include "util/scope.h"
 #include "util/text.h"
+#include "util/wrap.h"
 
 #define EXIT_USAGE 2
 
@@ -180,8 +182,9 @@ int process_print(const char *program, const char *text)
 int process_refuse_usage(const char *program, const struct error *error)
 {
     char escaped[4 * ERROR_TEXT_MAX];
+    AUTO_FREE char *complaint =
+        wrap_complaint(program, text_escape(escaped, sizeof escaped, error->text));
 
-    (void)fprintf(stderr, "%s: %s\nTry '%s --help'.\n", program,
-                  text_escape(escaped, sizeof escaped, error->text), program);
+    (void)fprintf(stderr, "%sTry '%s --help'.\n", complaint, program);
     return EXIT_USAGE;
 }

@@ -90,3 +90,30 @@ void text_append(char *out, size_t size, const char *format, ...)
     (void)vsnprintf(out + used, size - used, format, arguments);
     va_end(arguments);
 }
+
+struct quoted text_quote(const char *word)
+{
+    static const char plain[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
+                                "0123456789/._-+,:@%";
+    struct quoted result;
+    struct quoted marked = {""};
+
+    if (*word && !word[strspn(word, plain)]) {
+        text_format(result.text, sizeof result.text, "%s", word);
+        return result;
+    }
+    /* Within $'...' a shell reads the \xNN of text_escape() back as the byte. */
+    bool printable = strcmp(text_escape(result.text, sizeof result.text, word), word) == 0;
+    text_format(marked.text, sizeof marked.text, "%s'", printable ? "" : "$");
+    for (const char *at = word; *at; at++) {
+        if (*at == '\'' && printable)
+            text_append(marked.text, sizeof marked.text, "'\\''");
+        else if (!printable && (*at == '\'' || *at == '\\'))
+            text_append(marked.text, sizeof marked.text, "\\%c", *at);
+        else
+            text_append(marked.text, sizeof marked.text, "%c", *at);
+    }
+    text_append(marked.text, sizeof marked.text, "'");
+    text_escape(result.text, sizeof result.text, marked.text);
+    return result;
+}

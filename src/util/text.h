@@ -2,6 +2,7 @@
 #ifndef EVENFS_UTIL_TEXT_H
 #define EVENFS_UTIL_TEXT_H
 
+#include <limits.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -27,6 +28,13 @@ size_t text_character_length(const char *text);
  * is safe on a terminal and in a log. Cuts it short if `size` is under 4 * strlen(text) + 1.
  */
 char *text_escape(char *out, size_t size, const char *text);
+
+struct quoted {
+    char text[2 * PATH_MAX];
+};
+
+/* The word as it would be typed to a shell, with no control characters. */
+struct quoted text_quote(const char *word);
 
 /* Formats into `out`, or onto its end, cutting short what does not fit. */
 void text_format(char *out, size_t size, const char *format, ...) PRINTF_LIKE(3);

@@ -25,6 +25,8 @@ static const unsigned numbers[] = {
     EVENFS_IOC_CHANGE,
     EVENFS_IOC_RESHAPE,
     EVENFS_IOC_CONTROL,
+    EVENFS_IOC_PACE,
+    EVENFS_IOC_SPEED,
     EVENFS_IOC_STATUS,
     EVENFS_IOC_NODE,
     EVENFS_IOC_RANGES,
@@ -63,6 +65,7 @@ static bool request(struct world *world, unsigned options, struct input *input)
     if (options & UNPRIVILEGED && index >= CHANGES)
         REQUIRE(given > 0 || !memmem(header, size, "/disks/", 7));
     bool slow = result == 0 && index < CHANGES && ((struct evenfs_change *)header)->rate;
+    slow |= result == 0 && number == EVENFS_IOC_PACE && ((struct evenfs_pace *)header)->rate;
     free(header);
     return slow;
 }

@@ -5,7 +5,12 @@ source "$(dirname "$0")/hosts-lib.sh"
 
 requires openssl
 start_hosts 4
+touch d4/notes
+expect 1 "not empty: it holds 'notes'" evenfsctl create "${at[1]}" "${at[4]}"
+rm d4/notes
+mkdir d1/.snapshots d2/.Trash-1000
 create_on "${at[@]:1:3}"
+rmdir d1/.snapshots d2/.Trash-1000
 mkdir second e1
 make_key other 2
 cp key public

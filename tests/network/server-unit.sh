@@ -24,10 +24,12 @@ expect 1 'there is no key file /etc/evenfs/key' node-setup /srv/d1
 install -m 644 <(noise 1 32 | od -An -v -tx1 | tr -d ' \n') /etc/evenfs/key
 expect 1 'others can read' node-setup /srv/d1
 chmod 600 /etc/evenfs/key
-mkdir -p /srv/files /srv/d1/lost+found
+mkdir -p /srv/files /srv/d1/{lost+found,.snapshots/1,'System Volume Information'}
 touch /srv/files/letter
 expect 1 'neither empty nor a node' node-setup /srv/files
 assert_equal "$(find /srv ! -user root)" '' "what was given away"
+node-setup /srv/d1
+assert_equal "$(find /srv ! -user root)" /srv/d1 "what was given away beside litter"
 
 # A local store becomes the user's, also after root has mounted it again. No link is followed.
 mkdir /srv/d{2,3,4,5} mnt

@@ -38,6 +38,7 @@ shell_tests = \
 	tests/shell/create/65th-node.sh \
 	tests/shell/create/defaults.sh \
 	tests/shell/create/flawed-filesystem.sh \
+	tests/shell/create/litter.sh \
 	tests/shell/create/missing.sh \
 	tests/shell/create/nested.sh \
 	tests/shell/create/not-empty.sh \
@@ -46,12 +47,14 @@ shell_tests = \
 	tests/shell/create/shared-device.sh \
 	tests/shell/create/shared-disk.sh \
 	tests/shell/create/twice.sh \
+	tests/shell/ctl/columns.sh \
 	tests/shell/ctl/completion.sh \
 	tests/shell/ctl/dry-run.sh \
 	tests/shell/ctl/export-damaged.sh \
 	tests/shell/ctl/export.sh \
 	tests/shell/ctl/json-keys.sh \
 	tests/shell/ctl/manual.sh \
+	tests/shell/ctl/mistakes.sh \
 	tests/shell/ctl/odd-names.sh \
 	tests/shell/ctl/replace.sh \
 	tests/shell/ctl/scrub.sh \
@@ -60,6 +63,7 @@ shell_tests = \
 	tests/shell/ctl/status-directories.sh \
 	tests/shell/ctl/status.sh \
 	tests/shell/ctl/subfiles.sh \
+	tests/shell/ctl/summary.sh \
 	tests/shell/ctl/terminal.sh \
 	tests/shell/ctl/usage.sh \
 	tests/shell/ctl/wait-awaited-node.sh \
@@ -154,7 +158,9 @@ shell_tests = \
 	tests/shell/jobs/replace-in-place.sh \
 	tests/shell/jobs/replace-mirror.sh \
 	tests/shell/jobs/replace.sh \
+	tests/shell/jobs/resume-rate.sh \
 	tests/shell/jobs/resumes.sh \
+	tests/shell/jobs/scrub-resumes.sh \
 	tests/shell/jobs/second-death.sh \
 	tests/shell/jobs/second-job.sh \
 	tests/shell/jobs/sparse.sh \
@@ -204,6 +210,7 @@ shell_tests = \
 	tests/shell/mount/descriptors.sh \
 	tests/shell/mount/failed-close.sh \
 	tests/shell/mount/fstab.sh \
+	tests/shell/mount/helper.sh \
 	tests/shell/mount/odd-names.sh \
 	tests/shell/mount/read-only.sh \
 	tests/shell/mount/tuning.sh \

@@ -85,6 +85,8 @@ static const struct pin constants[] = {
     {VALUE(EVENFS_IOC_DISK), 0xC820EF0A},
     {VALUE(EVENFS_IOC_RESHAPE), 0xFB60EF0B},
     {VALUE(EVENFS_IOC_DAEMON), 0xC810EF0C},
+    {VALUE(EVENFS_IOC_PACE), 0xCAA8EF0F},
+    {VALUE(EVENFS_IOC_SPEED), 0xC818EF10},
 };
 
 static const struct pin sizes[] = {
@@ -205,6 +207,11 @@ static const struct field fields[] = {
     {FIELD(evenfs_control, action), 2056, 4},
     {FIELD(evenfs_control, flags), 2060, 4},
     {FIELD(evenfs_control, job), 2064, 656},
+
+    {FIELD(evenfs_pace, control), 0, 2720},
+    {FIELD(evenfs_pace, rate), 2720, 8},
+    {FIELD(evenfs_speed, id), 2056, 8},
+    {FIELD(evenfs_speed, bytes_per_second), 2064, 8},
 
     {FIELD(evenfs_progress, header), 0, 2056},
     {FIELD(evenfs_progress, id), 2056, 8},

@@ -29,7 +29,8 @@ unit_tests = \
 	tests/unit/util/log \
 	tests/unit/util/pool \
 	tests/unit/util/runmap \
-	tests/unit/util/text
+	tests/unit/util/text \
+	tests/unit/util/wrap
 
 EXTRA_DIST += tests/unit/holder-vectors.tsv tests/unit/placement-vectors.tsv
 
@@ -79,6 +80,7 @@ tests_unit_util_log_LDADD = $(unit_libraries)
 tests_unit_util_pool_LDADD = $(unit_libraries)
 tests_unit_util_runmap_LDADD = $(unit_libraries)
 tests_unit_util_text_LDADD = $(unit_libraries)
+tests_unit_util_wrap_LDADD = $(unit_libraries)
 
 if WITH_MULTICAST
 check_PROGRAMS += tests/unit/net/piece

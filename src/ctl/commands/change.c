@@ -103,14 +103,19 @@ static int see_through(const struct invocation *invocation, struct store_info *i
     return code;
 }
 
-/* Shows the new directory of a replacement beside the old, as the daemon does once it runs. */
-static void note_successor(struct store_info *info, const struct evenfs_change *change)
+/* Shows the new directories beside the old, as the daemon does once the job runs. */
+static void note_newcomers(struct store_info *info, const struct evenfs_change *change)
 {
-    if (change->kind != EVENFS_JOB_REPLACE || info->status.node_count == EVENFS_NODES_MAX)
-        return;
-    struct evenfs_node *node = &info->nodes[info->status.node_count++];
-    *node = (struct evenfs_node){.seat = seat_first(change->seats), .state = EVENFS_NODE_JOINING};
-    memcpy(node->path, change->paths, sizeof node->path - 1);
+    const char *path = change->paths;
+
+    SEAT_FOREACH (seat, change->path_count > 0 ? change->job.seats : 0) {
+        if (info->status.node_count == EVENFS_NODES_MAX)
+            return;
+        struct evenfs_node *node = &info->nodes[info->status.node_count++];
+        *node = (struct evenfs_node){.seat = seat, .state = EVENFS_NODE_JOINING};
+        text_format(node->path, sizeof node->path, "%s", path);
+        path += strlen(path) + 1;
+    }
 }
 
 static int ask(const struct store_info *info, struct evenfs_reshape *request, struct error *error)
@@ -195,7 +200,7 @@ static int submit(const struct invocation *invocation, struct store_info *info,
         code = dry_run_report(change, info, json, error);
     } else {
         layout_change_print(prose, &change->job, &info->now, &info->next);
-        note_successor(info, change);
+        note_newcomers(info, change);
         code = see_through(invocation, info, &change->job, error);
     }
     if (code == 0)

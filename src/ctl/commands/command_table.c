@@ -17,7 +17,7 @@ const struct command_option command_options[] = {
     {OPTION_NAME, 0, "name", "NAME", "the file's name (data)"},
     {OPTION_ZONE, 0, "zone", "NAME", "put the new nodes in this zone"},
     {OPTION_DRY_RUN, 0, "dry-run", NULL, "report, and change nothing"},
-    {OPTION_RATE, 0, "rate", "SIZE", "put at most SIZE bytes a second on the bus"},
+    {OPTION_RATE, 0, "rate", "SIZE", "send, or scrub, at most SIZE bytes a second"},
     {OPTION_BUS, 0, "bus", "auto|multicast|unicast",
      "how hosts send to each other (auto tries both)"},
     {OPTION_NO_WAIT, 0, "no-wait", NULL, "return once the job is recorded"},
@@ -157,12 +157,14 @@ const struct command command_table[] = {
     {
         .name = "resume",
         .run = command_resume,
-        .options = OPTION_ACCEPT_LOSS,
+        .options = OPTION_RATE | OPTION_ACCEPT_LOSS,
         .operands = "MOUNTPOINT",
         .operands_min = 1,
-        .summary = "Let a paused job go on",
-        .details = "It returns at once; 'evenfsctl wait' follows the job to its end.",
-        .example = "/mnt/store",
+        .summary = "Let a job go on, or change its rate",
+        .details = "It returns at once; 'evenfsctl wait' follows the job to its end. With --rate, "
+                   "the job keeps to that from now on, whether it was paused or not. A rate of 0 "
+                   "lifts the limit.",
+        .example = "--rate 200M /mnt/store",
         .guesses = {"continue", "unpause"},
     },
     {
@@ -182,12 +184,13 @@ const struct command command_table[] = {
         .run = command_scrub,
         .operands = "MOUNTPOINT",
         .operands_min = 1,
-        .options = OPTION_DRY_RUN,
+        .options = OPTION_DRY_RUN | OPTION_RATE | OPTION_NO_WAIT,
         .summary = "Check every copy, and repair bad ones",
         .details = "The file stays in use. Byte ranges with no good copy are listed. The exit "
                    "status is 3 if damage was found or the store is degraded, and 4 if data is "
-                   "lost. Ctrl-C leaves the scrub running.",
-        .example = "/mnt/store",
+                   "lost. Ctrl-C leaves the scrub running, and after an unmount or a crash it goes "
+                   "on at the next mount. Its rate counts the bytes of all the copies.",
+        .example = "--rate 50M /mnt/store",
         .guesses = {"check", "fsck", "verify", "repair"},
     },
     {

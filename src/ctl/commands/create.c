@@ -18,7 +18,7 @@ static void print_store(const struct store_info *info, const char *key_file)
                text_size(status->size).text, text_size(status->free_bytes).text);
     output_say(stdout, "It keeps %s, in %s extents.", layout_summary(&info->now).text,
                text_size(status->extent_size).text);
-    output_line(stdout, "To mount it:  evenfs %s%s%s%s MOUNTPOINT", key_file ? "-o key=" : "",
+    output_hint(stdout, "To mount it:", "evenfs %s%s%s%s MOUNTPOINT", key_file ? "-o key=" : "",
                 key_file ? wording_quote(key_file).text : "", key_file ? " " : "",
                 wording_quote(info->nodes[0].path).text);
 }

@@ -95,6 +95,8 @@ static void print_text(const struct dry_run *dry_run)
         output_say(stdout, "On the bus: %s coded, %s uncoded; %s.",
                    text_size(change->coded_bus_bytes).text,
                    text_size(change->uncoded_bus_bytes).text, job_load(job).text);
+    if (job->bus_bytes < job->done_bytes)
+        output_say(stdout, "%s", job_saving(job, true).text);
     if (job->bus_bytes < change->uncoded_bus_bytes && job_crosses_hosts(job))
         output_say(stdout, "Between hosts, coding saves that only if the job uses multicast.");
     if (job->bus_bytes && change->rate)

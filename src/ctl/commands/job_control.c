@@ -18,10 +18,15 @@ static void report(const struct invocation *invocation, const struct evenfs_job 
         job_print(job, NULL);
 }
 
-static void report_last(const struct invocation *invocation, const struct evenfs_status *status)
+static void report_last(const struct invocation *invocation, const struct store_info *info)
 {
+    const struct evenfs_status *status = &info->status;
     struct evenfs_job job = status->last;
 
+    /* Whoever has left a scrub running comes for its findings. Scripts are promised the change. */
+    if (status->scrub.kind != EVENFS_JOB_NONE && status->scrub.id >= job.id &&
+        !invocation_has(invocation, OPTION_JSON))
+        job = status->scrub;
     if (job.kind == EVENFS_JOB_NONE)
         job.nodes_before = job.nodes_after = seat_count(status->seats);
     if (invocation_has(invocation, OPTION_JSON)) {
@@ -31,7 +36,7 @@ static void report_last(const struct invocation *invocation, const struct evenfs
     } else {
         output_say(stdout,
                    "No job is open. The last one ended at %s:", wording_time(job.ended_at).text);
-        job_print(&job, NULL);
+        job_print(&job, info);
     }
 }
 
@@ -91,7 +96,7 @@ int command_wait(const struct invocation *invocation, struct error *error)
 
     if (code < 0)
         return code;
-    if (job_is_open(&info->status.job) && info->status.flags & EVENFS_STORE_READ_ONLY)
+    if (job_is_barred(info))
         code = error_set(error, -EROFS,
                          "the %s cannot go on while %s is mounted read-only; mount it read-write",
                          job_title(&info->status.job).text, info->target);
@@ -101,60 +106,51 @@ int command_wait(const struct invocation *invocation, struct error *error)
     if (result.kind != EVENFS_JOB_NONE && invocation_has(invocation, OPTION_JSON))
         json_report_print(job_json(&result));
     else if (result.kind == EVENFS_JOB_NONE && code == 0)
-        report_last(invocation, &info->status);
+        report_last(invocation, info);
     store_info_close(info);
     return code;
-}
-
-static struct evenfs_control make_control(const struct invocation *invocation,
-                                          enum evenfs_action action)
-{
-    return (struct evenfs_control){
-        .action = action,
-        .flags = invocation_has(invocation, OPTION_ACCEPT_LOSS) ? EVENFS_ACCEPT_LOSS : 0,
-    };
 }
 
 static int act(const struct invocation *invocation, enum evenfs_action action, const char *purpose,
                const char *next, struct error *error)
 {
-    struct evenfs_control control = make_control(invocation, action);
-    int code = daemon_ask(invocation->operands[0], EVENFS_IOC_CONTROL, &control.header, error);
+    struct evenfs_job job;
+    int code = job_request(invocation, action, &job, error);
 
     if (code < 0)
         return code;
-    report(invocation, &control.job);
+    report(invocation, &job);
     if (!invocation_has(invocation, OPTION_JSON))
-        output_line(stdout, "To %s:  evenfsctl %s %s", purpose, next,
+        output_hint(stdout, purpose, "evenfsctl %s %s", next,
                     wording_quote(invocation->operands[0]).text);
     return 0;
 }
 
 int command_pause(const struct invocation *invocation, struct error *error)
 {
-    return act(invocation, EVENFS_ACTION_PAUSE, "let it go on", "resume", error);
+    return act(invocation, EVENFS_ACTION_PAUSE, "To let it go on:", "resume", error);
 }
 
 int command_resume(const struct invocation *invocation, struct error *error)
 {
-    return act(invocation, EVENFS_ACTION_RESUME, "wait for it", "wait", error);
+    return act(invocation, EVENFS_ACTION_RESUME, "To wait for it:", "wait", error);
 }
 
 int command_cancel(const struct invocation *invocation, struct error *error)
 {
     const char *mount = invocation->operands[0];
-    struct evenfs_control control = make_control(invocation, EVENFS_ACTION_CANCEL);
-    int code = daemon_ask(mount, EVENFS_IOC_CONTROL, &control.header, error);
+    struct evenfs_job job;
+    int code = job_request(invocation, EVENFS_ACTION_CANCEL, &job, error);
 
     if (code == 0)
-        code = job_wait(mount, &control.job, error);
+        code = job_wait(mount, &job, error);
     if (code < 0)
         return code;
-    if (job_is_open(&control.job))
-        return job_wait_verdict(mount, &control.job, error);
-    if (control.job.state == EVENFS_JOB_DONE)
+    if (job_is_open(&job))
+        return job_wait_verdict(mount, &job, error);
+    if (job.state == EVENFS_JOB_DONE)
         return error_set(error, -EALREADY, "the %s was done before it could be cancelled",
-                         job_title(&control.job).text);
-    report(invocation, &control.job);
+                         job_title(&job).text);
+    report(invocation, &job);
     return 0;
 }

@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 #include <string.h>
+#include <sys/param.h>
 
 #include "ctl/commands/layout_report.h"
 #include "ctl/path.h"
@@ -81,6 +82,54 @@ struct phrase job_load(const struct evenfs_job *job)
     if (job->optimal_divisor)
         text_append(result.text, sizeof result.text, " (optimum %.3f)", 1.0 / job->optimal_divisor);
     return result;
+}
+
+static const char *why_nothing_is_saved(const struct evenfs_job *job)
+{
+    if (job->flags & EVENFS_UNCODED)
+        return ", since it is turned off";
+    if (job->kind == EVENFS_JOB_ADD || job->kind == EVENFS_JOB_REPLACE)
+        return " when the copies go to a new node";
+    if (job->flags & EVENFS_USES_UNICAST)
+        return " by unicast, which sends a packet once for each receiver";
+    return job->optimal_divisor == 1 ? " with two copies" : " here";
+}
+
+/* Where several nodes get the same extent, one plain broadcast saves too. */
+struct phrase job_saving(const struct evenfs_job *job, bool would)
+{
+    const char *coding = job->optimal_divisor ? "Coding" : "Coding and broadcasting";
+    const uint64_t saved = job->done_bytes - MIN(job->done_bytes, job->bus_bytes);
+    struct phrase result;
+
+    if (saved == 0)
+        text_format(result.text, sizeof result.text, "Coding saves no traffic%s.",
+                    why_nothing_is_saved(job));
+    else
+        text_format(result.text, sizeof result.text,
+                    "%s %s %s of traffic, %.0f%% of what plain copying sends.",
+                    job->flags & EVENFS_UNCODED ? "Broadcasting" : coding,
+                    would ? "would save" : "saved", text_size(saved).text,
+                    100 * (double)saved / (double)job->done_bytes);
+    return result;
+}
+
+struct phrase job_limit(const struct evenfs_job *job)
+{
+    struct phrase result;
+
+    text_format(result.text, sizeof result.text, "held to %s/s%s", text_size(job->rate).text,
+                job->kind == EVENFS_JOB_SCRUB ? "" : " on the bus");
+    return result;
+}
+
+uint64_t job_seconds_left(const struct store_info *info)
+{
+    const struct evenfs_job *job = &info->status.job;
+
+    if (info->speed == 0 || job->done_bytes >= job->total_bytes)
+        return 0;
+    return (job->total_bytes - job->done_bytes - 1) / info->speed + 1;
 }
 
 static const char *bus_of(const struct evenfs_job *job)
@@ -179,6 +228,8 @@ static void print_traffic(const struct evenfs_job *job)
     else
         output_say(stdout, "Moved %s with %s on the bus: %s.", text_size(job->done_bytes).text,
                    text_size(job->bus_bytes).text, job_load(job).text);
+    if (job->done_bytes > 0 && job->kind != EVENFS_JOB_CATCH_UP)
+        output_say(stdout, "%s", job_saving(job, false).text);
     if (job->done_bytes > 0 && job_crosses_hosts(job) && job->kind != EVENFS_JOB_CATCH_UP)
         output_say(stdout, "The hosts sent that %s.", job_route(job).text);
     if (job->plain_extents)
@@ -224,10 +275,16 @@ static bool same_host(const char *a, const char *b)
     return address_parse(&one, a) && address_parse(&other, b) && strcmp(one.host, other.host) == 0;
 }
 
+static bool has_committed(const struct evenfs_job *job, const struct store_info *info)
+{
+    return info->status.job.state == EVENFS_JOB_FINISHING ||
+           (info->status.last.kind != EVENFS_JOB_NONE && info->status.last.id == job->id);
+}
+
 static void print_departure(const struct evenfs_job *job, const struct store_info *before,
                             unsigned seat)
 {
-    bool committed = !before || before->status.job.state == EVENFS_JOB_FINISHING;
+    bool committed = !before || has_committed(job, before);
     const struct evenfs_node *old = committed ? NULL : store_info_seated(before, seat);
     bool replaced = job->kind == EVENFS_JOB_REPLACE;
     bool remote = old && address_is_remote(old->path);
@@ -251,18 +308,51 @@ static void print_departure(const struct evenfs_job *job, const struct store_inf
         output_say(stdout, "It could not be emptied: delete its files before using it again.");
 }
 
+/* Where the node is that has the seat after the job, or "". */
+static const char *path_after(const struct evenfs_job *job, const struct store_info *info,
+                              unsigned seat)
+{
+    const struct evenfs_node *seated = store_info_seated(info, seat);
+
+    if (!job_changes_nodes(job) || has_committed(job, info))
+        return seated ? seated->path : "";
+    for (unsigned i = 0; i < info->status.node_count; i++)
+        if (info->nodes[i].seat == seat && &info->nodes[i] != seated)
+            return info->nodes[i].path;
+    return "";
+}
+
+/* " (/srv/d5, /srv/d6)", or " with /srv/new". Those that leave get a line of their own. */
+static void name_paths(char *text, size_t size, const struct evenfs_job *job,
+                       const struct store_info *info)
+{
+    const bool replaced = job->kind == EVENFS_JOB_REPLACE;
+
+    *text = '\0';
+    SEAT_FOREACH (seat, info && job->kind != EVENFS_JOB_REMOVE ? job->seats : 0) {
+        const char *path = path_after(job, info, seat);
+
+        if (*path)
+            text_append(text, size, "%s%s", *text ? ", " : (replaced ? " with " : " ("), path);
+    }
+    if (*text && !replaced)
+        text_append(text, size, ")");
+}
+
 static void print_done(const struct evenfs_job *job, const struct store_info *before)
 {
     if (job->kind == EVENFS_JOB_SCRUB) {
         output_say(stdout, "Scrub done: %s.", job_findings(job).text);
         return;
     }
+    char paths[2 * PATH_MAX];
+    name_paths(paths, sizeof paths, job, before);
     struct phrase count = {""};
     if (job_changes_nodes(job) && job->nodes_after != job->nodes_before)
         text_format(count.text, sizeof count.text, ", going from %u nodes to %u", job->nodes_before,
                     job->nodes_after);
-    output_say(stdout, "%s%s%s in %s%s.", kind_of(job)->done, job->seats ? " " : "",
-               job->seats ? wording_nodes(job->seats).text : "",
+    output_say(stdout, "%s%s%s%s in %s%s.", kind_of(job)->done, job->seats ? " " : "",
+               job->seats ? wording_nodes(job->seats).text : "", paths,
                wording_duration(job->milliseconds).text, count.text);
     print_traffic(job);
     if (job->kind == EVENFS_JOB_REMOVE || job->kind == EVENFS_JOB_REPLACE)
@@ -278,6 +368,9 @@ void job_print(const struct evenfs_job *job, const struct store_info *before)
     if (job_changes_layout(job))
         text_format(undone.text, sizeof undone.text, " The store has the %s that it had.",
                     job_changes_nodes(job) ? "nodes" : "layout");
+    struct phrase limit = {""};
+    if (job->rate)
+        text_format(limit.text, sizeof limit.text, " It is %s.", job_limit(job).text);
     if (job->state == EVENFS_JOB_DONE)
         print_done(job, before);
     else if (job->state == EVENFS_JOB_CANCELLED)
@@ -285,7 +378,7 @@ void job_print(const struct evenfs_job *job, const struct store_info *before)
     else if (job->state == EVENFS_JOB_ROLLED_BACK)
         output_say(stdout, "The %s was rolled back: %s.%s", title.text, job->reason, undone.text);
     else
-        output_say(stdout, "The %s is %s, with %s of %s done.", title.text,
+        output_say(stdout, "The %s is %s, with %s of %s done.%s", title.text,
                    job->state == EVENFS_JOB_PAUSED ? "paused" : "running",
-                   text_size(job->done_bytes).text, text_size(job->total_bytes).text);
+                   text_size(job->done_bytes).text, text_size(job->total_bytes).text, limit.text);
 }

@@ -18,6 +18,15 @@ static inline bool job_is_stuck(const struct evenfs_job *job)
     return job->state == EVENFS_JOB_PAUSED && *job->reason;
 }
 
+/* Whether the open job waits for a read-write mount. A mount that only reads can do a dry run. */
+static inline bool job_is_barred(const struct store_info *info)
+{
+    const struct evenfs_job *job = &info->status.job;
+
+    return job_is_open(job) && info->status.flags & EVENFS_STORE_READ_ONLY && !info->in_use &&
+           (info->store || !(job->flags & EVENFS_DRY_RUN));
+}
+
 static inline bool job_crosses_hosts(const struct evenfs_job *job)
 {
     return job->flags & (EVENFS_USES_MULTICAST | EVENFS_USES_UNICAST);
@@ -40,6 +49,12 @@ const char *job_verb(const struct evenfs_job *job);
 struct phrase job_title(const struct evenfs_job *job);
 /* "load 0.5 (optimum 0.5)". Something must have moved. */
 struct phrase job_load(const struct evenfs_job *job);
+/* What the load comes to against plain copying, as a sentence. It `would` for a dry run. */
+struct phrase job_saving(const struct evenfs_job *job, bool would);
+/* "held to 5 MiB/s on the bus". The job must have a rate. */
+struct phrase job_limit(const struct evenfs_job *job);
+/* At the open job's speed of late; 0 if that is not known. */
+uint64_t job_seconds_left(const struct store_info *info);
 /* "by unicast, as asked". */
 struct phrase job_route(const struct evenfs_job *job);
 /* "checked 3 GiB in 4 s, and found no damage". */
@@ -52,8 +67,8 @@ json_t *job_json(const struct evenfs_job *job);
 json_t *job_change_json(const struct evenfs_job *job, const struct layout_info *next);
 
 /*
- * Says how a job ended, or where it stands. `before` shows the nodes from before its end, which
- * tells where those that left were; it may be NULL.
+ * Says how a job ended, or where it stands. `before` tells where its nodes are, and if it is from
+ * before the job's end, also where those that left were. It may be NULL.
  */
 void job_print(const struct evenfs_job *job, const struct store_info *before);
 

@@ -14,27 +14,45 @@
 #define POLL_SHARE 64
 #define POLL_MILLISECONDS_MOST 100
 
+int job_request(const struct invocation *invocation, enum evenfs_action action,
+                struct evenfs_job *job, struct error *error)
+{
+    struct evenfs_pace pace = {
+        .control.action = action,
+        .control.flags = (invocation_has(invocation, OPTION_DRY_RUN) ? EVENFS_DRY_RUN : 0) |
+                         (invocation_has(invocation, OPTION_ACCEPT_LOSS) ? EVENFS_ACCEPT_LOSS : 0),
+        .rate = invocation->rate,
+    };
+    /* A daemon of an earlier release knows only the second. */
+    const unsigned long request =
+        invocation_has(invocation, OPTION_RATE) ? EVENFS_IOC_PACE : EVENFS_IOC_CONTROL;
+    const int code = daemon_ask(invocation->operands[0], request, &pace.control.header, error);
+
+    if (code == 0 && *pace.control.header.message)
+        output_complain("warning: %s", pace.control.header.message);
+    *job = pace.control.job;
+    return code;
+}
+
 void job_wait_hint(FILE *stream, const char *mount)
 {
-    output_line(stream, "To wait for it:  evenfsctl wait %s", wording_quote(mount).text);
-    output_line(stream, "To cancel it:    evenfsctl cancel %s", wording_quote(mount).text);
+    output_hint(stream, "To wait for it:", "evenfsctl wait %s", wording_quote(mount).text);
+    output_hint(stream, "To cancel it:  ", "evenfsctl cancel %s", wording_quote(mount).text);
 }
 
 static int explain(const char *mount, const struct evenfs_job *job, int code, struct error *error)
 {
-    const char *sequel = job->kind == EVENFS_JOB_SCRUB ? "scrub again after the next mount"
-                                                       : "the job resumes at the next mount";
-
     switch (code) {
     case -ENOTCONN:
         return error_set(error, code,
                          "the daemon of %s has died during the %s; unmount it with "
-                         "'fusermount3 -u', and %s",
-                         mount, job_title(job).text, sequel);
+                         "'fusermount3 -u', and the job resumes at the next mount",
+                         mount, job_title(job).text);
     case -ENODEV:
     case -ENOENT:
-        return error_set(error, code, "%s was unmounted during the %s; %s", mount,
-                         job_title(job).text, sequel);
+        return error_set(error, code,
+                         "%s was unmounted during the %s; the job resumes at the next mount", mount,
+                         job_title(job).text);
     case -ESRCH:
         return error_set(error, code,
                          "the %s is no longer open, and its result is no longer kept; see "

@@ -1,11 +1,14 @@
-/* Waiting for a job, with its progress on show. */
+/* Steering a job, and waiting for it with its progress on show. */
 #ifndef EVENFS_CTL_COMMANDS_JOB_WAIT_H
 #define EVENFS_CTL_COMMANDS_JOB_WAIT_H
 
 #include <stdio.h>
 
-#include "evenfs_ioctl.h"
-#include "util/error.h"
+#include "ctl/commands/command.h"
+
+/* Asks for the action, with the command line's options, and gives the job as it then is. */
+int job_request(const struct invocation *invocation, enum evenfs_action action,
+                struct evenfs_job *job, struct error *error);
 
 /*
  * Keeps `job` up to date until it ends or pauses by itself. -ESRCH means that it ended, and that

@@ -90,8 +90,9 @@ void layout_advise_fit(FILE *stream, const struct layout_info *info, const char 
     if (!layout_info_gains_by_fit(info))
         return;
     output_say(stream, "%s.", layout_gain(info).text);
-    output_line(stream, "To have that%s:  evenfsctl set %s --shares size", when,
-                wording_quote(mount).text);
+    struct phrase purpose;
+    text_format(purpose.text, sizeof purpose.text, "To have that%s:", when);
+    output_hint(stream, purpose.text, "evenfsctl set %s --shares size", wording_quote(mount).text);
 }
 
 static json_t *tolerance_json(struct tolerance tolerance)

@@ -4,7 +4,6 @@
 #include "ctl/commands/command.h"
 #include "ctl/commands/job_report.h"
 #include "ctl/commands/job_wait.h"
-#include "ctl/daemon.h"
 #include "ctl/interrupt.h"
 #include "ctl/store_info.h"
 #include "ctl/terminal/json_report.h"
@@ -22,10 +21,12 @@ static void print_text(const struct evenfs_job *job, const struct store_info *in
         ranges_print_lost(stdout, lost, SIZE_MAX, 2);
     }
     if (job->flags & EVENFS_DRY_RUN && job->damaged_blocks)
-        output_line(stdout, "Nothing was changed. To repair:  evenfsctl scrub %s", mount.text);
+        output_hint(stdout, "Nothing was changed. To repair:", "evenfsctl scrub %s", mount.text);
     else if (info->status.health != EVENFS_HEALTH_OK)
-        output_line(stdout, "The store %s. For what to do:  evenfsctl status %s",
-                    info->status.lost_bytes ? "has lost data" : "is degraded", mount.text);
+        output_hint(stdout,
+                    info->status.lost_bytes ? "The store has lost data. For what to do:"
+                                            : "The store is degraded. For what to do:",
+                    "evenfsctl status %s", mount.text);
 }
 
 static void print_json(const struct evenfs_job *job, const struct store_info *info,
@@ -59,23 +60,34 @@ static int report(const struct invocation *invocation, const struct evenfs_job *
     return code;
 }
 
+static void report_start(const struct invocation *invocation, const struct evenfs_job *job)
+{
+    if (invocation_has(invocation, OPTION_JSON)) {
+        json_report_print(job_json(job));
+    } else {
+        job_print(job, NULL);
+        job_wait_hint(stdout, invocation->operands[0]);
+    }
+}
+
 int command_scrub(const struct invocation *invocation, struct error *error)
 {
     const char *mount = invocation->operands[0];
     struct store_info *info = NULL;
-    struct evenfs_control control = {
-        .action = EVENFS_ACTION_SCRUB,
-        .flags = invocation_has(invocation, OPTION_DRY_RUN) ? EVENFS_DRY_RUN : 0,
-    };
+    struct evenfs_job job;
 
     interrupt_defer();
-    int code = daemon_ask(mount, EVENFS_IOC_CONTROL, &control.header, error);
+    int code = job_request(invocation, EVENFS_ACTION_SCRUB, &job, error);
+    if (code == 0 && invocation_has(invocation, OPTION_NO_WAIT)) {
+        report_start(invocation, &job);
+        return STATUS_OK;
+    }
     if (code == 0)
-        code = job_wait(mount, &control.job, error);
+        code = job_wait(mount, &job, error);
     if (code == 0)
         code = store_info_open_mount(&info, mount, error);
     if (code == 0)
-        code = report(invocation, &control.job, info, error);
+        code = report(invocation, &job, info, error);
     store_info_close(info);
     return code;
 }

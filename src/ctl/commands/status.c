@@ -69,6 +69,19 @@ static void set_job(json_t *report, const char *key, const struct evenfs_job *jo
     json_report_set(report, key, job->kind == EVENFS_JOB_NONE ? json_null() : job_json(job));
 }
 
+static void set_open_job(json_t *report, const struct store_info *info)
+{
+    const uint64_t seconds = job_seconds_left(info);
+
+    set_job(report, "job", &info->status.job);
+    if (info->status.job.kind == EVENFS_JOB_NONE)
+        return;
+    json_t *job = json_object_get(report, "job");
+    json_report_set(job, "speed",
+                    info->speed ? json_integer((json_int_t)info->speed) : json_null());
+    json_report_set(job, "seconds_left", seconds ? json_integer((json_int_t)seconds) : json_null());
+}
+
 static void print_json(const struct store_info *info, const struct range_list *lost,
                        const struct evenfs_events *events)
 {
@@ -102,7 +115,7 @@ static void print_json(const struct store_info *info, const struct range_list *l
     json_report_count(report, "unreachable_bytes", status->unreachable_bytes);
     ranges_set_lost(report, lost);
     json_report_set(report, "nodes", nodes_json(info));
-    set_job(report, "job", &status->job);
+    set_open_job(report, info);
     set_job(report, "last_job", &status->last);
     set_job(report, "last_scrub", &status->scrub);
     json_report_set(report, "events", events_json(events));

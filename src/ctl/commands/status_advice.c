@@ -50,7 +50,7 @@ static void advise_mount(struct advice *advice)
         output_field(next_label(advice),
                      "Too few nodes are left, so writes fail. Bring the others back, or unmount "
                      "and mount with -o degraded.");
-    if (!idle || (status->health == EVENFS_HEALTH_OK && !unclean && !job_is_open(&status->job)))
+    if (!idle || (status->health == EVENFS_HEALTH_OK && !unclean && !job_is_barred(info)))
         return;
     output_field(next_label(advice), "%s%s the store read-write, so that it can %s:",
                  unclean ? "Writes were in flight at a crash. " : "",
@@ -109,8 +109,13 @@ static void advise_absent(struct advice *advice)
         return;
     output_field(next_label(advice),
                  "Bring %s back, and %s up unaided. Or%s%s replace %s:", wording_nodes(seats).text,
-                 one ? "it catches" : "they catch", open ? ", after the job," : "",
+                 one ? "it catches" : "they catch",
+                 open ? ", after the job,"
+                      : (status->job.kind == EVENFS_JOB_SCRUB ? " cancel the scrub, and" : ""),
                  *loss ? " give up the bytes kept only there, and" : "", one ? "it" : "them");
+    /* A scrub may have days to go, and would keep the repair out. */
+    if (status->job.kind == EVENFS_JOB_SCRUB)
+        output_command("evenfsctl cancel %s", advice->mount.text);
     SEAT_FOREACH (seat, seats)
         output_command("evenfsctl replace %s%s %u NEWDIR", loss, advice->mount.text, seat);
     if (!open && seat_count(status->seats & ~seats) >= status->replicas) {

@@ -12,7 +12,7 @@
 #include "util/text.h"
 
 #define NEARLY_FULL 0.9
-#define JOB_BAR_WIDTH 24
+#define JOB_BAR_WIDTH 20
 #define LOST_RANGES_SHOWN 5
 #define EVENTS_SHOWN 3
 #define TROUBLES_SHOWN 5
@@ -105,23 +105,19 @@ static void print_open_job(const struct store_info *info)
 
     if (job->state == EVENFS_JOB_PAUSED)
         output_field("job", "%s, paused%s%s", title.text, *job->reason ? ": " : "", job->reason);
-    else if (info->status.flags & EVENFS_STORE_READ_ONLY && !info->in_use)
+    else if (job_is_barred(info))
         output_field("job", "%s, waiting for a read-write mount", title.text);
     else if (job->state == EVENFS_JOB_FINISHING)
         output_field("job", "%s, finishing", title.text);
     else if (job->rate)
-        output_field("job", "%s, held to %s/s on the bus", title.text, text_size(job->rate).text);
+        output_field("job", "%s, %s", title.text, job_limit(job).text);
     else
         output_field("job", "%s, running", title.text);
 
     struct phrase left = {""};
-    if (job->state == EVENFS_JOB_RUNNING && !info->store && job->milliseconds > 0 &&
-        job->done_bytes > 0 && job->done_bytes < job->total_bytes) {
-        double seconds = (double)(job->total_bytes - job->done_bytes) / (double)job->done_bytes *
-                         (double)job->milliseconds / 1000;
-        text_format(left.text, sizeof left.text, ", %s left",
-                    wording_duration(((uint64_t)seconds + 1) * 1000).text);
-    }
+    if (job_seconds_left(info))
+        text_format(left.text, sizeof left.text, ", %s/s, %s left", text_size(info->speed).text,
+                    wording_duration(job_seconds_left(info) * 1000).text);
     if (job->total_bytes)
         output_field("", "[%s] %u%% of %s%s",
                      wording_bar(job->done_bytes, job->total_bytes, JOB_BAR_WIDTH).text,

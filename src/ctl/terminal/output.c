@@ -5,11 +5,12 @@
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/ioctl.h>
+#include <sys/param.h>
 #include <syslog.h>
-#include <unistd.h>
 
+#include "util/scope.h"
 #include "util/text.h"
+#include "util/wrap.h"
 
 #define TEXT_MAX (3 * PATH_MAX)
 #define LABEL_WIDTH 8
@@ -26,12 +27,7 @@
 
 unsigned output_width(FILE *stream)
 {
-    const char *type = secure_getenv("TERM");
-    struct winsize size;
-
-    if (ioctl(fileno(stream), TIOCGWINSZ, &size) < 0 || (type && strcmp(type, "dumb") == 0))
-        return 0;
-    return size.ws_col ? size.ws_col : 80;
+    return wrap_width(fileno(stream));
 }
 
 static bool has_colour(FILE *stream)
@@ -41,21 +37,12 @@ static bool has_colour(FILE *stream)
     return !(refusal && *refusal) && output_width(stream) > 0;
 }
 
-static unsigned count_characters(const char *text, size_t length)
-{
-    unsigned count = 0;
-
-    for (size_t i = 0; i < length; i++)
-        count += ((unsigned char)text[i] & 0xc0) != 0x80;
-    return count;
-}
-
 unsigned output_columns(const char *text)
 {
     char safe[4 * TEXT_MAX];
 
     text_escape(safe, sizeof safe, text);
-    return count_characters(safe, strlen(safe));
+    return wrap_columns(safe, strlen(safe));
 }
 
 unsigned output_text(FILE *stream, enum colour colour, const char *text)
@@ -67,7 +54,7 @@ unsigned output_text(FILE *stream, enum colour colour, const char *text)
         (void)fprintf(stream, "\033[3%dm%s\033[0m", (int)colour, safe);
     else
         (void)fputs(safe, stream);
-    return count_characters(safe, strlen(safe));
+    return wrap_columns(safe, strlen(safe));
 }
 
 void output_spaces(FILE *stream, unsigned count)
@@ -80,27 +67,13 @@ void output_gap(FILE *stream)
     (void)fputc('\n', stream);
 }
 
-/* Goes on from `column`. A word that is longer than a line is left whole. */
+/* Goes on from `column`. */
 static void wrap(FILE *stream, const char *text, unsigned column, unsigned indent, unsigned width)
 {
     char safe[4 * TEXT_MAX];
+    AUTO_FREE char *lines = wrap_text(text_escape(safe, sizeof safe, text), column, indent, width);
 
-    for (const char *word = text_escape(safe, sizeof safe, text); *word;) {
-        size_t spaces = strspn(word, " ");
-        size_t length = spaces + strcspn(word + spaces, " ");
-
-        if (width && spaces && column > indent && column + count_characters(word, length) > width) {
-            output_gap(stream);
-            output_spaces(stream, indent);
-            column = indent;
-            word += spaces;
-            length -= spaces;
-        }
-        (void)fwrite(word, 1, length, stream);
-        column += count_characters(word, length);
-        word += length;
-    }
-    output_gap(stream);
+    (void)fprintf(stream, "%s\n", lines);
 }
 
 void output_wrapped(FILE *stream, const char *text, unsigned indent, unsigned width)
@@ -139,12 +112,36 @@ void output_field(const char *label, const char *format, ...)
     output_verdict(label, COLOUR_NONE, "", text);
 }
 
+/* A command is never broken, but gives up its margin if it fits without. */
+static void set_off(FILE *stream, unsigned indent, const char *command)
+{
+    const unsigned width = output_width(stream);
+    const unsigned needed = output_columns(command);
+
+    output_spaces(stream, needed <= width ? MIN(indent, width - needed) : indent);
+    output_line(stream, "%s", command);
+}
+
 void output_command(const char *format, ...)
 {
     char text[TEXT_MAX];
 
     FORMAT_ARGUMENTS(text, format);
-    output_line(stdout, "%*s%s", FIELD_INDENT + 2, "", text);
+    set_off(stdout, FIELD_INDENT + 2, text);
+}
+
+void output_hint(FILE *stream, const char *purpose, const char *format, ...)
+{
+    const unsigned width = output_width(stream);
+    char text[TEXT_MAX];
+
+    FORMAT_ARGUMENTS(text, format);
+    if (width == 0 || output_columns(purpose) + 2 + output_columns(text) <= width) {
+        output_line(stream, "%s  %s", purpose, text);
+    } else {
+        output_say(stream, "%s", purpose);
+        set_off(stream, 2, text);
+    }
 }
 
 void output_erase(void)
@@ -159,9 +156,10 @@ void output_complain(const char *format, ...)
     char safe[4 * TEXT_MAX];
 
     FORMAT_ARGUMENTS(text, format);
+    AUTO_FREE char *complaint =
+        wrap_complaint(program_invocation_short_name, text_escape(safe, sizeof safe, text));
     output_erase();
-    (void)fprintf(stderr, "%s: %s\n", program_invocation_short_name,
-                  text_escape(safe, sizeof safe, text));
+    (void)fputs(complaint, stderr);
 }
 
 void output_log(void *context, int priority, const char *line)

@@ -42,6 +42,8 @@ void output_field(const char *label, const char *format, ...) PRINTF_LIKE(2);
 void output_verdict(const char *label, enum colour colour, const char *word, const char *text);
 /* A command to type, set off under a field. */
 void output_command(const char *format, ...) PRINTF_LIKE(1);
+/* "purpose  command", with the command on a line of its own if a terminal needs that. */
+void output_hint(FILE *stream, const char *purpose, const char *format, ...) PRINTF_LIKE(3);
 
 /* Wipes a progress bar from standard error. */
 void output_erase(void);

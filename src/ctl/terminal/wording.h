@@ -2,16 +2,11 @@
 #ifndef EVENFS_CTL_TERMINAL_WORDING_H
 #define EVENFS_CTL_TERMINAL_WORDING_H
 
-#include <limits.h>
-
 #include "scheme/placement.h"
+#include "util/text.h"
 
 struct phrase {
     char text[320];
-};
-
-struct quoted {
-    char text[2 * PATH_MAX];
 };
 
 /* "1 block", "3 blocks". */
@@ -29,7 +24,9 @@ struct phrase wording_bar(uint64_t part, uint64_t whole, unsigned width);
 /* Rounded down, and 0 of nothing. */
 unsigned wording_percent(uint64_t part, uint64_t whole);
 
-/* The word as it would be typed to a shell, with no control characters. */
-struct quoted wording_quote(const char *word);
+static inline struct quoted wording_quote(const char *word)
+{
+    return text_quote(word);
+}
 
 #endif

@@ -1,5 +1,5 @@
 #!/bin/bash
-# A directory that holds anything but lost+found cannot become a node.
+# A directory that holds somebody's files cannot become a node.
 # shellcheck source=tests/shell/lib/common.sh
 source "$(dirname "$0")/../lib/common.sh"
 

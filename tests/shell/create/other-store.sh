@@ -9,6 +9,8 @@ evenfsctl create d4 d5
 
 refuses 1 'd4.*store' evenfsctl create d6 d7 d4
 refuses 1 'd4.*another store' evenfsctl add mnt d4
+grep "id $(evenfsctl status --json d4 | jq -r .id) that also has $PWD/d5" stderr
+grep "'evenfsctl remove'.*'evenfsctl destroy $PWD/d4'" stderr
 refuses 1 'd4.*not a node' evenfsctl remove mnt d4
 unmount_store
 refuses 1 'd4.*another store' evenfs d1 d4 mnt

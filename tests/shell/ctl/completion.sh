@@ -31,6 +31,8 @@ mount_store d1
 touch dump
 assert_equal "$(offers evenfsctl remove --rate 1M '')" "$PWD/mnt"
 assert_equal "$(offers evenfsctl remove --rate '')" ''
+assert_equal "$(offers evenfsctl scrub --no-wait --rate 1M '')" "$PWD/mnt"
+assert_equal "$(offers evenfsctl resume --r)" --rate
 assert_equal "$(offers evenfsctl create -r d)" ''
 assert_equal "$(offers evenfsctl create --shares '')" 'even size'
 assert_equal "$(offers evenfsctl remove --bus '')" 'auto multicast unicast'

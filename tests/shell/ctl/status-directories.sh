@@ -5,7 +5,7 @@ source "$(dirname "$0")/../lib/common.sh"
 
 idle_store 4
 assert_status ".mounted and .mount_point == \"$PWD/mnt\" and .size == $MiB" d3
-expect 1 'looks like a node' evenfsctl scrub d3
+expect 1 'is a node of the store at .*mnt' evenfsctl scrub d3
 expect 1 'give it alone' evenfsctl status mnt d3
 expect 0 'in use, but not by a mount' unshare --mount bash -c 'umount mnt && evenfsctl status d3'
 remount_store -o ro d1

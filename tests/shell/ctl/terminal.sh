@@ -6,12 +6,11 @@ source "$(dirname "$0")/../lib/common.sh"
 requires script
 
 # on_terminal COLUMNS LINE: what the shell line prints there goes to ./screen, and fits.
-# Complaints are left for the terminal to wrap, since they may hold a command to copy.
 on_terminal() {
     TERM=xterm script --quiet --command "stty cols $1; $2" /dev/null >screen
     cat -v screen
     sed 's/\x1b\[[0-9]*[mK]//g' screen | tr '\r' '\n' >lines
-    not grep -P "^(?!evenfsctl: ).{$(($1 + 1))}" lines
+    not grep -P "^.{$(($1 + 1))}" lines
 }
 
 has_shown() {

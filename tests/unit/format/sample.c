@@ -108,6 +108,10 @@ static void sample_file(struct ledger *ledger, struct random *random, uint32_t e
     sample_runs(&ledger->unreadable, random, VERDICT_TIED);
     sample_job(&ledger->jobs.last, random, EVENFS_JOB_ADD);
     sample_job(&ledger->jobs.last_scrub, random, EVENFS_JOB_SCRUB);
+    if (ledger->ragged) {
+        sample_job(&ledger->jobs.open_scrub, random, EVENFS_JOB_SCRUB);
+        ledger->jobs.scrubbed = random_between(random, 1, EXTENT_LIMIT);
+    }
 }
 
 void sample_fill(struct sample *sample, uint64_t seed, unsigned nodes)

@@ -1,0 +1,28 @@
+/*
+ * What a path on this host is, when it is not what a command wanted. These are for the way out,
+ * after a failure. They only look, and give up on a disk that does not answer at once.
+ */
+#ifndef EVENFS_NODE_MISTAKE_H
+#define EVENFS_NODE_MISTAKE_H
+
+#include "util/error.h"
+
+enum mistake_wish {
+    MISTAKE_WANTS_NODE,
+    MISTAKE_WANTS_NEW_NODE, /* a directory to make one of */
+    MISTAKE_WANTS_MOUNT,    /* a store's mount point */
+};
+
+/*
+ * Says what the path is instead and what to do, as in "it is a block device; ...". Returns false,
+ * and leaves `cause` alone, if it is what was wanted or there is nothing useful to say.
+ */
+bool mistake_explain(const char *path, enum mistake_wish wish, struct error *cause);
+
+/* Rewrites the error of opening a store by that path, if its code says that no node was found. */
+void mistake_explain_opening(const char *path, int code, struct error *error);
+
+/* Whether it has the records of a node. */
+bool mistake_looks_like_node(const char *path);
+
+#endif
