@@ -48,7 +48,7 @@ static int refuse_unmounted(const char *path, struct error *error)
         return error_set(error, -ENODEV,
                          "%s is not an evenfs mount, but looks like a node; give the store's mount "
                          "point, or mount it first with 'evenfs %s MOUNTPOINT'",
-                         path, wording_quote(path).text);
+                         path, text_quote(path).text);
     return error_set(error, -ENODEV,
                      "%s is not an evenfs mount; 'findmnt -t fuse.evenfs' lists those that are",
                      path);

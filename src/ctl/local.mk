@@ -29,6 +29,8 @@ libevenfsctl_a_SOURCES = \
 	src/ctl/commands/list.c \
 	src/ctl/commands/locate.c \
 	src/ctl/commands/monitor.c \
+	src/ctl/commands/operands.c \
+	src/ctl/commands/operands.h \
 	src/ctl/commands/outfile.c \
 	src/ctl/commands/outfile.h \
 	src/ctl/commands/scrub.c \

@@ -56,7 +56,7 @@ static int resolve_number(const struct store_info *info, const char *word, seat_
         return error_set(error, -EINVAL,
                          "that is the seat of %s, and also the directory of %s; write %s for the "
                          "one, or ./%s for the other",
-                         node->path, wording_nodes(namesakes).text, wording_quote(node->path).text,
+                         node->path, wording_nodes(namesakes).text, text_quote(node->path).text,
                          word);
     return (int)seat;
 }
@@ -75,13 +75,18 @@ int seat_resolve(const struct store_info *info, const char *word, struct error *
         return error_set(error, code,
                          "it does not answer; give the node's seat, or its path as 'evenfsctl "
                          "status %s' shows it",
-                         wording_quote(info->target).text);
+                         text_quote(info->target).text);
     if (code < 0)
         return error_set(error, code, "%s", error_describe(code));
+    if (!seats && path_is_device(word))
+        return error_set(error, -ENOENT,
+                         "it is a block device; give the node's directory or its seat, as "
+                         "'evenfsctl status %s' shows them",
+                         text_quote(info->target).text);
     if (!seats)
         return error_set(error, -ENOENT,
                          "it is not a node of this store; 'evenfsctl status %s' lists those",
-                         wording_quote(info->target).text);
+                         text_quote(info->target).text);
     if (seat_count(seats) > 1)
         return error_set(error, -EINVAL, "%s have both had that path; give the seat instead",
                          wording_nodes(seats).text);

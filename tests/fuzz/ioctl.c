@@ -22,19 +22,11 @@ enum {
 #define RESHAPE_INPUT (offsetof(struct evenfs_reshape, refitted) - sizeof(struct evenfs_change))
 
 static const unsigned numbers[] = {
-    EVENFS_IOC_CHANGE,
-    EVENFS_IOC_RESHAPE,
-    EVENFS_IOC_CONTROL,
-    EVENFS_IOC_STATUS,
-    EVENFS_IOC_NODE,
-    EVENFS_IOC_RANGES,
-    EVENFS_IOC_EVENTS,
-    EVENFS_IOC_PROGRESS,
-    EVENFS_IOC_LAYOUT,
-    EVENFS_IOC_DISK,
-    EVENFS_IOC_DEVICE,
-    EVENFS_IOC_CLEAR,
-    _IOWR(0xEF, 99, struct evenfs_header),
+    EVENFS_IOC_CHANGE,   EVENFS_IOC_RESHAPE, EVENFS_IOC_CONTROL,
+    EVENFS_IOC_PACE,     EVENFS_IOC_SPEED,   EVENFS_IOC_STATUS,
+    EVENFS_IOC_NODE,     EVENFS_IOC_RANGES,  EVENFS_IOC_EVENTS,
+    EVENFS_IOC_PROGRESS, EVENFS_IOC_LAYOUT,  EVENFS_IOC_DISK,
+    EVENFS_IOC_DEVICE,   EVENFS_IOC_CLEAR,   _IOWR(0xEF, 99, struct evenfs_header),
 };
 
 /* Returns whether it started a job that is held to a rate, and so would only sleep. */
@@ -65,6 +57,7 @@ static bool request(struct world *world, unsigned options, struct input *input)
     if (options & UNPRIVILEGED && index >= CHANGES)
         REQUIRE(given > 0 || !memmem(header, size, "/disks/", 7));
     bool slow = result == 0 && index < CHANGES && ((struct evenfs_change *)header)->rate;
+    slow |= result == 0 && number == EVENFS_IOC_PACE && ((struct evenfs_pace *)header)->rate;
     free(header);
     return slow;
 }

@@ -16,7 +16,8 @@ static void read_up_to_it(struct world *world)
 {
     uint8_t bytes[EXTENT_BYTES];
 
-    world_write(world, compound_offset(0), (AHEAD + 1) * EXTENT_BYTES);
+    for (unsigned extent = 0; extent <= AHEAD; extent++)
+        world_write(world, compound_offset(extent), EXTENT_BYTES);
     EXPECT(world, world_sync(world));
     for (unsigned extent = 0; extent < AHEAD; extent++)
         EXPECT(world, read_extent(world, extent, bytes) == EXTENT_BYTES);

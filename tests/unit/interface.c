@@ -87,6 +87,8 @@ static const struct pin constants[] = {
     {VALUE(EVENFS_IOC_DAEMON), 0xC810EF0C},
     {VALUE(EVENFS_IOC_DEVICE), 0xC910EF0D},
     {VALUE(EVENFS_IOC_CLEAR), 0xC808EF0E},
+    {VALUE(EVENFS_IOC_PACE), 0xCAA8EF0F},
+    {VALUE(EVENFS_IOC_SPEED), 0xC818EF10},
 };
 
 static const struct pin sizes[] = {
@@ -207,6 +209,11 @@ static const struct field fields[] = {
     {FIELD(evenfs_control, action), 2056, 4},
     {FIELD(evenfs_control, flags), 2060, 4},
     {FIELD(evenfs_control, job), 2064, 656},
+
+    {FIELD(evenfs_pace, control), 0, 2720},
+    {FIELD(evenfs_pace, rate), 2720, 8},
+    {FIELD(evenfs_speed, id), 2056, 8},
+    {FIELD(evenfs_speed, bytes_per_second), 2064, 8},
 
     {FIELD(evenfs_progress, header), 0, 2056},
     {FIELD(evenfs_progress, id), 2056, 8},

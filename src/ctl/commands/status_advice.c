@@ -50,7 +50,7 @@ static void advise_mount(struct advice *advice)
         output_field(next_label(advice),
                      "Too few nodes are left, so writes fail. Bring the others back, or unmount "
                      "and mount with -o degraded.");
-    if (!idle || (status->health == EVENFS_HEALTH_OK && !unclean && !job_is_open(&status->job)))
+    if (!idle || (status->health == EVENFS_HEALTH_OK && !unclean && !job_is_barred(info)))
         return;
     output_field(next_label(advice), "%s%s the store read-write, so that it can %s:",
                  unclean ? "Writes were in flight at a crash. " : "",
@@ -59,7 +59,7 @@ static void advise_mount(struct advice *advice)
                  : status->health == EVENFS_HEALTH_OK ? "finish its job"
                                                       : "be mended");
     output_command("evenfs %s%s %s", too_few ? "-o degraded " : "",
-                   wording_quote(present_path(info)).text, advice->mount.text);
+                   text_quote(present_path(info)).text, advice->mount.text);
 }
 
 static void advise_leases(struct advice *advice)
@@ -109,8 +109,13 @@ static void advise_absent(struct advice *advice)
         return;
     output_field(next_label(advice),
                  "Bring %s back, and %s up unaided. Or%s%s replace %s:", wording_nodes(seats).text,
-                 one ? "it catches" : "they catch", open ? ", after the job," : "",
+                 one ? "it catches" : "they catch",
+                 open ? ", after the job,"
+                      : (status->job.kind == EVENFS_JOB_SCRUB ? " cancel the scrub, and" : ""),
                  *loss ? " give up the bytes kept only there, and" : "", one ? "it" : "them");
+    /* A scrub may have days to go, and would keep the repair out. */
+    if (status->job.kind == EVENFS_JOB_SCRUB)
+        output_command("evenfsctl cancel %s", advice->mount.text);
     SEAT_FOREACH (seat, seats)
         output_command("evenfsctl replace %s%s %u NEWDIR", loss, advice->mount.text, seat);
     if (!open && seat_count(status->seats & ~seats) >= status->replicas) {
@@ -200,7 +205,7 @@ void status_advice_print(const struct store_info *info)
 {
     struct advice advice = {
         .info = info,
-        .mount = wording_quote(info->store ? "MOUNTPOINT" : info->target),
+        .mount = text_quote(info->store ? "MOUNTPOINT" : info->target),
         .absent = store_info_absent_seats(info),
     };
 

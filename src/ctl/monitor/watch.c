@@ -83,7 +83,7 @@ static void take_failure(struct store_watch *watch, int code, const char *cause)
     if (code == -ENOTCONN)
         text_format(alert.detail, sizeof alert.detail,
                     "run 'fusermount3 -u %s', and mount the store again",
-                    wording_quote(watch->path).text);
+                    text_quote(watch->path).text);
     else
         text_format(alert.detail, sizeof alert.detail, "%s", cause);
     watch->told_code = code;

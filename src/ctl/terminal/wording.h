@@ -2,16 +2,11 @@
 #ifndef EVENFS_CTL_TERMINAL_WORDING_H
 #define EVENFS_CTL_TERMINAL_WORDING_H
 
-#include <limits.h>
-
 #include "scheme/placement.h"
+#include "util/text.h"
 
 struct phrase {
     char text[320];
-};
-
-struct quoted {
-    char text[2 * PATH_MAX];
 };
 
 /* "1 block", "3 blocks". */
@@ -33,8 +28,5 @@ unsigned wording_percent(uint64_t part, uint64_t whole);
 struct phrase wording_id(const uint8_t id[16]);
 /* "sdb1" for /dev/sdb1, and "-" for none. */
 const char *wording_device(const char *source);
-
-/* The word as it would be typed to a shell, with no control characters. */
-struct quoted wording_quote(const char *word);
 
 #endif

@@ -46,11 +46,11 @@ END_TEST
 
 START_TEST(words_are_quoted_for_the_shell)
 {
-    expect(wording_quote("/mnt/a-b_c.1").text, "/mnt/a-b_c.1");
-    expect(wording_quote("").text, "''");
-    expect(wording_quote("a b$\\\xc3\xa9").text, "'a b$\\\xc3\xa9'");
-    expect(wording_quote("it's").text, "'it'\\''s'");
-    expect(wording_quote("a\n'\\\xff").text, "$'a\\x0a\\'\\\\\\xff'");
+    expect(text_quote("/mnt/a-b_c.1").text, "/mnt/a-b_c.1");
+    expect(text_quote("").text, "''");
+    expect(text_quote("a b$\\\xc3\xa9").text, "'a b$\\\xc3\xa9'");
+    expect(text_quote("it's").text, "'it'\\''s'");
+    expect(text_quote("a\n'\\\xff").text, "$'a\\x0a\\'\\\\\\xff'");
 }
 END_TEST
 
