@@ -16,7 +16,7 @@
 #include "util/text.h"
 #include "util/timed_call.h"
 
-#define READ_AHEAD_KIB 4096
+#define READ_AHEAD_KIB 2048
 
 static bool has_store(const char *path)
 {

@@ -114,7 +114,7 @@ static int explain_locked(struct connection *connection, int result)
     return code;
 }
 
-static void write_locked(struct connection *connection)
+static void write_records_locked(struct connection *connection)
 {
     struct outgoing *next = TAILQ_FIRST(&connection->queue);
 
@@ -143,6 +143,18 @@ static void write_locked(struct connection *connection)
             retire(connection, outgoing);
         }
     }
+}
+
+/* Each record is a call to the kernel, which is told to gather them into full segments. */
+static void write_locked(struct connection *connection)
+{
+    const bool several = connection->queued_bytes > SSL3_RT_MAX_PLAIN_LENGTH;
+
+    if (several)
+        socket_cork(connection->socket, true);
+    write_records_locked(connection);
+    if (several)
+        socket_cork(connection->socket, false);
 }
 
 static struct outgoing *frame(const struct buffer *message, struct buffer *data)

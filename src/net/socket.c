@@ -177,6 +177,11 @@ int socket_listen(const struct address *address, struct error *error)
     return fd >= 0 ? fd : listen_on("0.0.0.0", address->port, error);
 }
 
+void socket_cork(int socket, bool corked)
+{
+    set_option(socket, IPPROTO_TCP, TCP_CORK, corked);
+}
+
 int socket_accept(int listener)
 {
     const int fd = accept4(listener, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);

@@ -15,6 +15,8 @@ int socket_connect(const struct address *address, uint64_t deadline, struct erro
 int socket_listen(const struct address *address, struct error *error);
 /* Returns a socket, or fails; -EAGAIN if nobody is calling. */
 int socket_accept(int listener);
+/* While it is corked, it sends only full segments. */
+void socket_cork(int socket, bool corked);
 
 /* The address of the other end or of this one, in numbers; IPv4 wherever it is that. */
 void socket_name(int socket, bool own, char *host, size_t size);

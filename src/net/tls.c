@@ -12,6 +12,7 @@
 static const unsigned char protocol[] = "\x08"
                                         "evenfs/1";
 #define PROTOCOL_SIZE (sizeof protocol - 1)
+#define READ_BUFFER_SIZE (68 << 10) /* four full records */
 #define CIPHER "TLS_AES_128_GCM_SHA256"
 #define CIPHER_CODE "\x13\x01"
 
@@ -100,6 +101,7 @@ SSL_CTX *tls_new_context(bool server)
     SSL_CTX_set_session_cache_mode(context, SSL_SESS_CACHE_OFF);
     SSL_CTX_set_mode(context, SSL_MODE_ENABLE_PARTIAL_WRITE);
     SSL_CTX_set_read_ahead(context, 1);
+    SSL_CTX_set_default_read_buffer_len(context, READ_BUFFER_SIZE);
     if (server) {
         SSL_CTX_set_psk_find_session_callback(context, find_key);
         SSL_CTX_set_alpn_select_cb(context, choose_protocol, NULL);

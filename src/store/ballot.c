@@ -304,7 +304,8 @@ static bool poll_holders(struct ballot *ballot)
 
     ask_all(ballot, !ballot->hasty);
     bool pending =
-        collect(ballot, ballot->hasty ? clock_now() + io_patience(ballot->store) : UINT64_MAX);
+        collect(ballot, ballot->hasty ? clock_now() + io_patience(ballot->store, ballot->span)
+                                      : UINT64_MAX);
     bool decided = decide(ballot);
 
     if ((!decided || ballot->undated) && ballot->hasty) {

@@ -11,6 +11,8 @@
 #define PATIENCE_FACTOR 8
 #define PATIENCE_MIN (250 * MILLISECOND)
 #define PATIENCE_MAX SECOND
+/* A long one may be slow for a full link, which asking another holder would fill more. */
+#define LONG_READ_BLOCKS 16
 
 struct node *io_hold_node(struct store *store, unsigned member)
 {
@@ -58,10 +60,12 @@ const struct answer *io_wait_until(struct store *store, unsigned member, struct 
     return answer;
 }
 
-uint64_t io_patience(const struct store *store)
+uint64_t io_patience(const struct store *store, struct span span)
 {
     const uint64_t usual = atomic_load_explicit(&store->read_time, memory_order_relaxed);
 
+    if (span.count >= LONG_READ_BLOCKS)
+        return PATIENCE_MAX;
     return MIN(MAX(PATIENCE_FACTOR * usual, PATIENCE_MIN), PATIENCE_MAX);
 }
 

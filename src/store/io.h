@@ -29,7 +29,7 @@ static inline bool io_is_silence(int code)
 }
 
 /* How long to wait for a read before turning to another holder. */
-uint64_t io_patience(const struct store *store);
+uint64_t io_patience(const struct store *store, struct span span);
 bool io_is_slow(struct store *store, unsigned member);
 
 /* Books a loss that a sync has told of, unless that was done. Locks are as for io_wait(). */

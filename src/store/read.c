@@ -80,7 +80,7 @@ static bool take_read_ahead(struct store *store, struct sources *sources, uint32
         return false;
 
     const uint64_t start = clock_now();
-    if (!node_wait_until(best->request, start + io_patience(store)))
+    if (!node_wait_until(best->request, start + io_patience(store, best->request->span)))
         node_pass_over(best->request);
     else if (take_answer(store, sources, best, start, span, data) == 0)
         return true;
@@ -114,8 +114,8 @@ static int read_from(struct store *store, struct sources *sources, uint32_t exte
 
         start = clock_now();
         next->request = node_send(next->node, make_request(extent, span));
-        source =
-            await_any(store, sources, asked, last_hope ? UINT64_MAX : start + io_patience(store));
+        source = await_any(store, sources, asked,
+                           last_hope ? UINT64_MAX : start + io_patience(store, span));
         if (!source)
             node_pass_over(next->request);
     }
@@ -230,7 +230,7 @@ static int attempt_span(struct store *store, uint32_t extent, struct span span, 
     const uint64_t start = clock_now();
     struct request *request = make_request(extent, span);
     request->target = data;
-    if (!node_attempt(source->node, request, io_patience(store), give_up_attempt, takeover))
+    if (!node_attempt(source->node, request, io_patience(store, span), give_up_attempt, takeover))
         return STORE_LEFT_BEHIND;
     source->request = request;
     note_read_time(store, clock_now() - start);

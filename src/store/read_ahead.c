@@ -28,8 +28,11 @@ struct stream {
 };
 
 struct read_ahead {
-    pthread_mutex_t mutex; /* guards the rest; nothing is waited for with it */
+    /* Held while pieces are asked for, so that no reader asks for one again. It comes first. */
+    pthread_mutex_t stream_mutex;
     struct stream stream;
+
+    pthread_mutex_t mutex; /* guards the rest */
     struct piece ring[RING_SIZE];
     uint64_t last_serial;
 };
@@ -38,6 +41,7 @@ struct read_ahead *read_ahead_new(void)
 {
     struct read_ahead *ahead = memory_new(1, sizeof *ahead);
 
+    pthread_mutex_init(&ahead->stream_mutex, NULL);
     pthread_mutex_init(&ahead->mutex, NULL);
     return ahead;
 }
@@ -53,6 +57,7 @@ void read_ahead_free(struct read_ahead *ahead)
     for (unsigned i = 0; i < RING_SIZE; i++)
         drop(&ahead->ring[i]);
     pthread_mutex_destroy(&ahead->mutex);
+    pthread_mutex_destroy(&ahead->stream_mutex);
     free(ahead);
 }
 
@@ -99,38 +104,35 @@ static uint64_t choose_lead(const struct store *store, const struct stream *stre
     const uint64_t time = store->host.pool ? clock_now() - stream->start_time : 0;
     const uint64_t lead = length / (time / LEAD_TIME + 1);
 
-    return length < piece ? 0 : MIN(MAX(lead, piece), STORE_READS_AHEAD * piece);
+    return length < piece ? 0 : MIN(MAX(lead, 2 * piece), STORE_READS_AHEAD * piece);
 }
 
-/* Returns up to where the caller is to ask, from `next` on. */
-static uint64_t follow(struct store *store, uint64_t offset, size_t length, size_t piece,
-                       uint64_t *next)
+static bool continues(const struct stream *stream, uint64_t offset)
 {
-    struct stream *stream = &store->ahead->stream;
-    LOCK(&store->ahead->mutex);
     const uint64_t disorder = MIN(stream->end - stream->start, DISORDER_MAX);
 
-    if (disorder == 0 || offset > stream->end + disorder || offset + disorder <= stream->end) {
-        *stream = (struct stream){offset, offset + length, .start_time = clock_now()};
-        return 0;
-    }
-    stream->old = false;
-    stream->end = MAX(stream->end, offset + length);
-    *next = MAX(stream->asked, roundup(stream->end, piece));
-    stream->asked = MAX(*next, (stream->end + choose_lead(store, stream, piece)) / piece * piece);
-    return stream->asked;
+    return disorder > 0 && offset <= stream->end + disorder && offset + disorder > stream->end;
 }
 
 void read_ahead_note(struct store *store, uint64_t offset, size_t length, uint64_t size)
 {
     const size_t piece = store_piece_length(store, 0, UINT64_MAX);
-    uint64_t next = 0;
+    struct stream *stream = &store->ahead->stream;
 
     if (length < STREAM_READ_MIN)
         return;
-    for (const uint64_t until = follow(store, offset, length, piece, &next);
-         next < MIN(until, size); next += piece)
-        ask(store, next, piece);
+
+    LOCK(&store->ahead->stream_mutex);
+    if (!continues(stream, offset)) {
+        *stream = (struct stream){offset, offset + length, .start_time = clock_now()};
+        return;
+    }
+    stream->old = false;
+    stream->end = MAX(stream->end, offset + length);
+    const uint64_t until = stream->end + choose_lead(store, stream, piece);
+    for (stream->asked = MAX(stream->asked, roundup(stream->end, piece));
+         stream->asked + piece <= until && stream->asked < size; stream->asked += piece)
+        ask(store, stream->asked, piece);
 }
 
 static bool covers(const struct request *request, struct span span)
@@ -170,14 +172,16 @@ void read_ahead_forget(struct read_ahead *ahead, uint32_t start, uint32_t end)
 
 void read_ahead_tick(struct read_ahead *ahead)
 {
-    LOCK(&ahead->mutex);
+    LOCK(&ahead->stream_mutex);
 
+    if (ahead->stream.old)
+        ahead->stream = (struct stream){0};
+    ahead->stream.old = true;
+
+    LOCK(&ahead->mutex);
     for (struct piece *piece = ahead->ring; piece < ahead->ring + RING_SIZE; piece++) {
         if (piece->old)
             drop(piece);
         piece->old = piece->serial != 0;
     }
-    if (ahead->stream.old)
-        ahead->stream = (struct stream){0};
-    ahead->stream.old = true;
 }

@@ -427,8 +427,9 @@ bool replicate_attempt(struct write *write, void (*rescue)(void *context, struct
         }
     }
     for (unsigned i = 0; i < count; i++) {
-        here = here && (!nodes[i] || node_attempt(nodes[i], write->requests[i], io_patience(store),
-                                                  rescue, context));
+        here =
+            here && (!nodes[i] || node_attempt(nodes[i], write->requests[i],
+                                               io_patience(store, write->span), rescue, context));
         node_release(nodes[i]);
     }
     return here;

@@ -14,7 +14,7 @@ start_hosts() {
     uplinks) shape=uplinks rate=40 ;;
     switch) shape=switch rate=80 ;;
     flooding) shape=switch rate=80 options=(--no-snooping) ;;
-    fast-switch) shape=switch rate=400 ;;
+    fast-switch) shape=switch rate=200 ;;
     unshaped) shape=unshaped rate='' ;;
     esac
     start_network --hosts 6 --shape "$shape" ${rate:+--rate "$rate"} "${options[@]}"
