@@ -73,3 +73,4 @@ include tests/shell/local.mk
 include tests/network/local.mk
 include tests/fuzz/local.mk
 include tests/bench/local.mk
+EXTRA_DIST += tests/vm/guest.sh tests/vm/run.sh

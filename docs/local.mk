@@ -10,6 +10,7 @@ nobase_dist_doc_DATA += docs/hosts.md
 nobase_dist_doc_DATA += docs/monitoring.md
 nobase_dist_doc_DATA += docs/operating.md
 nobase_dist_doc_DATA += docs/performance.md
+nobase_dist_doc_DATA += docs/questions.md
 nobase_dist_doc_DATA += docs/recovering.md
 nobase_dist_doc_DATA += docs/replacing.md
 nobase_dist_doc_DATA += docs/testing.md

@@ -97,9 +97,11 @@ shell_tests = \
 	tests/shell/docs/filesystem.sh \
 	tests/shell/docs/growing.sh \
 	tests/shell/docs/installed.sh \
+	tests/shell/docs/questions.sh \
 	tests/shell/docs/readme.sh \
 	tests/shell/docs/recovering.sh \
 	tests/shell/docs/replacing.sh \
+	tests/shell/docs/swapping.sh \
 	tests/shell/docs/vm-image.sh \
 	tests/shell/file/attributes.sh \
 	tests/shell/file/cp.sh \
@@ -276,6 +278,7 @@ concurrent_shell_tests = \
 	tests/shell/races/threads.sh
 
 shell_libraries = \
+	tests/shell/lib/commands.awk \
 	tests/shell/lib/common.sh \
 	tests/shell/lib/docs.sh \
 	tests/shell/lib/faults.sh \

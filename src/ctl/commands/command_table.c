@@ -24,7 +24,7 @@ const struct command_option command_options[] = {
     {OPTION_UNCODED, 0, "uncoded", NULL, "copy plainly: more bus bytes, fewer disk reads"},
     {OPTION_ACCEPT_LOSS, 0, "accept-loss", NULL, "go on although absent nodes hold last copies"},
     {OPTION_FORCE, 0, "force", NULL, "go on where it would refuse, as said above"},
-    {OPTION_DISCARD, 0, "discard", "SEAT", "disbelieve this node; may be repeated"},
+    {OPTION_DISCARD, 0, "discard", "SEAT", "ignore what this node holds; may be repeated"},
     {OPTION_YES, 0, "yes", NULL, "do not ask"},
     {OPTION_PROMETHEUS, 0, "prometheus", NULL, "report as metrics, and exit with 0"},
     {OPTION_MAIL, 0, "mail", "ADDRESS", "mail each event, with sendmail"},

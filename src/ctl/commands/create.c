@@ -32,9 +32,9 @@ static int report(const struct invocation *invocation, struct error *error)
     if (code < 0)
         return code;
     if (info->status.size > info->status.free_bytes)
-        output_complain("warning: the file is %s, but the disks have room for only %s; a "
-                        "filesystem in it would take a full store for a failing disk, so add "
-                        "nodes before it fills, or truncate the file first",
+        output_complain("warning: the file is %s, but the disks have room for only %s; once "
+                        "they are full, a filesystem in the file gets I/O errors, so add nodes "
+                        "before that, or truncate the file first",
                         text_size(info->status.size).text, text_size(info->status.free_bytes).text);
     if (json)
         code = command_status(invocation, error);

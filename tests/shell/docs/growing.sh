@@ -28,5 +28,5 @@ follow $page 'Enlarge the file and its filesystem'
 assert_followed $page
 
 shut_down
-systemctl start /srv/d{1..6} /mnt/store /mnt/files
+mount -a
 assert_nodes /srv/d{1..6}

@@ -1,5 +1,5 @@
 #!/bin/bash
-# The README's filesystem outlives a swapped disk, and comes back from the fstab.
+# The README's filesystem comes back from the fstab, also with a dead disk.
 # shellcheck source=tests/shell/lib/docs.sh
 source "$(dirname "$0")/../lib/docs.sh"
 
@@ -8,18 +8,14 @@ assert_equal "$(findmnt --noheadings --output FSTYPE /mnt/files)" ext4 "the file
 assert_nodes /srv/d{1,2,3,4}
 assert_status '.events == []' /mnt/store
 
-follow README.md 'Swap a disk'
-grep -q '/srv/d2 has left the store, and can now be unplugged' stdout
-not grep d2 /etc/fstab
-assert_nodes /srv/d{1,5,3,4}
 assert_followed README.md
 
 shut_down
-systemctl start /srv/d{1,3,4,5} /mnt/store /mnt/files
-assert_nodes /srv/d{1,5,3,4}
+systemctl start /srv/d{1,2,3,4} /mnt/store /mnt/files
+assert_nodes /srv/d{1,2,3,4}
 
 # The first disk is dead at the next boot.
 shut_down
-systemctl start /srv/d{3,4,5} /mnt/store /mnt/files
+systemctl start /srv/d{2,3,4} /mnt/store /mnt/files
 assert_status '.health == "degraded" and .nodes[0].state == "missing"' /mnt/store
 assert_data original /mnt/files/original

@@ -25,6 +25,7 @@ follow $page 'Remove a disk'
 not grep d4 /etc/fstab
 
 follow $page 'Check the result'
+echo 'Swap a disk' >>replacing.md.followed # by swapping.sh
 assert_followed $page
 
 shut_down

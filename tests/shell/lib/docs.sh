@@ -11,23 +11,16 @@ requires blkid e2fsck mkfs.ext4
 
 # Pages
 
-# list_commands PAGE: prints "HEADING<tab>LINE" for each line of an `sh` block and each command of a
-# `console` block, unless the line before the block is "<!-- not run: WHY -->".
+# list_commands PAGE
 list_commands() {
-    awk '/^```/ {
-             fenced = !fenced
-             kind = fenced && previous !~ /^<!-- not run: .+ -->$/ ? substr($0, 4) : ""
-             next
-         }
-         !fenced && sub(/^#+ /, "") { heading = $0 }
-         kind == "sh" || (kind == "console" && sub(/^# /, "")) { print heading "\t" $0 }
-         { previous = $0 }' "$source_tree/$1"
+    awk -f "$source_tree/tests/shell/lib/commands.awk" "$source_tree/$1"
 }
 
 # follow PAGE HEADING [STATUS]: types that section's commands into a new shell. Each must exit with
-# 0, or with STATUS. Their output stays in ./stdout and ./stderr.
+# 0, or with STATUS. Their output stays in ./stdout and ./stderr. $changes may be a sed script for them.
 follow() {
-    list_commands "$1" | awk -v heading="$2" -F '\t' '$1 == heading' | cut -f 2- >section.sh
+    list_commands "$1" | awk -v heading="$2" -F '\t' '$1 == heading' | cut -f 2- |
+        sed "${changes-}" >section.sh
     [[ -s section.sh ]] || fail "$1 has no commands under '$2'"
     echo "== $1: $2"
     expect 0 '' "${launcher[@]}" bash -uo pipefail \
