@@ -35,8 +35,8 @@ poll status_is '.health == "ok"'
 unmount_store
 
 mv 'the key' key
-expect 1 'limit of 234 open files is too low' prlimit --nofile=234 evenfs "${at[1]}" mnt
-launcher=(prlimit --nofile=235)
+expect 1 'limit of 202 open files is too low' prlimit --nofile=202 evenfs "${at[1]}" mnt
+launcher=(prlimit --nofile=203)
 mount_store "${at[1]}"
 assert_data original
 unmount_store

@@ -53,8 +53,8 @@ most_copies_in() {
         awk 'END { print $1 }'
 }
 
-# assert_fits_screen: no line of the last `expect`'s output, up to any events, is over 80 columns
-# with the nodes under /srv.
+# assert_fits_screen: no line of the last `expect`'s output, with the nodes under /srv, is over 80
+# columns. The nodes of a status are left out, since their table folds on a terminal.
 assert_fits_screen() {
-    sed "/^Latest events/,\$d; s|$PWD|/srv|" stdout | not grep '.\{81\}'
+    sed "/^SEAT  STATE/,\$d; s|$PWD|/srv|" stdout | not grep '.\{81\}'
 }

@@ -92,7 +92,7 @@ static const struct {
 START_TEST(the_lowest_tickets_make_way)
 {
     const size_t length = fillings[_i].length;
-    const unsigned last = 300;
+    const unsigned last = 600;
     struct mailbox *mailbox = mailbox_new();
 
     for (unsigned ticket = 2; ticket <= last; ticket++)
