@@ -50,10 +50,11 @@ void names_rename(fuse_req_t request, fuse_ino_t parent, const char *name, fuse_
 /* attributes.c */
 
 struct fuse_attr attributes_of(const struct filesystem *filesystem, fuse_ino_t inode);
-/* The file's fail, as its lookup does, unless the store is ours: an old size would end reads early.
+/*
+ * Fails for the file unless the store is ours, as lookup does: an old size would end reads early.
  */
 void attributes_get(fuse_req_t request, fuse_ino_t inode, struct fuse_file_info *file);
-/* Truncates too, also for O_TRUNC. The kernel has checked the caller's right to do so. */
+/* Also truncates, for O_TRUNC too. The kernel has checked the caller's right to do so. */
 void attributes_set(fuse_req_t request, fuse_ino_t inode, struct stat *stat, int which,
                     struct fuse_file_info *file);
 /* Counts in bytes of the file, not of its copies. */
@@ -77,7 +78,7 @@ void data_sync_directory(fuse_req_t request, fuse_ino_t inode, int data_only,
  */
 void data_flush(fuse_req_t request, fuse_ino_t inode, struct fuse_file_info *file);
 void data_release(fuse_req_t request, fuse_ino_t inode, struct fuse_file_info *file);
-/* At the end: the kernel drops the releases that an unmount overtakes. */
+/* Frees the handles that are left after an unmount, for which the kernel sends no release. */
 void data_release_all(struct filesystem *filesystem);
 /* Reserves nothing: a plain allocation only checks that the range would fit now. */
 void data_allocate(fuse_req_t request, fuse_ino_t inode, int mode, off_t offset, off_t length,

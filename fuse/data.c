@@ -10,11 +10,11 @@
 #include "util/memory.h"
 #include "util/scope.h"
 
-/* What one open file description has yet to be told. */
+/* One open file description, with the errors that it has yet to be told of. */
 struct handle {
     LIST_ENTRY(handle) link;
     struct store_cursor cursor;
-    atomic_int refusal; /* the error of a change of its own, until an fsync has reported it */
+    atomic_int refusal; /* the error of one of its own writes, until an fsync has reported it */
     bool writable;
     bool mappable;
 };
@@ -24,7 +24,7 @@ static struct handle *handle_of(const struct fuse_file_info *file)
     return (struct handle *)(uintptr_t)file->fh; // NOLINT(performance-no-int-to-ptr)
 }
 
-/* Returns whether a writable mapping could be using another. */
+/* Returns whether a writable mapping could be using another handle. */
 static bool add_handle(struct filesystem *filesystem, struct handle *handle)
 {
     LOCK(&filesystem->mutex);
@@ -160,7 +160,10 @@ static int sync_handle(struct store *store, struct handle *handle)
     return result < 0 ? result : refusal;
 }
 
-/* A write that was taken over was of one piece, so it has not fallen short. */
+/*
+ * Writes the rest after a short result, and replies. A thread that takes a write over has no data,
+ * and needs none: such a write is of one piece, and so is never short.
+ */
 static void conclude_write(const struct call *call, ssize_t result)
 {
     const struct fuse_file_info *file = &call->file;

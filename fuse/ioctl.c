@@ -48,7 +48,7 @@ void ioctl_answer(fuse_req_t request, fuse_ino_t inode, unsigned command, void *
                               .data = input, .size = input_size};
 
     (void)address, (void)file, (void)flags;
-    /* Ours all read and write one whole structure. */
+    /* Each of our ioctls reads and writes one whole structure. */
     if (input_size == 0 || input_size != output_size || input_size > REQUEST_MAX)
         fuse_reply_err(request, ENOTTY);
     else if (command == EVENFS_IOC_DAEMON)

@@ -202,8 +202,8 @@ static int run(struct daemon *daemon)
 }
 
 /* libfuse's levels are syslog's priorities. */
-__attribute__((format(printf, 2, 0))) static void relay(enum fuse_log_level level,
-                                                        const char *format, va_list arguments)
+__attribute__((format(printf, 2, 0))) static void
+log_from_libfuse(enum fuse_log_level level, const char *format, va_list arguments)
 {
     char line[ERROR_TEXT_MAX];
 
@@ -251,7 +251,7 @@ int main(int argc, char **argv)
 
     memory_tune();
     log_output_open(PROGRAM, daemon.options.foreground);
-    fuse_set_log_func(relay);
+    fuse_set_log_func(log_from_libfuse);
     const int status = run(&daemon);
     network_leave(&daemon.host.nodes);
     process_finish(&daemon.process, status);

@@ -12,8 +12,9 @@ int mount_point_check(const char *path, uint64_t patience, char canonical[PATH_M
                       struct error *error);
 
 /*
- * Has umount(8) find our helper, if that is installed. Given an absolute path, root's umount takes
- * a FUSE mount for plain "fuse", unless libmount has a record of it. Call it before mounting.
+ * Records the mount with libmount, so that umount(8) finds our helper, if that is installed. Given
+ * an absolute path, root's umount takes a FUSE mount for plain "fuse", unless libmount has a record
+ * of it. Call it before mounting.
  */
 void mount_point_record(const char *path, const char *source);
 

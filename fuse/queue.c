@@ -9,7 +9,7 @@
 #include "util/scope.h"
 #include "workers.h"
 
-/* A queue is flowing if it has answered a call so recently. */
+/* A queue is flowing if it has answered a call within this time. */
 #define FLOW_TIME (10 * MILLISECOND)
 #define REST_TIME (100 * MILLISECOND)
 
@@ -76,7 +76,10 @@ static bool is_flowing(struct queue *queue)
     return clock_now() - queue->answered_at < FLOW_TIME;
 }
 
-/* Under mere load, requests are better left with the kernel, where waiting takes no copy. */
+/*
+ * A queue that flows is busy, not stuck. This worker then takes no new request, since those that
+ * wait in the kernel need no copy.
+ */
 static void rest_while_flowing(struct queue *queue)
 {
     const struct timespec rest = clock_timespec(REST_TIME);

@@ -40,8 +40,7 @@ void queue_destroy(struct queue *queue);
  * are doing so already, it leaves them a copy of the call and its data.
  */
 void queue_submit(struct queue *queue, const struct call *call);
-/* The latter part alone, for a thread that has answered a call in place of a worker that is stuck.
- */
+/* Answers the waiting calls. It is for a thread that has taken the place of a stuck worker. */
 void queue_carry_on(struct queue *queue);
 
 #endif

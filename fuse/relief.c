@@ -24,7 +24,7 @@ static void resume(struct store_takeover *takeover, ssize_t result)
 struct store_takeover *relief_provide(const struct call *call, struct queue *queue,
                                       void (*conclude)(const struct call *, ssize_t))
 {
-    if (!workers_is_one())
+    if (!workers_includes_caller())
         return NULL;
     struct relief *relief = memory_resize(NULL, 1, sizeof *relief);
     *relief = (struct relief){{resume}, *call, queue, conclude};

@@ -8,11 +8,17 @@
 #include "queue.h"
 #include "store/store.h"
 
-/* NULL if the calling thread cannot be left behind. `conclude` must not need the call's data. */
+/*
+ * Returns the takeover to give to the store, or NULL if the calling thread cannot be left behind.
+ * `conclude` replies to the call, and must not need its data.
+ */
 struct store_takeover *relief_provide(const struct call *call, struct queue *queue,
                                       void (*conclude)(const struct call *call, ssize_t result));
 
-/* Takes the store's result, and returns whether the call is still this thread's to answer. */
+/*
+ * Takes the store's result, and returns whether the call is still this thread's to answer. Either
+ * way the caller no longer owns the takeover.
+ */
 bool relief_dismiss(struct store_takeover *takeover, ssize_t result);
 
 #endif

@@ -12,8 +12,8 @@
 #include "util/timed_call.h"
 
 /*
- * Each serves one request at a time, and holds up to two buffers of the longest. Beyond those that
- * the queues may take, a few are left for requests that wait for no node.
+ * A worker serves one request at a time, and holds up to two buffers of REQUEST_MAX bytes. Beyond
+ * those that the queues may take, a few are left for requests that wait for no node.
  */
 #define WORKERS_MAX (FILESYSTEM_READERS + FILESYSTEM_WRITERS + FILESYSTEM_COMMANDS + 4)
 
@@ -22,7 +22,7 @@
 
 /* Well within the margin by which a lease ends here before it does on its node. */
 #define LEASED_PAUSE_MILLISECONDS 50
-/* A store may gain leases, but none lapses so soon. */
+/* A local store may gain remote nodes, but no new lease lapses within this time. */
 #define LOCAL_PAUSE_MILLISECONDS 500
 
 /* Makes the path canonical, in place. */
@@ -73,7 +73,7 @@ static struct fuse_session *create(struct filesystem *filesystem, const struct o
 }
 
 /* The first request is always INIT. Answering it here tells us when the mount has come alive. */
-static bool greet(struct fuse_session *session)
+static bool answer_init(struct fuse_session *session)
 {
     struct fuse_buf request = {0};
     bool received = fuse_session_receive_buf(session, &request) > 0;
@@ -108,7 +108,7 @@ int session_open(struct fuse_session **result, struct filesystem *filesystem,
         fuse_session_destroy(session);
         return error_set(error, -EIO, "cannot mount on %s: %s", mount_point, mounting_advice());
     }
-    if (!greet(session)) {
+    if (!answer_init(session)) {
         session_close(session);
         return error_set(error, -EPROTO, "cannot mount on %s: the kernel ended the connection",
                          mount_point);

@@ -9,7 +9,10 @@
 int session_open(struct fuse_session **result, struct filesystem *filesystem,
                  const struct options *options, const char *mount_point, struct error *error);
 
-/* Answers requests until an unmount, or until `stop` is readable. None is in hand on return. */
+/*
+ * Answers requests until an unmount, or until `stop` is readable. On return, none is still being
+ * answered.
+ */
 int session_serve(struct fuse_session *session, struct filesystem *filesystem, int stop,
                   struct error *error);
 

@@ -36,7 +36,7 @@ size_t wire_add_name(fuse_req_t request, char *listing, size_t room, const char 
     return fuse_add_direntry(request, listing, room, name, &stat, next);
 }
 
-/* If libfuse has kept only 32 bits, they serve better for 1962 to 2096 than for 1902 to 2037. */
+/* If libfuse has kept only 32 bits, reads them as 1962 to 2096, rather than 1902 to 2037. */
 static uint64_t widen(time_t seconds)
 {
     const time_t earliest = -(1 << 28);

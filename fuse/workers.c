@@ -39,7 +39,7 @@ bool workers_has_dropped_out(void)
     return left_behind;
 }
 
-bool workers_is_one(void)
+bool workers_includes_caller(void)
 {
     return is_worker;
 }

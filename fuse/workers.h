@@ -1,7 +1,7 @@
 /*
  * The threads that take the kernel's requests. Unlike those of libfuse's own loop, one that is
- * stuck in a disk can be left behind: another thread answers its request, and neither the limit on
- * their number nor the end of the session minds it.
+ * stuck in a disk can be left behind. Another thread then answers its request, and it no longer
+ * counts against the limit or holds up the end of the session.
  */
 #ifndef EVENFS_FUSE_WORKERS_H
 #define EVENFS_FUSE_WORKERS_H
@@ -14,7 +14,7 @@
 struct workers {
     struct fuse_session *session;
     unsigned limit;
-    int ended; /* an eventfd, which is readable once the session has */
+    int ended; /* an eventfd, which is readable once the session has ended */
 
     pthread_mutex_t mutex; /* guards the rest */
     pthread_cond_t gone;
@@ -32,8 +32,8 @@ int workers_stop(struct workers *workers);
 void workers_drop_out(void);
 bool workers_has_dropped_out(void);
 /* Whether the calling thread is a worker, and so can be left behind. */
-bool workers_is_one(void);
-/* For the thread that has answered in its place, when that is done. */
+bool workers_includes_caller(void);
+/* Stops counting a worker that was left behind. The thread that took its place calls it last. */
 void workers_end_relief(struct workers *workers);
 
 #endif

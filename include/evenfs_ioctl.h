@@ -68,8 +68,8 @@ enum evenfs_bus_reason {
     EVENFS_BUS_NO_GAIN,     /* no packet has several receivers on other hosts */
     EVENFS_BUS_UNAVAILABLE, /* multicast could not be opened */
     EVENFS_BUS_UNDELIVERED, /* multicast did not get through */
-    EVENFS_BUS_FASTER,      /* unicast was */
-    EVENFS_BUS_NOT_SLOWER,  /* multicast was not, clearly */
+    EVENFS_BUS_FASTER,      /* unicast was faster */
+    EVENFS_BUS_NOT_SLOWER,  /* multicast was not clearly slower */
 };
 
 struct evenfs_job {
@@ -213,8 +213,7 @@ struct evenfs_layout {
 struct evenfs_daemon {
     struct evenfs_header header;
     uint32_t process;
-    uint32_t caller; /* the calling thread, or 0; unless that is the caller's own id, `process` is
-                        no use */
+    uint32_t caller; /* the calling thread, or 0; `process` is valid only if this is its own id */
 };
 
 enum evenfs_range_kind {
@@ -324,11 +323,11 @@ struct evenfs_pace {
     uint64_t rate; /* in: 0 for no limit */
 };
 
-/* How fast the open job's done_bytes have grown of late. */
+/* How fast the open job's done_bytes have grown recently. */
 struct evenfs_speed {
     struct evenfs_header header;
     uint64_t id;               /* of the open job, or 0 */
-    uint64_t bytes_per_second; /* 0 unless it is running, and has got on since it last began to */
+    uint64_t bytes_per_second; /* 0 unless it runs, and has made progress since it last resumed */
 };
 
 /*
