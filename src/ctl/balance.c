@@ -87,7 +87,7 @@ const struct evenfs_node *balance_first_to_fill(const struct store_info *info)
         const struct evenfs_node *node = &info->nodes[i];
         const double target = balance_target(info, node);
 
-        if (node->state == EVENFS_NODE_MISSING || node->state == EVENFS_NODE_FAILED || target <= 0)
+        if (store_info_is_absent(node) || target <= 0)
             continue;
         if (!first || (double)node->free_bytes / target < least) {
             first = node;

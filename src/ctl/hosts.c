@@ -53,7 +53,7 @@ bool hosts_are_involved(const char *const *paths, unsigned count)
     return code == -EREMOTE;
 }
 
-static bool ask(const struct node_host *host, const char *path, char *words, size_t size)
+static bool has_writer(const struct node_host *host, const char *path, char *words, size_t size)
 {
     struct node *node = node_new(host, path);
     AUTO_REQUEST struct request *request = request_new(REQUEST_LOCK, 0);
@@ -79,7 +79,7 @@ bool hosts_find_writer(const struct node_host *host, const char *const *paths, u
 
     threaded.pool = pool_new();
     for (unsigned i = 0; i < count && !found; i++)
-        found = ask(&threaded, paths[i], words, size);
+        found = has_writer(&threaded, paths[i], words, size);
     pool_free(threaded.pool);
     return found;
 }

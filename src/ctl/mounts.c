@@ -13,7 +13,7 @@
 #include "util/text.h"
 #include "util/timed_call.h"
 
-/* A daemon waits for no node to answer, so this is ample. */
+/* A daemon answers reports without waiting for any node, so this is ample. */
 #define PATIENCE (10 * SECOND)
 
 struct survey *mounts_add(struct survey_list *list)

@@ -40,7 +40,10 @@ int mounts_complete(struct survey *survey);
 int mounts_ask(struct survey *survey, struct evenfs_job *job);
 /* Asks all at once, and gives up on those that take more than some seconds. */
 void mounts_ask_all(struct survey_list *list);
-/* Complains of each that has not answered. False if one of those is not merely another user's. */
+/*
+ * Prints the error of each that has not answered. Returns false if there is one, other than another
+ * user's store.
+ */
 bool mounts_complain(const struct survey_list *list);
 
 #endif

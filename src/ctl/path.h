@@ -29,8 +29,10 @@ int path_resolve(const char *path, char resolved[PATH_MAX]);
  */
 int path_guess(const char *path, uint64_t patience, char resolved[PATH_MAX]);
 
-/* Whether the word names a node on another host, and no local path. If so, spells it as a store
- * does. */
+/*
+ * Whether the word names a node on another host, and no local path. If so, spells it as a store
+ * does.
+ */
 bool path_as_address(const char *word, char spelled[PATH_MAX]);
 
 /* Cuts the last name off a resolved path. Returns false for the root. */

@@ -27,7 +27,7 @@ struct lock_watch {
 struct wait {
     struct lock_watch watches[EVENFS_NODES_MAX];
     unsigned count;
-    uint64_t busy_until; /* till when a holder that means to stay may still be our daemon */
+    uint64_t busy_until; /* until then, a busy lock may be our daemon's, unaware of the unmount */
     uint64_t deadline;
 };
 

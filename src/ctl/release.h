@@ -10,13 +10,12 @@ enum release {
     RELEASE_IN_USE, /* by someone who means to stay, or by a daemon that has not finished */
 };
 
-/* `info` is from before the unmount. It gives the outcome for each node, and waits for no remote
- * one. */
+/* Waits for the local nodes, and gives each node's outcome. `info` is from before the unmount. */
 void release_await(const struct store_info *info, enum release outcomes[EVENFS_NODES_MAX]);
 
 /*
- * For those: it takes the key to ask a server, so this waits for the daemon itself, which gives the
- * leases back before it ends. Returns false if it has not ended in time.
+ * For remote nodes. Asking a server would need the key, so this waits for the daemon itself, which
+ * gives the leases back before it ends. Returns false if it has not ended in time.
  */
 bool release_await_daemon(pid_t process);
 

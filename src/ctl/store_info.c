@@ -150,7 +150,8 @@ int store_info_refresh(struct store_info *info, struct error *error)
 }
 
 /* Takes over `info`, whose opening has come to `code`. */
-static int start(struct store_info **result, struct store_info *info, int code, struct error *error)
+static int finish_opening(struct store_info **result, struct store_info *info, int code,
+                          struct error *error)
 {
     if (code == 0)
         code = store_info_refresh(info, error);
@@ -166,7 +167,7 @@ int store_info_open_mount(struct store_info **result, const char *path, struct e
     struct store_info *info = memory_new(1, sizeof *info);
 
     text_format(info->target, sizeof info->target, "%s", path);
-    const int code = start(result, info, 0, error);
+    const int code = finish_opening(result, info, 0, error);
     if (code == 0)
         daemon_mount_point(path, (*result)->mount_point);
     return code;
@@ -183,7 +184,7 @@ int store_info_open_store(struct store_info **result, const char *key_file, log_
     const int code = store_open(&info->store, &info->host, options, paths, count, error);
     if (count > 0)
         mistake_explain_opening(paths[0], code, error);
-    return start(result, info, code, error);
+    return finish_opening(result, info, code, error);
 }
 
 static bool find_remote_user(struct store_info *info)
@@ -193,8 +194,7 @@ static bool find_remote_user(struct store_info *info)
 
     for (const struct evenfs_node *node = info->nodes; node < info->nodes + info->status.node_count;
          node++) {
-        if (address_is_remote(node->path) && node->state != EVENFS_NODE_MISSING &&
-            node->state != EVENFS_NODE_FAILED)
+        if (address_is_remote(node->path) && !store_info_is_absent(node))
             paths[count++] = node->path;
     }
     return hosts_find_writer(&info->host.nodes, paths, count, info->user, sizeof info->user);
@@ -206,8 +206,10 @@ static int open_directories(struct store_info **result, const char *key_file,
 {
     const struct store_options reading = {.access = STORE_READ_ONLY};
     const struct store_options inspecting = {.access = STORE_INSPECT};
-    /* A lease would keep a mount out, and one that is refused would mean waiting twice for a host
-     * that is down. */
+    /*
+     * A lease would keep a mount out, and one that is refused would mean waiting twice for a host
+     * that is down.
+     */
     const bool remote = hosts_are_involved(paths, count);
     struct mount_entry mount;
     int code =
@@ -245,7 +247,9 @@ static bool has_nodes_at(const struct store_info *info, char (*paths)[PATH_MAX],
     return true;
 }
 
-/* Opening them would tell too, but only after a timeout if any node of the store hangs. */
+/*
+ * Opening the directories would tell too, but only after a timeout if any node of the store hangs.
+ */
 bool store_info_find_mount(const char *const *paths, unsigned count, struct mount_entry *mount)
 {
     AUTO_FREE char(*resolved)[PATH_MAX] = memory_new(count, sizeof *resolved);
@@ -352,6 +356,11 @@ seat_set store_info_seats_in(const struct store_info *info, enum evenfs_node_sta
         if (info->nodes[i].state == state)
             seats |= seat_bit(info->nodes[i].seat);
     return seats;
+}
+
+bool store_info_is_absent(const struct evenfs_node *node)
+{
+    return node->state == EVENFS_NODE_MISSING || node->state == EVENFS_NODE_FAILED;
 }
 
 seat_set store_info_absent_seats(const struct store_info *info)

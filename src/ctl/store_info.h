@@ -27,7 +27,7 @@ struct store_info {
 /* Finds the mount whose nodes the directories are, by their names. */
 bool store_info_find_mount(const char *const *paths, unsigned count, struct mount_entry *mount);
 
-/* Each fills in all of it. It is to be closed only if that succeeds. */
+/* On success, each of these three gives a complete result, for store_info_close(). */
 
 /* Takes a mount point or a mounted file. */
 int store_info_open_mount(struct store_info **result, const char *path, struct error *error);
@@ -55,7 +55,9 @@ int store_info_list(struct store_info *info, enum evenfs_range_kind kind, struct
 const struct evenfs_node *store_info_seated(const struct store_info *info, unsigned seat);
 /* The seats whose node is in this state. */
 seat_set store_info_seats_in(const struct store_info *info, enum evenfs_node_state state);
-/* The missing and the failed. */
+/* Whether the node is missing or has failed. */
+bool store_info_is_absent(const struct evenfs_node *node);
+/* The seats of the absent nodes. */
 seat_set store_info_absent_seats(const struct store_info *info);
 /* The seats whose node has its path spelled so. */
 seat_set store_info_seats_at(const struct store_info *info, const char *path);

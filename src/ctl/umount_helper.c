@@ -79,7 +79,7 @@ static void inquire(struct inquiry *inquiry, const char *target, int watcher)
         return;
     }
     if (child == 0) {
-        /* Someone may be reading them to their end. */
+        /* If this child is left behind, it must not keep a reader of the output waiting. */
         close(STDOUT_FILENO);
         close(STDERR_FILENO);
         alarm(PATIENCE_SECONDS);
@@ -161,7 +161,7 @@ static int conclude(struct inquiry *inquiry, const char *target, int watcher)
 {
     struct inotify_event event;
 
-    /* A monitor may have one of its own for a moment. */
+    /* A monitor may hold a private bind mount for a moment. */
     if (inquiry->code == 0)
         (void)poll(&(struct pollfd){.fd = watcher, .events = POLLIN}, 1, 1000);
     if (inquiry->code == 0 && read(watcher, &event, sizeof event) > 0)

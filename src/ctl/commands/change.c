@@ -28,7 +28,7 @@ static int take_old(struct evenfs_change *change, const struct store_info *info,
     return 0;
 }
 
-/* The daemon refuses the rest, but is never sent a path that leads nowhere. */
+/* Explains a path that does not resolve. The daemon checks those that do. */
 static int refuse_unresolved(const struct store_info *info, const char *word, int code,
                              struct error *error)
 {
@@ -82,8 +82,8 @@ static int take_operands(struct evenfs_change *change, const struct invocation *
     return 0;
 }
 
-static int see_through(const struct invocation *invocation, struct store_info *info,
-                       struct evenfs_job *job, struct error *error)
+static int wait_and_report(const struct invocation *invocation, struct store_info *info,
+                           struct evenfs_job *job, struct error *error)
 {
     const char *mount = invocation->operands[0];
     bool waits = !invocation_has(invocation, OPTION_NO_WAIT);
@@ -152,7 +152,7 @@ static void suggest_shares(const struct store_info *info, const struct evenfs_re
                     text_size(request->fitted_room_bytes).text, text_quote(info->target).text);
 }
 
-/* The job does not wait for them, so its end alone would promise too much. */
+/* The job does not wait for absent nodes, so its end does not mean that all copies exist. */
 static void note_absent(FILE *stream, const struct store_info *info)
 {
     const seat_set absent = store_info_absent_seats(info);
@@ -201,7 +201,7 @@ static int submit(const struct invocation *invocation, struct store_info *info,
     } else {
         layout_change_print(prose, &change->job, &info->now, &info->next);
         note_newcomers(info, change);
-        code = see_through(invocation, info, &change->job, error);
+        code = wait_and_report(invocation, info, &change->job, error);
     }
     if (code == 0)
         note_absent(prose, info);

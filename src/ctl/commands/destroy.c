@@ -77,7 +77,7 @@ static void print_plan(const struct teardown *teardown)
     (void)fflush(stdout);
 }
 
-static int ask(struct error *error)
+static int confirm(struct error *error)
 {
     char answer[16] = "";
 
@@ -161,7 +161,7 @@ static int destroy(const struct invocation *invocation, struct teardown *teardow
         return error_set(error, -EHOSTUNREACH,
                          "nothing was deleted: half of the nodes or more are out of reach, so "
                          "another host may have the store mounted; give --force if none has");
-    const int code = invocation_has(invocation, OPTION_YES) ? 0 : ask(error);
+    const int code = invocation_has(invocation, OPTION_YES) ? 0 : confirm(error);
     if (code < 0)
         return code;
 

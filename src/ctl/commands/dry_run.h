@@ -4,8 +4,10 @@
 
 #include "ctl/store_info.h"
 
-/* Prints the daemon's answer, which leads to `info->next`. Then fails with -ENOSPC if the job would
- * not fit. */
+/*
+ * Prints the daemon's answer, which leads to `info->next`. Then fails with -ENOSPC if the job would
+ * not fit.
+ */
 int dry_run_report(const struct evenfs_change *change, const struct store_info *info, bool json,
                    struct error *error);
 

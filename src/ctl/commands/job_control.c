@@ -23,7 +23,7 @@ static void report_last(const struct invocation *invocation, const struct store_
     const struct evenfs_status *status = &info->status;
     struct evenfs_job job = status->last;
 
-    /* Whoever has left a scrub running comes for its findings. Scripts are promised the change. */
+    /* A person wants the findings of a later scrub. With --json it is always the last change. */
     if (status->scrub.kind != EVENFS_JOB_NONE && status->scrub.id >= job.id &&
         !invocation_has(invocation, OPTION_JSON))
         job = status->scrub;
@@ -58,8 +58,8 @@ static int look_for_nodes(struct store_info *info, struct error *error)
 }
 
 /*
- * One job may make way for the next, as when a node catches up and a removal then goes on.
- * `result` becomes the one that failed, or else the one that says most.
+ * One job may make way for the next, as when a node catches up and a removal then goes on. `result`
+ * becomes the one that failed, or else the last change of layout, or else the last job.
  */
 static int wait_for_all(const struct invocation *invocation, struct store_info *info,
                         struct evenfs_job *result, struct error *error)
@@ -96,7 +96,7 @@ int command_wait(const struct invocation *invocation, struct error *error)
 
     if (code < 0)
         return code;
-    if (job_is_barred(info))
+    if (job_awaits_writable_mount(info))
         code = error_set(error, -EROFS,
                          "the %s cannot go on while %s is mounted read-only; mount it read-write",
                          job_title(&info->status.job).text, info->target);

@@ -244,7 +244,7 @@ static void print_traffic(const struct evenfs_job *job)
                    job->lost_blocks == 1 ? "is" : "are");
 }
 
-/* The nodes that stay and that `related` finds to have to do with one that has left. */
+/* The nodes that stay, and whose path is `related` to that of the one that has left. */
 static seat_set neighbours(const struct evenfs_job *job, const struct store_info *info,
                            const struct evenfs_node *old,
                            bool (*related)(const char *, const char *))

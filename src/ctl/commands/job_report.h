@@ -19,7 +19,7 @@ static inline bool job_is_stuck(const struct evenfs_job *job)
 }
 
 /* Whether the open job waits for a read-write mount. A mount that only reads can do a dry run. */
-static inline bool job_is_barred(const struct store_info *info)
+static inline bool job_awaits_writable_mount(const struct store_info *info)
 {
     const struct evenfs_job *job = &info->status.job;
 
@@ -47,17 +47,17 @@ static inline bool job_changes_layout(const struct evenfs_job *job)
 const char *job_verb(const struct evenfs_job *job);
 /* "removal of node 5", "scrub". */
 struct phrase job_title(const struct evenfs_job *job);
-/* "load 0.5 (optimum 0.5)". Something must have moved. */
+/* "load 0.500 (optimum 0.500)". Something must have moved. */
 struct phrase job_load(const struct evenfs_job *job);
-/* What the load comes to against plain copying, as a sentence. It `would` for a dry run. */
+/* The traffic saved against plain copying, as a sentence. A dry run sets `would`. */
 struct phrase job_saving(const struct evenfs_job *job, bool would);
 /* "held to 5 MiB/s on the bus". The job must have a rate. */
 struct phrase job_limit(const struct evenfs_job *job);
-/* At the open job's speed of late; 0 if that is not known. */
+/* At the open job's recent speed; 0 if that is not known. */
 uint64_t job_seconds_left(const struct store_info *info);
 /* "by unicast, as asked". */
 struct phrase job_route(const struct evenfs_job *job);
-/* "checked 3 GiB in 4 s, and found no damage". */
+/* "checked 3 GiB in 4 s, no damage". */
 struct phrase job_findings(const struct evenfs_job *job);
 
 /* A new object, with the keys of every job and those of its kind. */

@@ -10,7 +10,7 @@
 #include "ctl/terminal/output.h"
 #include "ctl/terminal/progress.h"
 
-/* Polls are this share of the time so far apart, so a job of any length is padded but little. */
+/* The pause between polls is the elapsed time over this, so a job's end is noticed promptly. */
 #define POLL_SHARE 64
 #define POLL_MILLISECONDS_MOST 100
 
@@ -23,7 +23,7 @@ int job_request(const struct invocation *invocation, enum evenfs_action action,
                          (invocation_has(invocation, OPTION_ACCEPT_LOSS) ? EVENFS_ACCEPT_LOSS : 0),
         .rate = invocation->rate,
     };
-    /* A daemon of an earlier release knows only the second. */
+    /* A daemon of an earlier release lacks EVENFS_IOC_PACE, so that is used only for a rate. */
     const unsigned long request =
         invocation_has(invocation, OPTION_RATE) ? EVENFS_IOC_PACE : EVENFS_IOC_CONTROL;
     const int code = daemon_ask(invocation->operands[0], request, &pace.control.header, error);
@@ -63,6 +63,7 @@ static int explain(const char *mount, const struct evenfs_job *job, int code, st
     }
 }
 
+/* progress_update() compares notes by their address. */
 static const char *note_of(const struct evenfs_job *job)
 {
     static const char paused[] = "paused";

@@ -16,9 +16,9 @@ struct phrase layout_survival(const struct layout_info *info);
 /* The loss that leaves a mounted store writable but an unmounted one not. Empty if none does. */
 struct phrase layout_mount_caveat(const struct layout_info *info);
 
-/* "Shares by size would give room for 9 GiB in all, in place of 4 GiB". */
+/* "Shares by size would give room for 9 GiB in all, not 4 GiB". */
 struct phrase layout_gain(const struct layout_info *info);
-/* Says that, with the command, if it is worth saying. `when` is like " after the job", or empty. */
+/* Prints the gain and its command, if it is large. `when` is like ", after the job", or empty. */
 void layout_advise_fit(FILE *stream, const struct layout_info *info, const char *mount,
                        const char *when);
 
@@ -36,7 +36,7 @@ struct layout_change {
 struct layout_change layout_change_describe(const struct evenfs_job *job,
                                             const struct layout_info *now,
                                             const struct layout_info *next);
-/* Says that, and what it does to the protection and the room. */
+/* Prints those sentences, and what the job does to the protection and the room. */
 void layout_change_print(FILE *stream, const struct evenfs_job *job, const struct layout_info *now,
                          const struct layout_info *next);
 

@@ -34,8 +34,8 @@ static const struct store_info *find_store(const struct listing *listing, const 
 }
 
 /*
- * Opens the store of one directory with all of its that were given, since the disks may have moved.
- * A copy or a former node among them spoils that, and then any one that opens will do.
+ * Opens a directory's store by all the given directories that belong to it, since the disks may
+ * have moved. That fails if one is a copy or a former node, and then each is tried alone.
  */
 static int open_store(struct listing *listing, const char *key_file, unsigned first,
                       struct error *error)

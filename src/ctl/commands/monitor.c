@@ -33,7 +33,7 @@ static void add_watch(struct monitor *monitor, const char *path)
     monitor->watches[monitor->count++] = watch_new(&monitor->settings, path);
 }
 
-/* A store may be mounted there later, but a slip must not pass for that. It asks no daemon. */
+/* Checks that a store could be mounted there later, to catch a mistyped path. It asks no daemon. */
 static int check_mount_point(const char *path, struct error *error)
 {
     char manifest[PATH_MAX];
@@ -73,8 +73,10 @@ static int add_operand(struct monitor *monitor, const char *operand, struct erro
     return 0;
 }
 
-/* Paths are looked up by other threads. One that is ending may hold a lock, which a fork would
- * keep. */
+/*
+ * Paths are looked up by other threads. One that is ending may hold a lock, which would stay locked
+ * in a forked child.
+ */
 static void await_other_threads(void)
 {
     const struct timespec pause = clock_timespec(MILLISECOND);

@@ -24,7 +24,9 @@ static bool is_mount(const char *path)
     return daemon_find(path, PATH_GLANCE, &mount, &ignored) == 0;
 }
 
-/* It shows no command to copy, which without the options might do more than was meant. */
+/*
+ * Shows the form, not a corrected command: without its options, that might do more than was meant.
+ */
 static bool explain_order(const struct invocation *invocation, struct error *error)
 {
     const struct command *command = invocation->command;

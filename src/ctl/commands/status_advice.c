@@ -27,7 +27,7 @@ static const char *present_path(const struct store_info *info)
     for (unsigned i = 0; i < info->status.node_count; i++) {
         const struct evenfs_node *node = &info->nodes[i];
 
-        if (node->state != EVENFS_NODE_MISSING && node->state != EVENFS_NODE_FAILED && *node->path)
+        if (!store_info_is_absent(node) && *node->path)
             return node->path;
     }
     return "DIR";
@@ -50,7 +50,8 @@ static void advise_mount(struct advice *advice)
         output_field(next_label(advice),
                      "Too few nodes are left, so writes fail. Bring the others back, or unmount "
                      "and mount with -o degraded.");
-    if (!idle || (status->health == EVENFS_HEALTH_OK && !unclean && !job_is_barred(info)))
+    if (!idle ||
+        (status->health == EVENFS_HEALTH_OK && !unclean && !job_awaits_writable_mount(info)))
         return;
     output_field(next_label(advice), "%s%s the store read-write, so that it can %s:",
                  unclean ? "Writes were in flight at a crash. " : "",
@@ -178,7 +179,7 @@ static void advise_room(struct advice *advice)
     output_command("evenfsctl add %s NEWDIR", advice->mount.text);
 }
 
-/* Nothing is wrong for want of this, unless the store is full. A job may be seeing to it. */
+/* A refit is only a hint, unless the store is full. An open job may be making one already. */
 static void advise_shares(struct advice *advice)
 {
     const struct store_info *info = advice->info;
@@ -190,7 +191,7 @@ static void advise_shares(struct advice *advice)
     output_command("evenfsctl set %s --shares size", advice->mount.text);
 }
 
-/* Any job would do. A store that is read from its disks is not seen by its usual names. */
+/* Any job updates the zones. An unmounted store gets no hint: it may be read by other paths. */
 static void advise_zones(struct advice *advice)
 {
     const struct store_info *info = advice->info;

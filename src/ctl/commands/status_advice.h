@@ -4,7 +4,10 @@
 
 #include "ctl/store_info.h"
 
-/* Prints the field "action": what mends each thing that is wrong. Then "hint", for more room. */
+/*
+ * Prints the field "action": what mends each thing that is wrong. Then "hint", for what could be
+ * better.
+ */
 void status_advice_print(const struct store_info *info);
 
 #endif

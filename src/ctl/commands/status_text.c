@@ -105,7 +105,7 @@ static void print_open_job(const struct store_info *info)
 
     if (job->state == EVENFS_JOB_PAUSED)
         output_field("job", "%s, paused%s%s", title.text, *job->reason ? ": " : "", job->reason);
-    else if (job_is_barred(info))
+    else if (job_awaits_writable_mount(info))
         output_field("job", "%s, waiting for a read-write mount", title.text);
     else if (job->state == EVENFS_JOB_FINISHING)
         output_field("job", "%s, finishing", title.text);
@@ -166,7 +166,7 @@ static void print_jobs(const struct store_info *info)
 
 static enum colour colour_of(const struct evenfs_node *node)
 {
-    if (node->state == EVENFS_NODE_MISSING || node->state == EVENFS_NODE_FAILED)
+    if (store_info_is_absent(node))
         return COLOUR_RED;
     return node->state == EVENFS_NODE_OK ? COLOUR_GREEN : COLOUR_YELLOW;
 }
@@ -191,7 +191,7 @@ static void fill_node(const void *context, size_t index, struct table_row *row)
 {
     const struct store_info *info = context;
     const struct evenfs_node *node = &info->nodes[index];
-    const bool absent = colour_of(node) == COLOUR_RED;
+    const bool absent = store_info_is_absent(node);
     double fullness = 0;
 
     table_add(row, COLOUR_NONE, "%u", node->seat);

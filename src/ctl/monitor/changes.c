@@ -8,7 +8,7 @@
 #include "ctl/commands/job_report.h"
 #include "util/text.h"
 
-/* So that a store that hovers at the limit is told of once. */
+/* Below the warning level, so that a store that hovers there is reported only once. */
 #define AMPLE_AGAIN (BALANCE_NEARLY_FULL - 0.05)
 
 struct comparison {
@@ -62,7 +62,7 @@ static void compare_node(struct comparison *comparison, unsigned index)
 {
     const struct evenfs_node *node = &comparison->info->nodes[index];
     struct told_node *told = &comparison->told->nodes[index];
-    const bool absent = node->state == EVENFS_NODE_MISSING || node->state == EVENFS_NODE_FAILED;
+    const bool absent = store_info_is_absent(node);
     struct alert alert = {.event = absent ? EVENT_NODE_FAILED : EVENT_NODE_RETURNED};
 
     /* The errors that made it fail are no further news. */
@@ -166,7 +166,7 @@ static void compare_health(struct comparison *comparison)
 
     if (unhealthy == comparison->told->unhealthy)
         return;
-    /* Damage that waits to be summed up must not get round that by this way. */
+    /* Damage that is held back for a summary must not be reported as `degraded` meanwhile. */
     if (unhealthy && !comparison->explained &&
         comparison->now < comparison->told->damage_quiet_until)
         return;

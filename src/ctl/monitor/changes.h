@@ -1,4 +1,4 @@
-/* What is news: a store's report, against what has been told of it. This does no I/O. */
+/* Finds the events, by comparing a store's report with what was already told. It does no I/O. */
 #ifndef EVENFS_CTL_MONITOR_CHANGES_H
 #define EVENFS_CTL_MONITOR_CHANGES_H
 
@@ -37,7 +37,7 @@ struct told {
     enum room room;
     uint64_t room_quiet_until;
 
-    struct evenfs_job open; /* the job that was, if any */
+    struct evenfs_job open; /* the job that was open at the last look */
     uint64_t last_id;       /* of the last change of layout that ended */
     uint64_t scrub_id;
 };

@@ -11,7 +11,7 @@ struct sight {
     int code; /* as in a survey; if it is negative, only the error is set */
     struct error error;
     struct store_info info;
-    struct evenfs_job job; /* the one that was asked after, as it is now */
+    struct evenfs_job job; /* the job given to look_start(), as it is now */
 };
 
 /* Starts zeroed. */
@@ -22,7 +22,10 @@ struct look {
     int report;          /* with the sight: a file, where the child puts the text of `status` */
 };
 
-/* Ends the last one first. The caller must have no other threads. `job` is one to ask after. */
+/*
+ * Ends the previous look first. The caller must have no other threads. The child also fetches the
+ * current state of `job`, by its id.
+ */
 int look_start(struct look *look, const struct survey *mount, const struct evenfs_job *job,
                struct error *error);
 /* The text of `status`, for free(). */

@@ -29,7 +29,7 @@ struct letter {
     char *text;
     uint64_t posted;
     uint64_t due;
-    uint64_t pause; /* that its last failure earned it; 0 if it has had none */
+    uint64_t pause; /* the delay after its last failure; 0 if it has had none */
 };
 
 static int check_program(const char *path)

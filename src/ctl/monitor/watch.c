@@ -133,7 +133,7 @@ static void note_mount(struct store_watch *watch, bool mounted)
     watch->next_look = 0;
     if (!watch->settings->testing)
         output_complain(mounted ? "watching %s" : "%s was unmounted", watch->path);
-    /* One that hangs would keep the old daemon alive, and the next from being looked at. */
+    /* A look that hangs would keep the old daemon alive, and block every look at the next. */
     look_end(&watch->look);
 }
 

@@ -113,7 +113,7 @@ void output_field(const char *label, const char *format, ...)
 }
 
 /* A command is never broken, but gives up its margin if it fits without. */
-static void set_off(FILE *stream, unsigned indent, const char *command)
+static void print_command(FILE *stream, unsigned indent, const char *command)
 {
     const unsigned width = output_width(stream);
     const unsigned needed = output_columns(command);
@@ -127,7 +127,7 @@ void output_command(const char *format, ...)
     char text[TEXT_MAX];
 
     FORMAT_ARGUMENTS(text, format);
-    set_off(stdout, FIELD_INDENT + 2, text);
+    print_command(stdout, FIELD_INDENT + 2, text);
 }
 
 void output_hint(FILE *stream, const char *purpose, const char *format, ...)
@@ -140,7 +140,7 @@ void output_hint(FILE *stream, const char *purpose, const char *format, ...)
         output_line(stream, "%s  %s", purpose, text);
     } else {
         output_say(stream, "%s", purpose);
-        set_off(stream, 2, text);
+        print_command(stream, 2, text);
     }
 }
 
