@@ -15,8 +15,10 @@ struct connection *connection_new(int socket, SSL *tls);
 /* Takes NULL. */
 void connection_free(struct connection *connection);
 
-/* Takes over the message, and holds the data, which may be NULL. An `urgent` one goes ahead of the
- * rest. */
+/*
+ * Takes over the message, and holds the data, which may be NULL. An `urgent` one goes ahead of the
+ * rest.
+ */
 void connection_send(struct connection *connection, struct buffer *message, struct buffer *data,
                      bool urgent);
 /* How much waits to be written. */
@@ -36,7 +38,7 @@ int connection_receive(struct connection *connection, connection_limit_fn *allow
 /* Whether its other end is on this host. */
 bool connection_stays_here(const struct connection *connection);
 
-/* Has the receiver fail, from any thread. */
+/* Shuts the socket down, so that connection_receive() fails. Any thread may call it. */
 void connection_shut(struct connection *connection);
 
 #endif

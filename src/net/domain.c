@@ -142,7 +142,7 @@ static char *make_settings(const struct bus_setup *setup, const struct fence *fe
 /* Where this thread keeps the first thing that DDS says, while it wants to know. */
 static _Thread_local struct error *complaint;
 
-static void hear(void *context, const dds_log_data_t *data)
+static void keep_first_message(void *context, const dds_log_data_t *data)
 {
     (void)context;
     if (complaint && !complaint->text[0])
@@ -168,8 +168,8 @@ static int create_domain(struct domain *domain, const char *settings, dds_domain
 {
     dds_entity_t handle;
 
-    dds_set_log_sink(hear, NULL);
-    dds_set_trace_sink(hear, NULL);
+    dds_set_log_sink(keep_first_message, NULL);
+    dds_set_trace_sink(keep_first_message, NULL);
     error->text[0] = '\0';
     complaint = error;
     while ((handle = dds_create_domain(*id, settings)) == DDS_RETCODE_PRECONDITION_NOT_MET)

@@ -19,8 +19,7 @@
 #include "util/scope.h"
 
 #define PING_TIME_MAX SECOND
-/* A lease is given up this much early at most, to drop caches in, and for clocks that differ in
- * speed. */
+/* The most by which a lease ends early here: time to drop caches, and a margin for clock drift. */
 #define LEASE_MARGIN_MAX (500 * MILLISECOND)
 
 struct call {

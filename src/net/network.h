@@ -12,7 +12,7 @@
 void network_join(struct node_host *host, const char *key_file);
 /* The same, with keys that are at hand. */
 void network_join_with_keys(struct node_host *host, const struct keys *keys);
-/* Nodes that are still open keep what they need of it. */
+/* Undoes either join. Nodes that are still open keep their own references, and go on working. */
 void network_leave(struct node_host *host);
 
 /* A number that is the same for all that run on this kernel, and for no others. */

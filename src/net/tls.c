@@ -164,7 +164,10 @@ SSL *tls_new(SSL_CTX *context, int socket, const struct keys *keys)
     return tls;
 }
 
-/* The keys are let go of then. SSL_is_init_finished() is false again after a fatal error. */
+/*
+ * tls_shake_hands() clears the app data when it is done. SSL_is_init_finished() will not serve,
+ * since it is false again after a fatal error.
+ */
 static bool has_shaken_hands(const SSL *tls)
 {
     return !SSL_get_app_data(tls);

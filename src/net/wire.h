@@ -33,7 +33,10 @@ size_t wire_cost(const struct request *request);
 /* `path` is for ATTACH. The caller releases `data`. */
 struct buffer *wire_put_request(const struct request *request, unsigned id, const char *path,
                                 struct buffer **data);
-/* NULL if it makes no sense. Without a geometry, all that concerns copies makes none. */
+/*
+ * Returns a reference, or NULL if the request is invalid. Without a geometry, every request about
+ * copies is.
+ */
 struct request *wire_take_request(const wire_request *wire, struct buffer *data,
                                   const struct geometry *geometry);
 

@@ -14,7 +14,7 @@
 wire_slot wire_put_slot(const struct slot_header *header);
 void wire_take_slot(struct slot_header *header, const wire_slot *wire);
 
-/* NULL if there are none. */
+/* Returns a copy for free(), or NULL if there are none. */
 uint64_t *wire_take_marks(const void *marks, unsigned count);
 
 #endif

@@ -25,7 +25,7 @@ static int wait_out(const char *host, uint64_t left, struct error *error)
                      howmany(left, SECOND));
 }
 
-/* One that has run out while its session lives is about to be ended by that. */
+/* A lease that has run out is still refused while its session lives, which is about to end. */
 static int refuse(const struct lease *holder, uint64_t now, struct error *error)
 {
     if (!holder->session || now > holder->heard + MIN(holder->duration / 2, ALIVE_TIME_MAX))

@@ -2,8 +2,8 @@
  * Who may use one served directory, and until when. This is the rule alone: it does no I/O, takes
  * no lock, and is told the time.
  *
- * A mount counts its lease from when it asked, and this from when it was heard, so the mount's ends
- * first. A lease outlasts a connection that breaks, since the mount may not know of that.
+ * A mount counts its lease from when it asked, and the server from when it heard, so the mount's
+ * ends first. A lease outlasts a connection that breaks, since the mount may not know of that.
  */
 #ifndef EVENFS_SERVER_LEASE_H
 #define EVENFS_SERVER_LEASE_H

@@ -1,8 +1,8 @@
 /*
- * Where what other nodes send waits for the daemon's word. Nothing is ever stored on its arrival:
- * only a request of the daemon's can collect it, by its ticket, once. So the answer to that request
- * also revokes the ticket, and a sender that wakes late fills no more than a place here. Any call
- * may come from any thread.
+ * Holds the data that other nodes send, until the daemon asks for it. Nothing is ever stored on its
+ * arrival: only a request of the daemon's can collect it, by its ticket, once. So the answer to
+ * that request also revokes the ticket, and a sender that wakes late fills no more than a place
+ * here. Any call may come from any thread.
  */
 #ifndef EVENFS_SERVER_MAILBOX_H
 #define EVENFS_SERVER_MAILBOX_H

@@ -22,7 +22,7 @@ static uint64_t bus_patience(const struct session *session)
 
 /* A node that the mount reaches by loopback is on the mount's host, which others know as `known`.
  */
-static const char *locate(const char *host, const char *known)
+static const char *reachable_host(const char *host, const char *known)
 {
     return socket_is_loopback(host) && !socket_is_loopback(known) ? known : host;
 }
@@ -39,13 +39,14 @@ static struct node **find_place_locked(struct session *session, const char *path
 }
 
 /* Returns a reference, or NULL. Another server is reached as a node is, though only to post. */
-static struct node *reach(struct session *session, const struct peer *peer)
+static struct node *find_peer_node(struct session *session, const struct peer *peer)
 {
     struct node_host host = session->server->host;
     struct address address;
     char path[PATH_MAX];
 
-    if (!address_parse_host(&address, locate(peer->host, session->caller)) || peer->port == 0)
+    if (!address_parse_host(&address, reachable_host(peer->host, session->caller)) ||
+        peer->port == 0)
         return NULL;
     address.port = peer->port;
     (void)address_format(&address, path);
@@ -69,7 +70,7 @@ static void post(struct session *session, struct request *request, struct buffer
     struct request *posts[SEAT_MAX] = {NULL};
 
     for (unsigned i = 0; i < route->count; i++) {
-        struct node *peer = reach(session, &route->stops[i].peer);
+        struct node *peer = find_peer_node(session, &route->stops[i].peer);
 
         if (!peer)
             continue;
@@ -125,7 +126,10 @@ int relay_spread(struct session *session, struct request *request)
     return 0;
 }
 
-/* The daemon has heard that all have arrived, so none is waited for. All are taken, in any case. */
+/*
+ * The daemon has heard that all slices have arrived, so none is waited for. All leave the mailbox,
+ * even if one is missing.
+ */
 static struct buffer *collect_slices(struct session *session, const struct request *request)
 {
     AUTO_BUFFER struct buffer *data = buffer_new(request->span.count * BLOCK_BYTES);
@@ -194,9 +198,10 @@ static int open_bus_locked(struct session *session, const struct request *reques
     char caller[sizeof session->caller];
 
     locate_caller(session, route, caller, sizeof caller);
-    bool usable = inet_pton(AF_INET, locate(session->interface, caller), &end.interface) == 1;
+    bool usable =
+        inet_pton(AF_INET, reachable_host(session->interface, caller), &end.interface) == 1;
     for (unsigned i = 0; i < route->count; i++)
-        usable &= inet_pton(AF_INET, locate(route->stops[i].peer.host, caller),
+        usable &= inet_pton(AF_INET, reachable_host(route->stops[i].peer.host, caller),
                             &end.peers[route->stops[i].seat]) == 1;
     if (!usable || end.seat == 0)
         return error_set(error, -EOPNOTSUPP, "it has no IPv4 address, or no seat");

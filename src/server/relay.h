@@ -1,4 +1,4 @@
-/* A session's part in what goes from node to node. Each call returns the request's code. */
+/* A session's part in what goes from node to node. Each int is the request's code. */
 #ifndef EVENFS_SERVER_RELAY_H
 #define EVENFS_SERVER_RELAY_H
 

@@ -74,7 +74,9 @@ static void note_finishing(struct session *session)
         lease->finishing = true;
 }
 
-/* The directory's own lock keeps out a local mount, and this one while a request of the last lives.
+/*
+ * Takes the lease, and then the directory's own lock. That lock keeps out a local mount, and keeps
+ * this session out while a request of an earlier one is still running.
  */
 int tenure_lock(struct session *session, struct request *request)
 {

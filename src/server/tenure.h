@@ -1,5 +1,7 @@
-/* A session's hold on its directory: the lease, the lock beneath it, and the note that outlasts
- * both. */
+/*
+ * A session's hold on its directory: the lease, the directory's lock, and the note on disk that
+ * carries a writer's lease over a restart. These take the server's mutex themselves.
+ */
 #ifndef EVENFS_SERVER_TENURE_H
 #define EVENFS_SERVER_TENURE_H
 

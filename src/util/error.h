@@ -29,8 +29,7 @@ const char *error_describe(int code);
 bool error_is_full(int code);
 /* Whether it says that this host is short of descriptors or memory. */
 bool error_is_passing(int code);
-/* Whether it is passing, or a lack of permission: either way it says nothing about a disk's bytes.
- */
+/* Whether the host is at fault, and not a disk: a passing error, or a lack of permission. */
 bool error_is_hosts(int code);
 
 #endif

@@ -1,5 +1,6 @@
 /*
- * A reader-writer lock that any thread may release. Owners go first, so never share it twice.
+ * A reader-writer lock that any thread may release. A waiting owner goes before new sharers, so a
+ * thread that shares it twice can deadlock.
  */
 #ifndef EVENFS_UTIL_GATE_H
 #define EVENFS_UTIL_GATE_H

@@ -1,4 +1,7 @@
-/* A store's log. It remembers its latest lines for `status`, and sums up floods of one warning. */
+/*
+ * A store's log. It remembers its latest lines for `status`, and sums up floods of one warning. Any
+ * thread may write to it, since it has a lock of its own.
+ */
 #ifndef EVENFS_UTIL_LOG_H
 #define EVENFS_UTIL_LOG_H
 

@@ -13,14 +13,14 @@ struct pool;
 struct pool *pool_new(void);
 /* Does not wait for the tasks that are running. Takes NULL. */
 void pool_free(struct pool *pool);
-/* Returns whether no task is running, as soon as that is so, or else at that clock_now(). */
+/* Waits until no task is running. Returns false if the deadline, by clock_now(), comes first. */
 bool pool_await_quiet(struct pool *pool, uint64_t deadline);
 
 typedef void pool_task_fn(void *context, unsigned index);
 
 /* Starts task(context, 0). With a NULL pool, or no thread to be had, the caller runs it. */
 void pool_start(struct pool *pool, pool_task_fn *task, void *context);
-/* The same, but then it returns false instead. */
+/* The same, but where the caller would have to run the task, it returns false instead. */
 bool pool_try_start(struct pool *pool, pool_task_fn *task, void *context);
 
 /*

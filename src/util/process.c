@@ -118,8 +118,10 @@ int process_start(struct process *process, bool foreground, struct error *error)
     umask(0);
     (void)signal(SIGPIPE, SIG_IGN);
     (void)signal(SIGXFSZ, SIG_IGN);
-    /* Under a loop device, reclaiming memory could mean waiting for ourselves. Only root may ask
-     * to be spared that, and only root can set up a loop device. */
+    /*
+     * Under a loop device, reclaiming memory could mean waiting for ourselves. Only root may ask to
+     * be spared that, and only root can set up a loop device.
+     */
     (void)prctl(PR_SET_IO_FLUSHER, 1, 0, 0, 0);
     return 0;
 }

@@ -1,4 +1,4 @@
-/* A daemon as a process: limits, signals, going into the background, and its first words. */
+/* A daemon as a process: limits, signals, going into the background, and usage messages. */
 #ifndef EVENFS_UTIL_PROCESS_H
 #define EVENFS_UTIL_PROCESS_H
 
@@ -19,7 +19,7 @@ struct process {
  */
 int process_start(struct process *process, bool foreground, struct error *error);
 
-/* Running out would fail requests at random, and only under load. */
+/* Fails if the limit is under `needed`. Running out later would fail requests at random. */
 int process_check_descriptors(const struct process *process, unsigned needed, struct error *error);
 
 /* Lets go of the parent, the terminal and the working directory. Fails if the parent is gone. */
