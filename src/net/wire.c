@@ -138,6 +138,7 @@ struct buffer *wire_unpack_blocks(const uint64_t *marks, unsigned count, struct 
             memset(block, 0, BLOCK_BYTES);
             continue;
         }
+        assert(packed);
         if (!whole)
             memcpy(block, packed->bytes + offset, BLOCK_BYTES);
         if (trailer_checksum(block) != marks[i])

@@ -47,8 +47,7 @@ static wire_bus put_bus(const struct bus_setup *setup, wire_channel channels[BUS
 struct buffer *wire_put_request(const struct request *request, unsigned id, const char *path,
                                 struct buffer **data)
 {
-    AUTO_FREE wire_run *runs =
-        request->extents.count ? memory_new(request->extents.count, sizeof *runs) : NULL;
+    AUTO_FREE wire_run *runs = memory_new(request->extents.count, sizeof *runs);
     wire_peer peers[SEAT_MAX];
     wire_channel channels[BUS_CHANNELS_MAX];
     wire_slot slot = wire_put_slot(&request->header);

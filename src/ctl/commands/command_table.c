@@ -182,8 +182,9 @@ const struct command command_table[] = {
         .operands_min = 1,
         .summary = "Wait until no job is open",
         .details = "A scrub and a node's catching up count as jobs. With none open, it reports the "
-                   "last change of the nodes or layout. The exit status is 1 if the job that it "
-                   "waits for is cancelled, rolls back or pauses by itself.",
+                   "last change of the nodes or layout, or a scrub that ended later. The exit "
+                   "status is 1 if the job that it waits for is cancelled, rolls back or pauses by "
+                   "itself.",
         .example = "/mnt/store",
         .guesses = {"watch", "progress"},
     },
