@@ -280,13 +280,22 @@ concurrent_shell_tests = \
 shell_libraries = \
 	tests/shell/lib/commands.awk \
 	tests/shell/lib/common.sh \
+	tests/shell/lib/copies.sh \
+	tests/shell/lib/crashes.sh \
+	tests/shell/lib/daemons.sh \
+	tests/shell/lib/descriptors.sh \
+	tests/shell/lib/disks.sh \
 	tests/shell/lib/docs.sh \
 	tests/shell/lib/faults.sh \
 	tests/shell/lib/format-1.sh \
 	tests/shell/lib/hangs.sh \
 	tests/shell/lib/layout.sh \
+	tests/shell/lib/meddler.sh \
 	tests/shell/lib/monitor.sh \
-	tests/shell/lib/sandbox.sh
+	tests/shell/lib/races.sh \
+	tests/shell/lib/sandbox.sh \
+	tests/shell/lib/stores.sh \
+	tests/shell/lib/system.sh
 
 TESTS += $(shell_tests) $(concurrent_shell_tests)
 CONCURRENT_TESTS += $(concurrent_shell_tests)
