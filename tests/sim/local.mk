@@ -15,6 +15,7 @@ tests_sim_libsim_a_SOURCES = \
 	tests/sim/handle.c tests/sim/handle.h \
 	tests/sim/hang.c tests/sim/hang.h \
 	tests/sim/heap.h \
+	tests/sim/history-actions.h tests/sim/history-faults.c tests/sim/history-jobs.c \
 	tests/sim/history.c tests/sim/history.h \
 	tests/sim/hosts.h \
 	tests/sim/io.c \
