@@ -104,6 +104,11 @@ tests_sim_test_hosts_SOURCES = \
 	tests/sim/hosts/connection.c \
 	tests/sim/hosts/multicast.c \
 	tests/sim/hosts/network.c tests/sim/hosts/network.h \
+	tests/sim/hosts/stories-leases.c \
+	tests/sim/hosts/stories-packets.c \
+	tests/sim/hosts/stories-servers.c \
+	tests/sim/hosts/stories-streams.c \
+	tests/sim/hosts/stories.c tests/sim/hosts/stories.h \
 	tests/sim/hosts/takeover.c \
 	tests/sim/hosts/trouble.c tests/sim/hosts/trouble.h \
 	tests/sim/test-hosts.c \
