@@ -5,12 +5,6 @@ source "$(dirname "$0")/hosts-lib.sh"
 # shellcheck source=tests/shell/lib/monitor.sh
 source "$source_tree/tests/shell/lib/monitor.sh"
 
-# elsewhere COMMAND...: on a host that does not see the mount.
-elsewhere() {
-    # shellcheck disable=SC2016 # for the inner shell
-    on h1 unshare --mount sh -c 'umount --lazy mnt && exec "$@"' - "$@"
-}
-
 mount --mkdir -t tmpfs second-disk d2
 start_hosts 4
 create_on "${at[@]:1:3}"

@@ -13,11 +13,6 @@ fill_store 1M
 assert_status ".mounted and .mount_point == \"$PWD/mnt\"" "evenfs://h2$PWD/d2"
 assert_status '.mounted' "10.23.0.2:$PWD/d2"
 
-# elsewhere COMMAND...: on a host that does not see the mount.
-elsewhere() {
-    # shellcheck disable=SC2016 # for the inner shell
-    on h1 unshare --mount sh -c 'umount --lazy mnt && exec "$@"' - "$@"
-}
 expect 0 'it is mounted by h4 \(10.23.0.4\)' elsewhere evenfsctl status "${at[2]}"
 not grep -E 'crash|action' stdout
 

@@ -63,6 +63,12 @@ create_on() {
     evenfsctl create -r 3 --extent-size 64K "$@"
 }
 
+# elsewhere COMMAND...: runs it on h1, in a namespace that does not have the mount.
+elsewhere() {
+    # shellcheck disable=SC2016 # for the inner shell
+    on h1 unshare --mount sh -c 'umount --lazy mnt && exec "$@"' - "$@"
+}
+
 mkdir mnt
 make_key key
 export EVENFS_KEY_FILE=$PWD/key

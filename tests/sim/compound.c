@@ -89,6 +89,12 @@ ssize_t compound_read(struct world *world, unsigned extent)
     return store_read(world->store, block, sizeof block, compound_offset(extent));
 }
 
+void compound_scrub(struct world *world)
+{
+    EXPECT(world, world_control(world, EVENFS_ACTION_SCRUB, 0) == 0);
+    world_run_jobs(world, 0);
+}
+
 void compound_stage(struct world *world, enum evenfs_job_kind kind, bay_set joiners,
                     bay_set leavers)
 {

@@ -41,6 +41,8 @@ void compound_fail_copies(struct world *world, enum fault_kind kind, int error);
 struct evenfs_status compound_status(const struct world *world);
 /* Reads the extent's first block, without asking the model. */
 ssize_t compound_read(struct world *world, unsigned extent);
+/* Starts a scrub, and steps until there is nothing more to do. */
+void compound_scrub(struct world *world);
 /* Starts a job, and takes it as far as it can go without committing. */
 void compound_stage(struct world *world, enum evenfs_job_kind kind, bay_set joiners,
                     bay_set leavers);

@@ -28,10 +28,9 @@ static void break_copy(struct world *world, unsigned bay, enum fault_kind kind)
     world_set_fault(world, bay, (struct fault){.kind = kind, .scope = SCOPE_ONE_COPY});
 }
 
-static void scrub(struct world *world)
+static void scrub_and_check_status(struct world *world)
 {
-    EXPECT(world, world_control(world, EVENFS_ACTION_SCRUB, 0) == 0);
-    world_run_jobs(world, 0);
+    compound_scrub(world);
     world_check_status(world);
 }
 
@@ -62,7 +61,7 @@ static void bad_file_keeps_its_vote(struct world *world)
     const struct twins twins = find_twins(world);
 
     break_copy(world, twins.one, FAULT_CALLS);
-    scrub(world);
+    scrub_and_check_status(world);
     damage_block(world, twins.other, 0, DAMAGE_ENTRY);
     world_heal(world);
 }
@@ -80,7 +79,7 @@ static void closed_file_fails_writeback(struct world *world)
         world_write(world, compound_offset(0), BLOCK_BYTES);
         world_write(world, compound_offset(1), BLOCK_BYTES);
         world_set_fault(world, 0, (struct fault){.kind = FAULT_WRITEBACK, .scope = SCOPE_COPIES});
-        scrub(world);
+        scrub_and_check_status(world);
         world_check_file(world);
         world_heal(world);
     }
@@ -106,7 +105,7 @@ static void host_error_is_no_loss(struct world *world)
     EXPECT(world, world_mount_unread(world, STORE_READ_WRITE, false));
     compound_fail_copies(world, FAULT_OPENS, EMFILE);
     EXPECT(world, compound_read(world, 0) == -EMFILE);
-    scrub(world);
+    scrub_and_check_status(world);
     wait_patiently(world);
 
     const struct evenfs_status status = compound_status(world);

@@ -74,8 +74,7 @@ static void expect_loss_after_scrub(struct world *world)
 {
     world_run_jobs(world, 0);
     EXPECT(world, compound_read(world, 0) == -EIO);
-    EXPECT(world, world_control(world, EVENFS_ACTION_SCRUB, 0) == 0);
-    world_run_jobs(world, 0);
+    compound_scrub(world);
     EXPECT(world, compound_read(world, 0) == -EIO);
     EXPECT(world, compound_status(world).lost_bytes == BLOCK_BYTES);
     world_check_file(world);

@@ -21,12 +21,6 @@ static void drop_write(struct world *world, unsigned bay)
     oracle_note_harm(world, 0, BLOCK_BYTES);
 }
 
-static void scrub(struct world *world)
-{
-    EXPECT(world, world_control(world, EVENFS_ACTION_SCRUB, 0) == 0);
-    world_run_jobs(world, 0);
-}
-
 static bool set_copies(struct world *world, unsigned replicas)
 {
     return world_start_order(world, (struct order){.kind = EVENFS_JOB_SET, .replicas = replicas});
@@ -51,7 +45,7 @@ static void fewer_copies_keep_the_majority(struct world *world)
         EXPECT(world, world_mount_unread(&fork, STORE_READ_WRITE, false));
         EXPECT(world, set_copies(&fork, 2));
         world_run_jobs(&fork, 0);
-        scrub(&fork);
+        compound_scrub(&fork);
         EXPECT(world, compound_read(&fork, 0) == BLOCK_BYTES);
         world_heal(&fork);
         world_free(&fork);
@@ -73,7 +67,7 @@ static void more_copies_await_the_absent(struct world *world)
     EXPECT(world, compound_holders(world, 0) == holders);
     bring_back(world, right);
     EXPECT(world, compound_status(world).last.state == EVENFS_JOB_DONE);
-    scrub(world);
+    compound_scrub(world);
     EXPECT(world, compound_read(world, 0) == -EIO);
 }
 
@@ -91,7 +85,7 @@ static void absent_surplus_keeps_the_tie(struct world *world)
         EXPECT(world, world_mount(&fork, STORE_READ_WRITE, false));
         drop_write(&fork, compound_first(holders & ~bay_bit(bay)));
         EXPECT(world, world_mount_unread(&fork, STORE_READ_WRITE, false));
-        scrub(&fork);
+        compound_scrub(&fork);
         compound_pull(&fork, bay_bit(bay));
         world_tick(&fork, 1);
         (void)world_start_order(

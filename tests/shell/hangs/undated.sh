@@ -4,7 +4,6 @@
 # shellcheck source=tests/shell/lib/hangs.sh
 source "$(dirname "$0")/../lib/hangs.sh"
 
-replicas=2
 timed_store 2
 cp -a d2/subfiles backup
 write_at $BLOCK $BLOCK 2 original mnt/data

@@ -35,10 +35,6 @@ pull_out() {
     losetup --set-capacity "${devices[$1]}"
 }
 
-spoil() {
-    echo test >"/sys/fs/ext4/${devices[$1]#/dev/}/trigger_fs_error"
-}
-
 # died SEAT CAUSE: it was the look that found it, and not a write.
 died() {
     node_is "$1" failed
@@ -50,7 +46,7 @@ is_healthy
 
 # All between two ticks, since one death has the daemon write to the rest.
 break_disk d1
-spoil d2
+turn_read_only d2
 pull_out d3
 break_disk d4
 pull_out d5

@@ -7,7 +7,7 @@ source "$(dirname "$0")/../lib/faults.sh"
 real_disk d2
 idle_store 4
 
-echo test >"/sys/fs/ext4/${devices[d2]#/dev/}/trigger_fs_error"
+turn_read_only d2
 expect 1 'Read-only file system' touch d2/probe
 write_at 100001 1000000 2 original mnt/data
 sync mnt/data

@@ -3,19 +3,15 @@
 # shellcheck source=tests/shell/lib/faults.sh
 source "$(dirname "$0")/../lib/faults.sh"
 
-names() {
-    find d*/subfiles -type f -printf '%p %i\n' | sort
-}
-
 # cancel_job JOB...: at once, halfway, and when it is paused.
 cancel_job() {
     local before start
-    before=$(names)
+    before=$(list_names_and_inodes)
     for start in start_held hold_midway stop_midway; do
         "$start" "$@"
         write_at $((RANDOM * 30)) 2000000 "$RANDOM" original mnt/data
         expect 0 'was cancelled' evenfsctl cancel mnt
-        assert_equal "$(names)" "$before" "the copies"
+        assert_equal "$(list_names_and_inodes)" "$before" "the copies"
         assert_empty d5
     done
     assert_status '.last_job.outcome == "cancelled"'

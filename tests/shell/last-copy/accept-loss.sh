@@ -49,7 +49,7 @@ meddle
 create_store 5 2
 mount_store d3
 fill_store 4M
-mapfile -t shared < <(sort -n <(extents_on d1) <(extents_on d2) | uniq -d)
+mapfile -t shared < <(extents_on_both d1 d2)
 
 # Going back leaves the rest to the absent nodes. Nodes that stay keep a last copy meanwhile.
 lose_leavers_midway

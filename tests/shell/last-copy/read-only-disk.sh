@@ -6,7 +6,7 @@ source "$(dirname "$0")/../lib/faults.sh"
 
 real_disk d4
 idle_store 4
-echo test >"/sys/fs/ext4/${devices[d4]#/dev/}/trigger_fs_error"
+turn_read_only d4
 write_at 1 100 2 original mnt/data
 edit "pwrite -q $((EXTENT + 1)) 100" "pwrite -q $((2 * EXTENT + 1)) 100"
 poll node_is 4 failed

@@ -3,10 +3,6 @@
 # shellcheck source=tests/shell/lib/layout.sh
 source "$(dirname "$0")/../lib/layout.sh"
 
-names() {
-    find d*/subfiles -type f -printf '%p %i\n' | sort
-}
-
 settings() {
     status_is true
     jq -c '[.replicas, .shares, (.nodes[] | .zone, .target_share)]' status.json
@@ -24,7 +20,7 @@ assert_located() {
 steer() {
     local saying=$1 before old_settings
     shift
-    before=$(names)
+    before=$(list_names_and_inodes)
     old_settings=$(settings)
     stop_midway "$@"
     expect 0 "$saying" evenfsctl status mnt
@@ -32,7 +28,7 @@ steer() {
     assert_located mnt
     write_at 300001 2000000 "$RANDOM" original mnt/data
     expect 0 'was cancelled. The store has the layout that it had' evenfsctl cancel mnt
-    assert_equal "$(names)" "$before" "the copies"
+    assert_equal "$(list_names_and_inodes)" "$before" "the copies"
     assert_equal "$(settings)" "$old_settings" "the settings"
 
     stop_midway "$@"

@@ -28,6 +28,11 @@ copy_on() {
     compgen -G "$1/subfiles/W*.$(printf %09d "$2")"
 }
 
+# Prints "PATH INODE" for each copy on every node.
+list_names_and_inodes() {
+    find d*/subfiles -type f -printf '%p %i\n' | sort
+}
+
 # spoil_shared DIR OTHER COMMAND...: runs it on each of DIR's copies that OTHER holds too.
 spoil_shared() {
     local extent

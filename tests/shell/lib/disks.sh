@@ -9,6 +9,13 @@ small_disk() {
     mount -t tmpfs -o "size=$2,mode=755" tmpfs "$1"
 }
 
+# Gives the test a /dev of its own, in which it can listen on /dev/log.
+make_private_dev() {
+    small_disk private 1M
+    cp -a /dev/{fd,fuse,null,urandom} private
+    mount --bind private /dev
+}
+
 # fill_disk DIR: leaves no room on the filesystem, until DIR/ballast is deleted.
 fill_disk() {
     expect 1 'No space left' dd if=/dev/zero of="$1/ballast" bs=$BLOCK
@@ -87,6 +94,11 @@ write_and_fall_back() {
 has_fallen_back() {
     xfs_io -r -c 'fadvise -d 0 1m' "$1"
     not copy_is_right "$1"
+}
+
+# turn_read_only DIR: reports an error to the ext4 of a real_disk, which then refuses all writes.
+turn_read_only() {
+    echo test >"/sys/fs/ext4/${devices[$1]#/dev/}/trigger_fs_error"
 }
 
 # break_disk DIR: what was not synced is gone, and every call fails from now on.

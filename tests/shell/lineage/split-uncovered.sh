@@ -8,7 +8,7 @@ create_store 4 2
 mount_store
 fill_store 2M
 unmount_store
-mapfile -t theirs < <(sort -n <(extents_on d3) <(extents_on d4) | uniq -d)
+mapfile -t theirs < <(extents_on_both d3 d4)
 ((${#theirs[@]} > 1)) || fail "too few extents are on d3 and d4 alone"
 changed=$((theirs[0] * EXTENT))
 ours=$(($(extent_on_both d1 d2) * EXTENT))

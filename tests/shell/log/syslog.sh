@@ -3,10 +3,7 @@
 # shellcheck source=tests/shell/lib/faults.sh
 source "$(dirname "$0")/../lib/faults.sh"
 
-# A /dev of the test's own, so that /dev/log is too.
-small_disk private 1M
-cp -a /dev/{fd,fuse,null,urandom} private
-mount --bind private /dev
+make_private_dev
 syslog-sink /dev/log >mnt.log &
 poll test -S /dev/log
 

@@ -36,10 +36,7 @@ cat <&"$pipe" >mnt.log &
 poll has_logged 'node 3 .*is back'
 unmount_store
 
-# A /dev of the test's own, so that /dev/log is too.
-small_disk private 1M
-cp -a /dev/{fd,fuse,null,urandom} private
-mount --bind private /dev
+make_private_dev
 syslog-sink /dev/log >syslog.log &
 sink=$!
 poll test -S /dev/log

@@ -17,9 +17,10 @@ static const char *const links[][2] = {
 
 static void enter_tree(void)
 {
-    char top[] = "/tmp/evenfs-path.XXXXXX";
+    char top[PATH_MAX];
 
-    REQUIRE(mkdtemp(top) && chdir(top) == 0 && mkdir("real", 0700) == 0);
+    unit_make_directory(top);
+    REQUIRE(chdir(top) == 0 && mkdir("real", 0700) == 0);
     for (int i = 0; i < COUNT_OF(links); i++)
         REQUIRE(symlink(links[i][1], links[i][0]) == 0);
 }
