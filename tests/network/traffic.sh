@@ -7,8 +7,8 @@ source "$(dirname "$0")/survive-lib.sh"
 start_five
 timeout=30
 
-# stays_away COMMAND...: the nodes send at least 2 MiB, and under a fifth of that touches h6.
-stays_away() {
+# avoids_mounting_host COMMAND...: the nodes send at least 2 MiB, and under a fifth of that touches h6.
+avoids_mounting_host() {
     local sent=$((-$(sent_bytes h{1..5}))) seen=$((-$(sent_bytes h6) - $(received_bytes h6)))
     "$@"
     poll is_at_rest
@@ -34,20 +34,20 @@ sent=$(($(sent_bytes h6) - sent))
 stop_server 2
 await_log 'h2:.* is missing'
 write_at 0 $((12 * MiB)) 2 original mnt/data
-stays_away return_to_store
+avoids_mounting_host return_to_store
 check_layout original
 
 for copy in d3/subfiles/*; do
     xfs_io -c "pwrite -q -S 0 0 $extent_size" -c fsync "$copy"
 done
-stays_away expect 3 '' evenfsctl scrub mnt
+avoids_mounting_host expect 3 '' evenfsctl scrub mnt
 check_layout original
 
-stays_away evenfsctl remove mnt 5
+avoids_mounting_host evenfsctl remove mnt 5
 check_layout original 1 2 3 4
-stays_away evenfsctl replace mnt 4 "${at[5]}"
+avoids_mounting_host evenfsctl replace mnt 4 "${at[5]}"
 check_layout original 1 2 3 4=d5
-stays_away evenfsctl add mnt "${at[4]}"
+avoids_mounting_host evenfsctl add mnt "${at[4]}"
 assert_data original
 unmount_store
 stop_servers

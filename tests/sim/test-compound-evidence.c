@@ -11,16 +11,16 @@
 #define ROUNDS 8
 
 /* The two holders of the first extent. */
-struct twins {
+struct holder_pair {
     unsigned one;
     unsigned other;
 };
 
-static struct twins find_twins(const struct world *world)
+static struct holder_pair find_holder_pair(const struct world *world)
 {
     const bay_set holders = compound_holders(world, 0);
 
-    return (struct twins){compound_first(holders), compound_first(holders & (holders - 1))};
+    return (struct holder_pair){compound_first(holders), compound_first(holders & (holders - 1))};
 }
 
 static void break_copy(struct world *world, unsigned bay, enum fault_kind kind)
@@ -44,12 +44,12 @@ static void wait_patiently(struct world *world)
 
 static void tear_outlasts_errors(struct world *world)
 {
-    const struct twins twins = find_twins(world);
+    const struct holder_pair holders = find_holder_pair(world);
 
     for (unsigned round = 0; round < ROUNDS; round++) {
-        world_set_fault(world, twins.one, (struct fault){.kind = FAULT_READ_ONLY});
+        world_set_fault(world, holders.one, (struct fault){.kind = FAULT_READ_ONLY});
         world_write(world, 0, BLOCK_BYTES);
-        break_copy(world, twins.other, FAULT_CALLS);
+        break_copy(world, holders.other, FAULT_CALLS);
         EXPECT(world, !world_sync(world));
         wait_patiently(world);
         world_heal(world);
@@ -58,11 +58,11 @@ static void tear_outlasts_errors(struct world *world)
 
 static void bad_file_keeps_its_vote(struct world *world)
 {
-    const struct twins twins = find_twins(world);
+    const struct holder_pair holders = find_holder_pair(world);
 
-    break_copy(world, twins.one, FAULT_CALLS);
+    break_copy(world, holders.one, FAULT_CALLS);
     scrub_and_check_status(world);
-    damage_block(world, twins.other, 0, DAMAGE_ENTRY);
+    damage_block(world, holders.other, 0, DAMAGE_ENTRY);
     world_heal(world);
 }
 
@@ -116,14 +116,14 @@ static void host_error_is_no_loss(struct world *world)
 /* The block is found unreachable after it was written, and only then is the write lost. */
 static void late_verdict_is_no_rot(struct world *world)
 {
-    const struct twins twins = find_twins(world);
+    const struct holder_pair holders = find_holder_pair(world);
 
     for (unsigned round = 0; round < ROUNDS; round++) {
-        compound_pull(world, bay_bit(twins.one));
+        compound_pull(world, bay_bit(holders.one));
         world_write(world, 0, BLOCK_BYTES);
         EXPECT(world, world_sync(world));
         world_write(world, 0, BLOCK_BYTES);
-        break_copy(world, twins.other, FAULT_CALLS);
+        break_copy(world, holders.other, FAULT_CALLS);
         EXPECT(world, compound_read(world, 0) == -EIO);
         EXPECT(world, !world_sync(world));
         world_heal(world);

@@ -12,7 +12,7 @@ static ssize_t read_extent(struct world *world, unsigned extent, uint8_t *bytes)
     return store_read(world->store, bytes, EXTENT_BYTES, compound_offset(extent));
 }
 
-static void read_up_to_it(struct world *world)
+static void cause_read_ahead(struct world *world)
 {
     uint8_t bytes[EXTENT_BYTES];
 
@@ -24,7 +24,7 @@ static void read_up_to_it(struct world *world)
 }
 
 /* The sync comes first, since the checksum of an unsynced write is kept in memory. */
-static void expect_the_change(struct world *world)
+static void expect_current_bytes(struct world *world)
 {
     uint8_t bytes[EXTENT_BYTES];
     uint8_t wanted[BLOCK_BYTES];
@@ -38,16 +38,16 @@ static void expect_the_change(struct world *world)
 
 static void it_needs_no_disk(struct world *world)
 {
-    read_up_to_it(world);
+    cause_read_ahead(world);
     compound_fail_copies(world, FAULT_READS, EIO);
-    expect_the_change(world);
+    expect_current_bytes(world);
 }
 
 static void it_is_soon_dropped(struct world *world)
 {
     uint8_t bytes[EXTENT_BYTES];
 
-    read_up_to_it(world);
+    cause_read_ahead(world);
     world_tick(world, 2);
     compound_fail_copies(world, FAULT_READS, EIO);
     EXPECT(world, read_extent(world, AHEAD, bytes) == -EIO);
@@ -55,32 +55,32 @@ static void it_is_soon_dropped(struct world *world)
 
 static void overwritten(struct world *world)
 {
-    read_up_to_it(world);
+    cause_read_ahead(world);
     world_write(world, compound_offset(AHEAD) + 5000, 100);
-    expect_the_change(world);
+    expect_current_bytes(world);
 }
 
 static void punched(struct world *world)
 {
-    read_up_to_it(world);
+    cause_read_ahead(world);
     world_punch(world, compound_offset(AHEAD) + BLOCK_BYTES, BLOCK_BYTES);
-    expect_the_change(world);
+    expect_current_bytes(world);
 }
 
 static void cut_and_grown(struct world *world)
 {
-    read_up_to_it(world);
+    cause_read_ahead(world);
     world_truncate(world, compound_offset(AHEAD) + 5000);
     world_truncate(world, compound_offset(AHEAD + 1));
-    expect_the_change(world);
+    expect_current_bytes(world);
 }
 
 static void freed_and_written(struct world *world)
 {
-    read_up_to_it(world);
+    cause_read_ahead(world);
     world_punch(world, compound_offset(AHEAD), EXTENT_BYTES);
     world_write(world, compound_offset(AHEAD), BLOCK_BYTES);
-    expect_the_change(world);
+    expect_current_bytes(world);
 }
 
 int main(int argc, char **argv)

@@ -28,7 +28,7 @@ struct job {
     int more_copies;
 };
 
-struct blow {
+struct timed_mishap {
     enum mishap mishap;
     unsigned step;
 };
@@ -155,7 +155,7 @@ static void linger(struct play *play)
         world_unmount(world);
 }
 
-static void play_pair(struct play *play, struct blow first, struct blow second)
+static void play_pair(struct play *play, struct timed_mishap first, struct timed_mishap second)
 {
     struct world *world = &play->world;
     const unsigned cancel_step = chance(play, 60)
@@ -233,8 +233,8 @@ static unsigned rehearse(const struct play *start, unsigned *extents)
     return MAX(steps + 1, STEPS_MIN);
 }
 
-static void try_pair(const struct play *start, unsigned extents, struct blow first,
-                     struct blow second)
+static void try_pair(const struct play *start, unsigned extents, struct timed_mishap first,
+                     struct timed_mishap second)
 {
     struct trial *trial = start->world.trial;
     struct play play = *start;
@@ -262,8 +262,8 @@ static void try_all_pairs(struct trial *trial, const void *job)
     for (unsigned pair = 0; pair < MISHAP_KINDS * MISHAP_KINDS; pair++) {
         for (unsigned first = 0; first < steps; first++) {
             for (unsigned second = first; second < steps; second++)
-                try_pair(&start, extents, (struct blow){pair / MISHAP_KINDS, first},
-                         (struct blow){pair % MISHAP_KINDS, second});
+                try_pair(&start, extents, (struct timed_mishap){pair / MISHAP_KINDS, first},
+                         (struct timed_mishap){pair % MISHAP_KINDS, second});
         }
     }
     world_free(&start.world);

@@ -8,15 +8,15 @@
 #include "heap.h"
 #include "scenarios.h"
 
-struct tooth {
+struct sync_case {
     const char *name;
     unsigned ignored_syncs;
     int expected_status;
 };
 
-static void bite(struct trial *trial, const void *argument)
+static void run_crash_test(struct trial *trial, const void *argument)
 {
-    const struct tooth *tooth = argument;
+    const struct sync_case *sync_case = argument;
     const struct scenario *scenario = scenarios;
     int status = 0;
 
@@ -24,23 +24,23 @@ static void bite(struct trial *trial, const void *argument)
         scenario++;
     pid_t child = fork();
     if (child == 0) {
-        trial->ignored_syncs = tooth->ignored_syncs;
+        trial->ignored_syncs = sync_case->ignored_syncs;
         /* The honest run has no failure to end it early, and test-crashes repeats it. */
-        if (!tooth->ignored_syncs)
+        if (!sync_case->ignored_syncs)
             trial->stride = 16;
         aftermath_crash_everywhere(trial, scenario);
         _Exit(0);
     }
     if (child < 0 || waitpid(child, &status, 0) != child || !WIFEXITED(status) ||
-        WEXITSTATUS(status) != tooth->expected_status)
+        WEXITSTATUS(status) != sync_case->expected_status)
         trial_fail(trial, "the crash test should have exited with %d, but its wait status is %#x",
-                   tooth->expected_status, (unsigned)status);
+                   sync_case->expected_status, (unsigned)status);
     trial->checked++;
 }
 
 int main(int argc, char **argv)
 {
-    static const struct tooth teeth[] = {
+    static const struct sync_case cases[] = {
         {"honest", 0, 0},
         {"data", IGNORE_DATA, TRIAL_BROKEN},
         {"names", IGNORE_NAMES, TRIAL_BROKEN},
@@ -50,7 +50,7 @@ int main(int argc, char **argv)
 
     trial_parse(&trial, argc, argv);
     printf("Every case but the first is meant to report a failure.\n");
-    for (size_t i = 0; i < COUNT_OF(teeth); i++)
-        trial_run(&trial, teeth[i].name, bite, &teeth[i]);
+    for (size_t i = 0; i < COUNT_OF(cases); i++)
+        trial_run(&trial, cases[i].name, run_crash_test, &cases[i]);
     return trial_finish(&trial, "runs");
 }

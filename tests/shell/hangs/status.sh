@@ -32,7 +32,7 @@ assert_answers() {
     expect 0 '' timeout -s KILL 30 df mnt
 }
 
-disperse() {
+release_waiters() {
     local waiter
     release_calls
     for waiter in "${waiters[@]}"; do
@@ -45,7 +45,7 @@ timed_store 2
 hold_calls 'write */d2/*'
 crowd if=original of=mnt/data oflag=direct
 assert_answers
-disperse
+release_waiters
 
 # These need no thread each, and do not take turns in the kernel.
 hold_calls 'write */d2/*'
@@ -54,11 +54,11 @@ fio --name=crowd --filename=mnt/data --size=1M --rw=write --bs=$BLOCK --direct=1
 waiters=($!)
 poll are_held 1
 assert_answers
-disperse
+release_waiters
 cp mnt/data original
 
 hold_calls 'read */subfiles/*'
 crowd if=mnt/data of=original iflag=direct
 assert_answers
-disperse
+release_waiters
 assert_whole

@@ -35,8 +35,8 @@ pull_out() {
     losetup --set-capacity "${devices[$1]}"
 }
 
-# died SEAT CAUSE: it was the look that found it, and not a write.
-died() {
+# assert_found_dead SEAT CAUSE: it was the look that found it, and not a write.
+assert_found_dead() {
     node_is "$1" failed
     poll has_logged "node $1 .*looking for it: $2"
 }
@@ -53,9 +53,9 @@ pull_out d5
 pass_time 1
 tick 1
 
-died 1 'Input/output error'
-died 2 'Read-only file system'
-died 3 'No such device'
-died 4 'Input/output error'
-died 5 'No such device'
+assert_found_dead 1 'Input/output error'
+assert_found_dead 2 'Read-only file system'
+assert_found_dead 3 'No such device'
+assert_found_dead 4 'Input/output error'
+assert_found_dead 5 'No such device'
 assert_data original

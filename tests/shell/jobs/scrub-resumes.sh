@@ -15,7 +15,7 @@ check_extents() {
     poll status_is ".job.done_bytes == $checked"
 }
 
-is_as_it_was() {
+assert_scrub_kept() {
     assert_status ".job | .kind == \"scrub\" and .state == \"$1\" and .rate == 1 and
         .done_bytes == $checked and .repaired_blocks == 1" "${2:-mnt}"
 }
@@ -32,7 +32,7 @@ crash_daemon
 mount_store
 check_extents 4
 remount_store
-is_as_it_was running
+assert_scrub_kept running
 poll has_logged 'scrub resumed, with 768 KiB checked'
 
 # A crash costs only what was done since the last checkpoint.
@@ -40,7 +40,7 @@ check_extents 2
 tick 5
 crash_daemon
 release_ticks
-is_as_it_was running d1
+assert_scrub_kept running d1
 expect 0 'scrub, waiting for a read-write mount' evenfsctl status d1
 
 # A read-only mount leaves it for the next, and can still look for itself.
@@ -57,7 +57,7 @@ remount_store
 evenfsctl pause mnt
 crash_daemon
 mount_store
-is_as_it_was paused
+assert_scrub_kept paused
 evenfsctl resume --rate 0 mnt
 expect 0 'Scrub done' evenfsctl wait mnt
 remount_store

@@ -17,8 +17,8 @@ scribble() {
     edit "${steps[@]}"
 }
 
-# wag SEED START: cuts the file a little way past START, and writes beyond its end.
-wag() {
+# cut_and_extend SEED START: cuts the file a little way past START, and writes beyond its end.
+cut_and_extend() {
     RANDOM=$1
     edit "truncate $(($2 + RANDOM * 4))" \
         "pwrite -q -S $((RANDOM % 256)) $(($2 + 140000 + RANDOM * 8)) $((1 + RANDOM))" \
@@ -49,7 +49,7 @@ race() {
     writers+=($!)
     repeat_until_stopped $((seed + 30000)) scribble $((3 * MiB / 2)) $((3 * MiB / 2)) &
     writers+=($!)
-    repeat_until_stopped $((seed + 60000)) wag $((3 * MiB)) &
+    repeat_until_stopped $((seed + 60000)) cut_and_extend $((3 * MiB)) &
     writers+=($!)
     "$@"
     touch stop

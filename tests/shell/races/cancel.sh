@@ -3,7 +3,7 @@
 # shellcheck source=tests/shell/lib/faults.sh
 source "$(dirname "$0")/../lib/faults.sh"
 
-dither() {
+pause_resume_and_cancel() {
     hold_midway "$@"
     evenfsctl pause mnt
     evenfsctl resume mnt
@@ -16,8 +16,8 @@ create_store 4
 mkdir d5
 mount_store
 fill_store 3500K
-race dither remove mnt d2
+race pause_resume_and_cancel remove mnt d2
 assert_whole
-race dither add mnt d5
+race pause_resume_and_cancel add mnt d5
 assert_whole
 assert_empty d5

@@ -44,7 +44,7 @@ static uint64_t count_changes(const struct rival *rival)
 }
 
 /* Its user goes on as if nothing had happened. The model is not told of these writes. */
-static void pester(struct rival *rival, unsigned ticks)
+static void expect_io_refused(struct rival *rival, unsigned ticks)
 {
     struct world *world = rival->world;
     const uint8_t bytes[BLOCK_BYTES] = {1};
@@ -86,7 +86,7 @@ static void expect_superseded(struct rival *rival)
     store_report_status(rival->store, &status);
     EXPECT(world, status.flags & EVENFS_STORE_SUPERSEDED);
     rival->unwitting = 0;
-    pester(rival, PATIENT_TICKS);
+    expect_io_refused(rival, PATIENT_TICKS);
     if (holds_a_lock(rival->host))
         trial_fail(world->trial, "a mount that is superseded keeps a node from its successor");
 
@@ -118,7 +118,7 @@ static void outlive(struct rival *rival)
     struct random *random = &world->random;
 
     /* Unless it is used, it has only its clock to tell it. */
-    pester(rival, random_below(random, 3));
+    expect_io_refused(rival, random_below(random, 3));
     for (unsigned round = random_below(random, 4); round > 0; round--) {
         world_change_something(world);
         world_step(world);
@@ -128,7 +128,7 @@ static void outlive(struct rival *rival)
     if (random_chance(random, 50))
         world_unmount(world);
     trouble_reconnect(world, rival->companions);
-    pester(rival, LEASE_SECONDS + PATIENT_TICKS);
+    expect_io_refused(rival, LEASE_SECONDS + PATIENT_TICKS);
     if (random_chance(random, 50))
         world_unmount(world);
     expect_superseded(rival);
