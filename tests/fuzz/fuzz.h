@@ -27,12 +27,11 @@ _Noreturn void fuzz_fail(const char *file, int line, const char *condition);
 
 /* A fresh fork of a store with K=4, r=3 and data in it, not mounted. */
 void fuzz_world(struct world *world);
-/* The same, taken a seeded way into a seeded job and killed, so that its records have much to say.
- */
+/* The same, killed at a seeded step of a seeded job, so that its records use many fields. */
 void fuzz_busy_world(struct world *world, struct random *random);
 /* The mounted fork of fuzz_world() still has its bytes. It is quicker than world_check_file(). */
 void fuzz_check_file(struct world *world);
-/* For node_free(). */
+/* Attaches a node to the bay, for the caller to give to node_free(). */
 struct node *fuzz_attach(const struct world *world, unsigned bay);
 /* What a bay's manifest and state say, for records_free(); NULL if they are refused. */
 struct records *fuzz_read_records(const struct world *world, unsigned bay);

@@ -1,8 +1,8 @@
 /*
  * The input is a series of requests to a mounted store. Each is a byte of options, a byte of
  * length, and that many bytes of its argument from the end of the header on. Whatever is asked,
- * the file keeps its bytes. What a RESHAPE has beyond a CHANGE is too far in for that, so it
- * follows.
+ * the file keeps its bytes. One byte of length cannot reach the fields that a RESHAPE adds to a
+ * CHANGE, so those follow separately.
  */
 #include <errno.h>
 
@@ -18,7 +18,7 @@ enum {
     THEN_STEP = 128,
 };
 
-#define CHANGES 2 /* the first of the numbers */
+#define CHANGES 2 /* so many of numbers[], from the first, change the layout */
 #define RESHAPE_INPUT (offsetof(struct evenfs_reshape, refitted) - sizeof(struct evenfs_change))
 
 static const unsigned numbers[] = {
@@ -131,7 +131,7 @@ static size_t sample_reshape(uint8_t *bytes, unsigned options, struct random *ra
     return length + RESHAPE_INPUT;
 }
 
-/* Every other request starts with one or two small numbers. */
+/* All the remaining requests start with one or two small numbers. */
 static size_t sample_other(uint8_t *bytes, unsigned options, struct random *random)
 {
     const struct evenfs_control control = {.action = random_below(random, 6),

@@ -1,6 +1,7 @@
 /*
- * The input is a seat, the fields of a piece, a change, and the piece's bytes. Sealed, it must open
- * just when it is for that seat and in bounds, and never once it is changed. Nor may the raw input.
+ * The input is a seat, the fields of a piece, a bit to flip, and the piece's bytes. Once sealed,
+ * the piece must open if and only if it is for that seat and in bounds. It must not open once it is
+ * cut short or the bit is flipped, and the raw input must not open either.
  */
 #include "net/piece.h"
 

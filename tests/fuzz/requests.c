@@ -1,6 +1,7 @@
 /*
- * The input is what two mounts say to the server of one simulated disk. Its first byte says how far
- * the first has come by itself. The connections are stand-ins, and there is no bus and no peer.
+ * The input is what two mounts say to the server of one simulated disk. Its first byte is the
+ * stage that the first mount is brought to beforehand. The connections are stand-ins, and there is
+ * no bus and no peer.
  */
 #include <endian.h>
 #include <errno.h>

@@ -19,7 +19,7 @@ uptime_now() {
     echo "${up/./}"
 }
 
-# These would outlast the test.
+# Leases of this length would outlast the test, so none of them may be waited for.
 timeout=600
 new_store
 restart_servers

@@ -73,7 +73,7 @@ new_store() {
     poll dd if=original of=mnt/data bs=1M conv=notrunc,fsync status=none
 }
 
-# Whether the job is open, or else starts it. It is refused while a node is away.
+# Starts the removal unless it is open already. Poll this, since it is refused while a node is away.
 hold_removal() {
     status_is '.job.kind == "remove"' || start_held remove "$mnt" 5
 }

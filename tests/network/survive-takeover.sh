@@ -34,7 +34,7 @@ for old_host in h6 h1; do
     is_refused
     unmount_store
 
-    # No lease is in its way any more.
+    # No lease keeps the old daemon out any more, and it must still refuse.
     mnt=mnt daemon=$old_daemon
     await_log 'another host has taken over'
     expect 1 'Input/output error' cat mnt/data

@@ -3,7 +3,10 @@
 #include "audit.h"
 #include "scenarios.h"
 
-/* One recovery in so many is crashed too. It has about as many changes, so the two weigh alike. */
+/*
+ * One recovery in this many is itself crashed at each of its changes. A recovery makes about that
+ * many changes, so there are about as many nested crashes as first ones.
+ */
 #define NESTING_ODDS 64
 
 static bay_set involved(const struct world *world)
@@ -11,7 +14,7 @@ static bay_set involved(const struct world *world)
     return world->members | world->order.joiners;
 }
 
-/* As many as can be spared, so that those that are left are often a bare majority. */
+/* Chooses up to three nodes that the store can spare, which often leaves a bare majority. */
 static bay_set choose_absentees(struct world *world)
 {
     bay_set absent = 0;

@@ -16,7 +16,10 @@ void audit_redundancy(const struct world *world);
 /* Mounts one node with all the others gone, and reads every extent that it holds. */
 void audit_lone_holder(const struct world *world, unsigned bay);
 
-/* The bay's copy of an extent, under whatever name, or NULL. Counts from `*next`, and moves it. */
+/*
+ * The disk's copy of an extent, under whatever name, or NULL. The search starts at entry `*next`
+ * and moves that past the match, so another call finds any further copy.
+ */
 const struct entry *audit_find_copy(const struct disk *disk, uint32_t extent, size_t *next);
 
 #endif

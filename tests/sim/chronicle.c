@@ -33,7 +33,7 @@ struct chronicle {
     struct biography {
         uuid_t id;
         unsigned bay;
-        uint64_t stored;       /* by the latest save */
+        uint64_t stored;       /* as the latest save has it */
         uint64_t written;      /* the same */
         uint64_t most_written; /* by any save, since a degraded mount could last overlook one */
         uint64_t shown;        /* the `written` that its manifest was seen to show */
@@ -104,7 +104,7 @@ static struct save *find_save(const struct chronicle *chronicle, uint64_t serial
     return NULL;
 }
 
-/* NULL if this mount has made none. */
+/* Returns the save if the current mount made it, and otherwise NULL. */
 static const struct save *own_save(const struct chronicle *chronicle, const struct save *save)
 {
     return save && save->mount == chronicle->mount ? save : NULL;
@@ -267,7 +267,10 @@ static void read_new_save(struct chronicle *chronicle, const struct content *con
     ledger_clear(&ledger);
 }
 
-/* A late save may be the first sight of one that others have overtaken, and is then left out. */
+/*
+ * A save that arrives late, and that no disk has had before, is left out of the chronicle. Newer
+ * saves may have been entered meanwhile, so it would seem to be out of order.
+ */
 void chronicle_check_save(struct chronicle *chronicle, const struct bay *bay, uint64_t serial,
                           bool late)
 {

@@ -10,13 +10,13 @@
 #include "trial.h"
 
 struct chronicle *chronicle_new(const struct trial *trial);
-/* Both take NULL. */
+/* These two accept NULL. */
 struct chronicle *chronicle_copy(const struct chronicle *chronicle);
 void chronicle_free(struct chronicle *chronicle);
 
-/* Before each attempt. */
+/* Call before each attempt to mount. */
 void chronicle_note_mount(struct chronicle *chronicle, bool degraded);
-/* As it is sent. */
+/* Call as each request is sent to a node. */
 void chronicle_note_request(const struct chronicle *chronicle, const struct request *request);
 /* After a save has been carried out: checks what it has left on the disk. */
 void chronicle_check_save(struct chronicle *chronicle, const struct bay *bay, uint64_t serial,

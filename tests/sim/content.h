@@ -14,7 +14,7 @@ struct page {
     uint8_t bytes[PAGE_BYTES];
 };
 
-/* NULL is a hole to both. */
+/* These two accept NULL, which stands for a hole. */
 struct page *page_hold(struct page *page);
 void page_drop(struct page *page);
 

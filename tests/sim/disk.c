@@ -89,7 +89,10 @@ bool disk_is_named(const struct disk *disk, size_t inode)
     return find_inode(&disk->live, inode) != NULL;
 }
 
-/* A move onto a name that is taken depended on one that was lost, and is lost with it. */
+/*
+ * If the target's name is still taken, the earlier change that freed it was lost in a power cut.
+ * This change depended on that one, so it is lost too.
+ */
 static void apply(struct names *names, const struct name_change *move)
 {
     if (find_name(names, move->to))

@@ -37,7 +37,7 @@ enum fault_kind {
     FAULT_WRITEBACK, /* unsynced pages fail to be written, in the background */
     FAULT_FULL,
     FAULT_PULLED,
-    /* Its delay counts requests. With `times` of 1, one alone is kept back, and else all. */
+    /* Its delay counts requests. If `times` is 1, one request is kept back. If it is 0, all are. */
     FAULT_HANG,
 };
 
@@ -61,7 +61,7 @@ bool fault_covers(const struct fault *fault, const char *name);
 /* The negative errno with which the call fails, once the delay is over, or 0. */
 int fault_error(const struct fault *fault, const struct call *call);
 bool fault_hinders_reading(const struct fault *fault, uint32_t extent);
-/* Whether a call that fails so has got as far as the disk, and may have done harm there. */
+/* Whether a call that fails with this error has reached the disk, and may have done harm there. */
 bool fault_error_is_disks(int error);
 
 void fault_describe(const struct fault *fault, char *text, size_t size);

@@ -1,4 +1,4 @@
-/* The way into a bay, and the operations on its open files. */
+/* The checks that begin each call to a simulated disk, and the operations on open files. */
 #include "handle.h"
 
 #include <assert.h>

@@ -1,4 +1,4 @@
-/* What the two halves of the simulated table of node operations share. */
+/* What ops.c and handle.c share. Together they make the simulated table of node operations. */
 #ifndef EVENFS_SIM_HANDLE_H
 #define EVENFS_SIM_HANDLE_H
 
@@ -23,7 +23,7 @@ struct handle *handle_copy(const struct handle *handle);
 
 /* Locks the bay, and returns 0 if the call may go on. */
 int handle_enter(const struct handle *handle, struct call call);
-/* Whether a call that was refused so has got as far as the disk, and failed there. */
+/* Whether this result of handle_enter() means that the call reached the disk, and failed there. */
 bool handle_failed_on_disk(const struct handle *handle, int result);
 /* Unlocks the bay, and returns `result`. */
 int handle_leave(const struct handle *handle, int result);

@@ -5,7 +5,7 @@
 #include "chronicle.h"
 #include "heap.h"
 
-/* It takes no disk to say that a lock is about to be given up. */
+/* Announcing that a lock is about to be given up touches no disk, so that request never hangs. */
 static bool needs_disk(const struct request *request)
 {
     return request->kind != REQUEST_LOCK || request->lock != NODE_LOCK_FINISHING;

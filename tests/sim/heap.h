@@ -17,7 +17,7 @@ static inline void *heap_zeroed(size_t size)
     return heap_check(calloc(1, size));
 }
 
-/* An array that holds `count` items is as long as the next power of two, so it needs no field. */
+/* An array's capacity is its count rounded up to a power of two, so it need not be stored. */
 static inline size_t heap_capacity(size_t count)
 {
     return count <= 4 ? 4 : (size_t)2 << (63 - __builtin_clzll(count - 1));

@@ -13,7 +13,7 @@ struct history {
     unsigned hazards;
     struct disk backup;
     bool uneven;       /* it has zones or shares by size, which are slow to measure and to fit */
-    bay_set backed_up; /* the one bay that it is of, while that holds the same node */
+    bay_set backed_up; /* the bay that `backup` was taken of; 0 once its node has left */
 };
 
 static inline bool history_chance(struct history *history, unsigned percent)

@@ -187,8 +187,9 @@ static bool has_saved_since(const struct disk *disk, const struct disk *backup)
 }
 
 /*
- * Never straight after a crash, nor to the state that it has anyway. Such a node has dropped writes
- * that it acknowledged, which is one of the promise's limits.
+ * Restores a node from its backup, but not straight after a crash, and only if it has saved a state
+ * since the backup. Otherwise it would look like a disk that has dropped writes which it
+ * acknowledged, and the promise does not cover that.
  */
 void history_restore(struct history *history)
 {

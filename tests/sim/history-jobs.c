@@ -36,7 +36,7 @@ void history_reshape(struct history *history)
                                                                               : EVENFS_SHARES_SIZE;
     if (!order.shares || history_chance(history, 30))
         order.replicas = 2 + random_below(&world->random, most - 1);
-    /* Giving up copies while nodes are impaired would be a pile-up. */
+    /* Only a pile-up may lower r so far that all of a block's holders could be impaired. */
     if (order.replicas && order.replicas <= bay_count(world->impaired) &&
         !(history->hazards & HAZARD_PILE_UP))
         return;

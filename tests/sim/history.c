@@ -5,7 +5,7 @@
 #include "history-actions.h"
 
 #define HISTORY_STEPS 150
-/* One history with jobs in so many is uneven. */
+/* Of the histories with jobs, one in this many has zones or shares by size. */
 #define UNEVEN_ODDS 24
 
 static void change(struct history *history)
@@ -109,7 +109,10 @@ static void act(struct history *history)
     chosen->act(history);
 }
 
-/* Without a quorum the bytes may be old, unless a node that has missed nothing is there. */
+/*
+ * Mounts the store, or else brings nodes back. A mount without a quorum may serve old bytes, so it
+ * is tried only while fewer than r nodes are impaired.
+ */
 static void mount_again(struct history *history)
 {
     struct world *world = &history->world;

@@ -17,15 +17,15 @@ struct hosts_ops {
     /* Chooses the machine's remote bays, and gives each a server. */
     void (*create)(struct world *world);
     void (*free)(void);
-    /* Gives it a carrier, with a new epoch. */
+    /* Gives the daemon's node_host the simulated carrier, and a new epoch for its leases. */
     void (*start_daemon)(struct node_host *host);
-    /* Closes the connections that it has left. What it has sent may still arrive. */
+    /* Closes the connections that the daemon has left open. What it sent may still arrive. */
     void (*end_daemon)(void);
     void (*pass_second)(void);
-    /* Ends the troubles of these bays' hosts, and with every bay those of packets too. */
+    /* Ends the troubles of these bays' hosts. Given ~0U, it ends those of packets too. */
     void (*mend)(bay_set bays);
 
-    /* These choose by the seed. */
+    /* Each of these causes a trouble of its kind, and the seed chooses which. */
     void (*trouble_host)(struct world *world, unsigned bay);
     void (*trouble_packets)(struct world *world);
     void (*take_over)(struct world *world);

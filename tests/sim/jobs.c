@@ -8,7 +8,7 @@
 #include "heap.h"
 #include "util/text.h"
 
-/* Far more than any job here needs, or than the longest wait before a node is tried again. */
+/* A limit on steps and ticks. No job here, and no wait to try a node again, comes near it. */
 #define PATIENCE 5000
 /* A file that could not be renamed or deleted is tried again after so long. */
 #define TIDY_TICKS 60
@@ -67,7 +67,7 @@ static void accept_loss(struct world *world, unsigned flags)
     oracle_check(world, "the status");
 }
 
-/* A plain change of members goes through the older request. */
+/* A change of members alone is sent as EVENFS_IOC_CHANGE, and any other as EVENFS_IOC_RESHAPE. */
 static int send_order(const struct world *world, const struct evenfs_status *status,
                       struct evenfs_reshape *request)
 {

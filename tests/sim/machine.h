@@ -61,7 +61,7 @@ struct bay {
     unsigned readers, writers; /* holders of the directory's lock */
     unsigned finishing;        /* those of them that have said that they are about to go */
     uint64_t tenure;           /* counts the times that it was locked exclusively */
-    const struct node *tenant; /* that did so last; unknown with threads */
+    const struct node *tenant; /* the last to lock it exclusively; unknown with threads */
     unsigned attachments;
     struct fault faults[BAY_FAULTS_MAX];
     bool hung;
@@ -84,9 +84,9 @@ struct machine {
     bool trace;                 /* print each change */
     atomic_ullong changes;      /* calls so far that could alter a disk, syncs included */
     atomic_ullong halt_at;      /* from this change on, every call fails and does nothing */
-    atomic_ullong late_changes; /* those that requests made which had been kept back */
+    atomic_ullong late_changes; /* those of them made by requests that had been kept back */
     atomic_ullong requests;
-    bool threaded;               /* the store is */
+    bool threaded;               /* the store runs its own threads */
     const char *_Atomic offence; /* something that no store may do to a disk, or NULL */
     struct chronicle *chronicle; /* may be NULL */
     bay_set remote;              /* each of these is on a host of its own */
@@ -97,7 +97,7 @@ struct machine {
     void *context;
 };
 
-/* Its host is a struct machine. */
+/* The context of these operations is a struct machine. */
 extern const struct node_ops machine_ops;
 
 struct machine *machine_new(struct random *random);

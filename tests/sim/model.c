@@ -15,7 +15,7 @@ struct value {
     uint8_t bytes[SECTOR_BYTES];
 };
 
-/* Each count is of values from the newest back. */
+/* A sector's values form a list, newest first. Each count is of values at the head of that list. */
 struct sector {
     const struct value *newest;
     unsigned fresh; /* made by the change under way */
@@ -391,7 +391,10 @@ bool model_synced_block(const struct model *model, unsigned block, uint8_t *byte
            model_settled_block(model, block, bytes);
 }
 
-/* A change that came before the trouble does not end it. */
+/*
+ * A sync clears the harm to a block that was replaced whole, but only if it was replaced after the
+ * harm. So new harm makes the model forget an earlier replacement.
+ */
 void model_tag(struct model *model, unsigned block, enum model_tag tag)
 {
     model->blocks[block].tags |= tag;

@@ -14,8 +14,9 @@ static bool is_rotten_in_transit(const struct world *world, unsigned block)
 }
 
 /*
- * Suspects count here, since the store may know better than to suspect them. A hole needs no file
- * at all. So only a read shows that enough was kept of these two kinds.
+ * Fails unless some node has the block's bytes and some node has its checksum. Suspected nodes
+ * count, since the store may know that they missed nothing. Blocks of zeros are passed over, since
+ * a hole needs no file. Only a read can show that too little was kept in those two cases.
  */
 static void require_extant(const struct world *world, const struct inventory *inventory,
                            unsigned block, const char *deed)
@@ -73,7 +74,7 @@ static void check_blocks(struct world *world, const char *deed)
         check_block(world, &inventory, block, deed);
 }
 
-/* With a copy to spare, reads and audits are check enough. */
+/* While every block has an unharmed copy this is skipped, since reads and audits cover that. */
 void oracle_check(struct world *world, const char *deed)
 {
     if (proof_is_at_risk(world) || model_any_has_tag(world->model, TAG_LOST))
@@ -158,14 +159,14 @@ static bool awaits_recovery(const struct world *world, const struct inventory *i
     if (!model_has_tag(world->model, block, TAG_CRASHED) ||
         !(inventory_holders(inventory, block) & ~reach))
         return false;
-    /* Staged and surplus copies have none. */
+    /* Staged and surplus copies have no vote. */
     if (proof_is_at_risk(world) && bay_count(inventory_holders(inventory, block)) > world->replicas)
         return true;
     return model_is_unsynced(world->model, block) &&
            !inventory_verifies(inventory, block, reach & ~world->oracle.suspects[block], reach);
 }
 
-/* So it does after a write has failed on its last seated holder, whatever a staged copy has. */
+/* A read also waits after a write has failed on the last seated holder, whatever is staged. */
 static bool awaits_last_holder(const struct world *world, const struct inventory *inventory,
                                unsigned block)
 {

@@ -19,7 +19,7 @@ struct oracle {
     bay_set suspects[MODEL_BLOCKS];
     bay_set holders_before_job[MODEL_EXTENTS];
     bay_set out;          /* away or failing, and not yet seen to have been taken back */
-    bay_set out_at_crash; /* at any since the store was last whole */
+    bay_set out_at_crash; /* out at any crash since the store was last whole */
     bool accepts_loss;    /* the user has said so, for the open job */
     bool blind_loss;      /* of blocks of a large extent, which the model does not follow */
     bool owes_error;      /* a read has shown that a write was lost, and no sync has said so */
@@ -37,7 +37,7 @@ void oracle_note_harm(struct world *world, uint64_t start, uint64_t end);
 /* Before a change of members is asked for. */
 void oracle_note_job(struct world *world);
 void oracle_note_crash(struct world *world);
-/* Before the attempt. */
+/* Before each attempt to mount. */
 void oracle_note_mount(struct world *world, bool degraded);
 /* Every node is back and has caught up, and a scrub has ended. */
 void oracle_note_whole(struct world *world);
@@ -48,7 +48,10 @@ void oracle_note_whole(struct world *world);
 void oracle_check(struct world *world, const char *deed);
 /* A sync that succeeds must leave every block proven. */
 void oracle_check_sync(struct world *world, bool succeeded);
-/* No more is called lost than is. Returns the bays that the store calls current, and that are. */
+/*
+ * The status may call no more bytes lost than really are. Returns the bays that it calls current
+ * and that have no fault.
+ */
 bay_set oracle_check_status(struct world *world, const struct evenfs_status *status);
 /* As model_observe_block(), with the excuses that the promise has for other bytes. */
 bool oracle_observe(struct world *world, unsigned block, const uint8_t *bytes, bool hole,

@@ -1,11 +1,11 @@
-/* What the two halves of the oracle share: whether a block is proven, and by whom. */
+/* What oracle.c and excuses.c share: whether a block is proven, and by whom. */
 #ifndef EVENFS_SIM_PROOF_H
 #define EVENFS_SIM_PROOF_H
 
 #include "evidence.h"
 #include "world.h"
 
-/* With fewer than r nodes impaired, every block has a copy that nothing has happened to. */
+/* Whether r or more nodes are impaired. With fewer, every block has an unharmed copy. */
 bool proof_is_at_risk(const struct world *world);
 
 void proof_take_inventory(const struct world *world, struct inventory *inventory);

@@ -131,7 +131,7 @@ static void failed_disk_hangs(struct world *world)
     }
 }
 
-/* It has the last good copy of a block, and cannot rejoin: it is read again once it has woken. */
+/* A node that hangs has a block's last good copy and cannot rejoin. It is read once it wakes. */
 static void read_woken_node(struct world *world, enum store_access access)
 {
     const bay_set holders = compound_holders(world, 0);

@@ -4,7 +4,7 @@
 #include "compound.h"
 #include "heap.h"
 
-/* Returns the extents that share their holders with some other, which are put in `holders`. */
+/* Returns a set of two or more extents that have the same holders, and puts those in `holders`. */
 static unsigned find_twins(const struct world *world, bay_set *holders)
 {
     for (unsigned extent = 0; extent < MODEL_EXTENTS; extent++) {

@@ -1,4 +1,4 @@
-/* Two nodes, of which one has gone back in time, and the other has lost what would show it. */
+/* Mirrors of two nodes, where one has old bytes, and damage or a failed write hides which. */
 #include <errno.h>
 #include <unistd.h>
 

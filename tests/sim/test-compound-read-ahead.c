@@ -5,6 +5,7 @@
 #include "compound.h"
 #include "heap.h"
 
+/* The extent that the store reads ahead, once those before it have been read in order. */
 #define AHEAD 2
 
 static ssize_t read_extent(struct world *world, unsigned extent, uint8_t *bytes)

@@ -1,4 +1,4 @@
-/* The simulated disk is the measure of everything else, so it is measured first. */
+/* Tests the simulated disk itself, since every other test here relies on how it fails. */
 #include <errno.h>
 
 #include "heap.h"

@@ -1,4 +1,6 @@
-/* The crash test must fail when the disks ignore any one kind of sync, and pass when they do not.
+/*
+ * Shows that the crash test can fail. It must fail when the disks ignore any one kind of sync, and
+ * pass when they ignore none.
  */
 #include <stdio.h>
 #include <sys/wait.h>

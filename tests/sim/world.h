@@ -61,8 +61,8 @@ struct world {
      * block has a good copy, and so must be readable. */
     bay_set impaired;
     bay_set ailing;             /* those of them that suffered more than rot in a copy */
-    bay_set read_only;          /* those that suffered nothing but turning so */
-    unsigned reachable_extents; /* those of the model's that must be readable even if not */
+    bay_set read_only;          /* those of them that only turned read-only */
+    unsigned reachable_extents; /* the model's extents that must be readable regardless */
     bay_set littered;           /* not members, but may have been unable to tidy up */
     bay_set readied;  /* for a job that a crash kept from being recorded: no data, and reusable */
     bool rotten;      /* some copy was damaged behind the store's back */
@@ -106,9 +106,9 @@ bool world_can_spare(const struct world *world, bay_set bays);
 /* Returns what store_open() did, and checks nothing. */
 int world_open(struct world *world, struct store_options options, bay_set given,
                struct error *error);
-/* Must succeed unless too many nodes are ailing. */
+/* Mounts, and reads nothing. It must succeed unless too many nodes are ailing. */
 bool world_mount_unread(struct world *world, enum store_access access, bool degraded);
-/* Then checks the file, which also repairs it. */
+/* As world_mount_unread(), and then reads and checks the file, which also repairs it. */
 bool world_mount(struct world *world, enum store_access access, bool degraded);
 void world_unmount(struct world *world);
 /* Kills the program, if the machine has not already halted, and leaves the store unmounted. */
@@ -117,8 +117,9 @@ void world_cut_power(struct world *world);
 /* Counts the store as crashed and unmounted, though it runs on. The caller must close it. */
 void world_disown(struct world *world);
 
-/* Says that the bay has a rotten copy, or that it cannot be counted on at all. */
+/* Notes that the bay has a rotten copy. */
 void world_taint(struct world *world, unsigned bay);
+/* Notes that the bay cannot be counted on at all. */
 void world_impair(struct world *world, unsigned bay);
 void world_unplug(struct world *world, unsigned bay, enum whereabouts presence);
 void world_set_fault(struct world *world, unsigned bay, struct fault fault);

@@ -32,12 +32,12 @@ unsigned random_seat(struct random *random, seat_set seats);
 
 /* A store as created, on seats 1 to `nodes`. */
 struct layout unit_layout(unsigned nodes, unsigned replicas);
-/* The other seats keep their biases and their zones. */
+/* The layout once that seat has left. The others keep their biases and their zones. */
 struct layout unit_layout_without(const struct layout *layout, unsigned leaver);
 /* On some of the seats up to `highest`, with biases and zones. */
 struct layout random_layout(struct random *random, unsigned highest);
 
-/* Makes an empty one, for the test to remove, and gives its canonical path. */
+/* Makes an empty directory, for the test to remove, and gives its canonical path. */
 void unit_make_directory(char path[PATH_MAX]);
 
 #endif

@@ -13,8 +13,8 @@ mkdir mnt
 # As a first mount leaves it, if it is cut short.
 install -m 600 /dev/null d3/lock
 
-# Without the sign that it will stay, a holder is waited for. If it has let go of the other nodes,
-# its disk hangs, and they go on without that one.
+# A daemon of format 1 gives no sign of whether it is about to unmount, so its locks are waited for.
+# If it holds just one node, that disk is taken to hang, and the export goes on without it.
 before=$(snapshot d?)
 expect 124 '' flock --close d1 flock --close d3 flock --close d4 flock --close d5 \
     timeout 3 evenfsctl export d1 image

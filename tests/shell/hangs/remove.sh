@@ -23,7 +23,7 @@ pass_timeout
 await_end 0
 assert_whole 1 2 3
 
-# They wake as strangers.
+# When the disks wake, the daemon lets go of them, and they do not rejoin.
 thaw d4
 thaw d5
 poll not is_locked d4

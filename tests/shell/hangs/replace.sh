@@ -22,7 +22,7 @@ pass_timeout
 await_end 0
 assert_whole 1=d4 2=d5 3
 
-# They wake as strangers.
+# When the disks wake, the daemon lets go of them, and they do not rejoin.
 thaw d1
 thaw d2
 poll not is_locked d1

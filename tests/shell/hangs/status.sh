@@ -47,7 +47,7 @@ crowd if=original of=mnt/data oflag=direct
 assert_answers
 release_waiters
 
-# These need no thread each, and do not take turns in the kernel.
+# Asynchronous writes need no thread each, and the kernel does not make them take turns.
 hold_calls 'write */d2/*'
 fio --name=crowd --filename=mnt/data --size=1M --rw=write --bs=$BLOCK --direct=1 \
     --ioengine=libaio --iodepth=$CROWD --output=/dev/null &

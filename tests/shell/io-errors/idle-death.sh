@@ -19,7 +19,7 @@ count_requests() {
     done
 }
 
-# Through two of the daemon's checkpoints.
+# Whether the disks get no request during two of the daemon's checkpoints.
 disks_rest() {
     local before
     sync --file-system "${!devices[@]}"
@@ -35,7 +35,7 @@ pull_out() {
     losetup --set-capacity "${devices[$1]}"
 }
 
-# assert_found_dead SEAT CAUSE: it was the look that found it, and not a write.
+# assert_found_dead SEAT CAUSE: the daemon found out by looking at the node, not from a write.
 assert_found_dead() {
     node_is "$1" failed
     poll has_logged "node $1 .*looking for it: $2"

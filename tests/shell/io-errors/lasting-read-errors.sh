@@ -1,6 +1,6 @@
 #!/bin/bash
-# Read errors last until their blocks count as lost, and then pass. Only time gives that verdict,
-# it is taken back unasked, and no copy is deleted on the strength of it.
+# Read errors last until their blocks count as lost, and then pass. The blocks count as lost only
+# after some time, stop counting so by themselves, and no copy is deleted because of it.
 # shellcheck source=tests/shell/lib/faults.sh
 source "$(dirname "$0")/../lib/faults.sh"
 

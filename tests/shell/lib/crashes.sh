@@ -112,8 +112,8 @@ crash_job() {
     unmount_store
 }
 
-# crash_jobs CALL COUNT: in an addition, a removal and two replacements, which leave the nodes that
-# there were. Sets $crashed if any of them got that far.
+# crash_jobs CALL COUNT: crashes an addition, a removal and two replacements, after which the store
+# has its first nodes again. Sets $crashed if any of the first three got as far as that call.
 crash_jobs() {
     local any=
     crash_job "$1" "$2" '1 2 3 4' add mnt d4

@@ -55,7 +55,7 @@ flaky_disk() {
 }
 
 # refuse_writes DIR...: these disks fail every write to the medium, until accept_writes. Linux then
-# keeps the new bytes in its cache, and takes them for clean.
+# keeps the new bytes in its cache, and treats them as written.
 refuse_writes() {
     sync --file-system "$@"
     chattr +i "${@/#/media/}"

@@ -71,7 +71,7 @@ plug_disks() {
 }
 
 # Stands in for systemd and udev. It mounts by the fstab, and works out no dependencies;
-# docs/boot.sh asks systemd itself about those.
+# tests/shell/docs/boot.sh asks systemd itself about those.
 systemctl() {
     local disk label path
     for disk in /dev/sd?; do

@@ -33,8 +33,9 @@ timed_store() {
     mount_store -o timeout=$TIMEOUT d1
 }
 
-# Time passes in two leaps, so that no request to a sound disk is overtaken by the whole of it.
-# Status sees to it that every node has been asked something.
+# Puts the daemon's clock past the timeout. It takes two leaps, each shorter than the timeout, so
+# that a request to a sound disk that is under way at one of them does not time out. Asking for the
+# status first sends every node a request.
 pass_timeout() {
     for _ in 1 2; do
         status_is true

@@ -1,6 +1,6 @@
 # shellcheck shell=bash
 #
-# faults.sh, and checks for stores with shares by size or zones, which check_layout does not know.
+# faults.sh, and checks for stores with shares by size or zones, which check_layout cannot check.
 
 # shellcheck source=tests/shell/lib/faults.sh
 source "$(dirname "${BASH_SOURCE[0]}")/faults.sh"

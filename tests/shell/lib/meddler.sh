@@ -23,13 +23,13 @@ has_used_its_rounds() {
     [[ ! -s $sandbox/meddler/turns ]]
 }
 
-# start_held JOB...: it is running, but moves nothing until it is allowed to.
+# start_held JOB...: starts the job, which moves nothing until it is allowed some rounds.
 start_held() {
     allow_rounds 0
     evenfsctl "$@" --no-wait --rate 1
 }
 
-# advance_job ROUNDS: it does that many, and is held again. The last may still be under way.
+# advance_job ROUNDS: the job does that many, and is held again. The last may still be under way.
 advance_job() {
     local before
     assert_status '.job != null'
@@ -137,7 +137,7 @@ are_held() {
     (($(find "$sandbox/meddler/held" -type f | wc -l) >= $1))
 }
 
-# Lets them go on, and holds no more.
+# Lets the held calls go on, and holds no more.
 release_calls() {
     rm "$sandbox"/meddler/holds/*
     poll not are_held 1

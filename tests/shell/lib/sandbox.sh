@@ -24,7 +24,8 @@ make_sandbox() {
     export UBSAN_OPTIONS=${UBSAN_OPTIONS-}:$common:halt_on_error=1:print_stacktrace=1
 }
 
-# Whoever waits for one would outlive the test. Its mount may be gone, so this makes another.
+# A process that waits for a frozen filesystem cannot be killed, and would outlive the test. The
+# test's mount of it may be gone, so this mounts it again to thaw it.
 thaw_filesystems() {
     local device
     for device in "$sandbox"/frozen/*; do
@@ -98,7 +99,7 @@ leave_sandbox() {
     ((status != 0)) || [[ ${unprivileged-} ]] || stop_daemons
 }
 
-# These two are for the tests as well.
+# The tests use these two variables as well.
 source_tree=$(realpath "$(dirname "${BASH_SOURCE[0]}")/../../..")
 build_tree=$(realpath "${abs_top_builddir:-$source_tree}")
 

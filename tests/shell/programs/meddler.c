@@ -209,8 +209,9 @@ int clock_gettime(clockid_t clock, struct timespec *now)
 }
 
 /*
- * All of the daemon's timed waits come here. That for a tick is the only one to end exactly a
- * second after its thread's last look at the clock. A job looks at the clock after its wait.
+ * All of the daemon's timed waits come here. The wait for a tick is recognised as the only one
+ * that ends exactly a second after its thread last read the clock. A job reads the clock after its
+ * wait, so it is shown the time that it waited for.
  */
 int pthread_cond_clockwait(pthread_cond_t *condition, pthread_mutex_t *mutex, clockid_t clock,
                            const struct timespec *deadline)

@@ -27,7 +27,7 @@ static const struct {
 
 #define CALL_COUNT (sizeof calls / sizeof *calls)
 
-/* Returns a descriptor that must give leave for each such call from now on. */
+/* From now on each such call waits until it is allowed through the descriptor that is returned. */
 static int intercept(const char *kind)
 {
     struct sock_filter filter[2 * CALL_COUNT + 2] = {

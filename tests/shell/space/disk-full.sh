@@ -10,7 +10,7 @@ overflow() {
     expect 1 'No space left' dd if=more of=mnt/data bs=100000 oflag=append conv=notrunc
     cat more >>original
     truncate -r mnt/data original
-    # Nothing at all is left, not even the crumbs.
+    # Uses up the last few blocks too.
     fill_disk disk
     sync mnt/data
     assert_whole "${@:2}"

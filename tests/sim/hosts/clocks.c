@@ -5,7 +5,10 @@
 #include "network.h"
 
 static uint64_t since_boot = 1000 * SECOND;
-/* Waits for packets. They leave leases alone, which real pings would have renewed meanwhile. */
+/*
+ * The time spent waiting for packets. It is left out of the clock that leases use, since a real
+ * daemon's pings would have renewed them meanwhile.
+ */
 static uint64_t waited;
 
 int clocks_read(clockid_t clock, struct timespec *time) __asm__("__wrap_clock_gettime");
@@ -18,7 +21,7 @@ int clocks_read(clockid_t clock, struct timespec *time)
     return 0;
 }
 
-/* There is no other thread to signal it. */
+/* No other thread can signal the condition, so each wait jumps to its deadline. */
 int clocks_wait(pthread_cond_t *condition, pthread_mutex_t *mutex, clockid_t clock,
                 const struct timespec *deadline)
 {

@@ -7,7 +7,7 @@
 #include "net/piece.h"
 #include "network.h"
 
-/* Less than a block, so that even the least packet can stop midway. */
+/* Less than a block, so that even the smallest packet can stop midway. */
 #define PIECE_BYTES 4000
 
 struct multicast {
@@ -23,7 +23,7 @@ static struct host *host_at(struct in_addr address)
     return network_find_host(inet_ntop(AF_INET, &address, text, sizeof text));
 }
 
-/* Two are too few for some jobs, whose receivers must then share channels. */
+/* One seed in four allows only two channels, so that the receivers of some jobs must share them. */
 unsigned multicast_channel_limit(void)
 {
     return network.world->trial->seed % 4 ? 18 : 2;

@@ -74,9 +74,9 @@ struct network {
     unsigned depth; /* of messages that are being acted on; sessions end only while it is 0 */
     uint64_t epochs;
 
-    uint64_t requests; /* that daemons have sent */
-    uint64_t wake_at;  /* by that count, as is the next; 0 for never */
-    uint64_t sever_at;
+    uint64_t requests;  /* that daemons have sent */
+    uint64_t wake_at;   /* at this count of requests, stalled ones go on; 0 for never */
+    uint64_t sever_at;  /* at this count, the mounter is cut off; 0 for never */
     bay_set companions; /* that stay with the mounter then */
 
     enum packet_trouble packet_trouble;
@@ -92,7 +92,7 @@ struct network {
     struct network_counts counts;
 };
 
-/* The calls of the product's that this replaces have no room for a context. */
+/* It is global because the product's functions that these files replace take no context. */
 extern struct network network;
 
 /* network.c */
@@ -115,11 +115,11 @@ void network_kill_server(struct host *host);
 
 /* NULL unless each of them reaches the other. */
 struct connection *connection_dial(struct host *client, struct host *server, struct link *link);
-/* Takes over the header, and holds the data. */
+/* Takes over the header, and copies the data. */
 struct message *stream_add(struct stream *stream, struct buffer *header, struct buffer *data);
 /* Delivers what it can, both ways. Returns whether anything happened. */
 bool connection_flow(struct connection *connection, bool late);
-/* Ends its session if that is due, and frees it if both ends have gone. Returns the same. */
+/* Ends its session if that is due, or frees it if both ends have gone. Returns whether it did. */
 bool connection_tidy(struct connection *connection);
 void connection_end_session(struct connection *connection);
 

@@ -1,7 +1,7 @@
 /* Stories of long writes, whose copies the holders pass on to each other. */
 #include "stories.h"
 
-/* Long writes, which the holders pass on to each other. Returns the copies that the mount sent. */
+/* Writes every extent whole. Returns how many copies of each byte the mounting host sent. */
 static double stream(struct world *world)
 {
     const size_t before = network_count().written;

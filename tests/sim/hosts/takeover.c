@@ -15,11 +15,11 @@ struct rival {
     struct rebalancer *rebalancer;
     struct store_cursor cursor;
     bay_set companions;
-    /* A node that its successor has not had cannot tell it of that, and may serve it. */
+    /* Nodes that the new mount has not had. They know of no takeover, and may serve the old one. */
     bay_set unwitting;
 };
 
-/* Even a sync that the cut comes in the middle of is a promise, if it succeeds. */
+/* A sync that succeeds counts as a promise, even if the host was cut off in the middle of it. */
 static void work_until_severed(struct world *world, bay_set companions)
 {
     const bool idle = random_chance(&world->random, 40);
@@ -43,7 +43,7 @@ static uint64_t count_changes(const struct rival *rival)
     return machine_count_changes(rival->world->machine, ~rival->unwitting);
 }
 
-/* Its user goes on as if nothing had happened. The model is not told of these writes. */
+/* Every read and write of the replaced mount must fail, so the model is not told of them. */
 static void expect_io_refused(struct rival *rival, unsigned ticks)
 {
     struct world *world = rival->world;
@@ -117,14 +117,14 @@ static void outlive(struct rival *rival)
     struct world *world = rival->world;
     struct random *random = &world->random;
 
-    /* Unless it is used, it has only its clock to tell it. */
+    /* With no ticks, only its clock can tell the old mount that it has lost the store. */
     expect_io_refused(rival, random_below(random, 3));
     for (unsigned round = random_below(random, 4); round > 0; round--) {
         world_change_something(world);
         world_step(world);
     }
     world_sync(world);
-    /* Then no lease is in its way. */
+    /* Once the new mount is gone, no lease keeps the old one out, and it must still fail. */
     if (random_chance(random, 50))
         world_unmount(world);
     trouble_reconnect(world, rival->companions);

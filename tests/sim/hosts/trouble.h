@@ -37,7 +37,7 @@ struct network_counts {
     unsigned posts;       /* that were sent from node to node */
     unsigned multicasts;  /* the same */
     unsigned handed_over; /* packets that a daemon has sent to a node itself */
-    size_t written;       /* bytes of writes, the same */
+    size_t written;       /* bytes of writes that a daemon has sent itself */
     unsigned stragglers;  /* posts and pieces that a server has taken in late */
 };
 

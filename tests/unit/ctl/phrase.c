@@ -1,4 +1,4 @@
-/* Small pieces of text. */
+/* How evenfsctl words seats, counts, durations and progress, and quotes words for the shell. */
 #include "ctl/terminal/wording.h"
 
 #include <string.h>

@@ -12,7 +12,7 @@
 
 #define BASE (UINT64_MAX - 1)
 
-/* Member 1's, as a string for the caller to free. */
+/* Returns member 1's manifest, as a string for the caller to free. */
 static char *encode(const struct sample *sample)
 {
     AUTO_BUFFER struct buffer *text = manifest_encode(&sample->roster, 1, BASE);

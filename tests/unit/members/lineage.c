@@ -39,7 +39,7 @@ static void save(struct disks *disks, struct records *daemon, seat_set present, 
         daemon->version.base = daemon->roster.members[seat].stored = daemon->version.serial;
 }
 
-/* By the state of the first of them. Returns the daemon's. */
+/* Mounts from the state of the first present node. Returns the daemon's state. */
 static struct records mount(struct disks *disks, seat_set present)
 {
     struct records daemon = disks->of[seat_first(present)];
@@ -70,7 +70,7 @@ static void expect_decider(const struct disks *disks, unsigned winner, unsigned 
     ck_assert(!lineage_outranks(&disks->of[loser], &disks->of[winner]));
 }
 
-/* As node 1's state has it. */
+/* How far a daemon with node 1's state trusts that seat. */
 static enum trust trust_in(const struct disks *disks, unsigned seat)
 {
     return lineage_trust(&disks->of[1].roster.members[seat], &disks->of[seat]);
