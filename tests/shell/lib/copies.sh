@@ -1,4 +1,5 @@
 # shellcheck shell=bash
+# shellcheck disable=SC2153 # faults.sh sets EXTENT
 #
 # Part of faults.sh: finding the files that hold an extent's copies, and damaging them.
 
@@ -71,7 +72,7 @@ damage() {
 
 # copy_is_right COPY: whether its data is that of ./original.
 copy_is_right() {
-    cmp -s -n $EXTENT -i $((10#${1##*.} * EXTENT)):0 original "$1"
+    cmp -s -n "$EXTENT" -i $((10#${1##*.} * EXTENT)):0 original "$1"
 }
 
 # Repairs whatever is left to repair, and finds nothing lost.

@@ -1,4 +1,5 @@
 # shellcheck shell=bash
+# shellcheck disable=SC2154 # the other files here set the variables that it shares with them
 #
 # Part of faults.sh: killing the daemon at a chosen system call, and sweeps that try one such point
 # after another. On real disks each crash is a power cut too.
@@ -66,7 +67,7 @@ sweep_writes() {
 
 # plant FILE EXTENT COPY: durably puts that extent's data in the copy, and leaves its trailer alone.
 plant() {
-    dd if="$1" of="$3" bs=$EXTENT skip="$2" count=1 conv=notrunc,fsync status=none
+    dd if="$1" of="$3" bs="$EXTENT" skip="$2" count=1 conv=notrunc,fsync status=none
 }
 
 # sweep_recovery STRIDE: crashes in a write, and again all through the recovery from it.

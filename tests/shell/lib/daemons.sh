@@ -1,4 +1,5 @@
 # shellcheck shell=bash
+# shellcheck disable=SC2154 # the other files here set the variables that it shares with them
 #
 # Part of common.sh: starting, finding and stopping daemons. These helpers act on the mount point
 # $mnt and the process $daemon. For a second mount, call them as in `mnt=other mount_store e1`, and

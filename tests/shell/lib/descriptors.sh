@@ -1,4 +1,5 @@
 # shellcheck shell=bash
+# shellcheck disable=SC2154 # the other files here set the variables that it shares with them
 #
 # Part of common.sh: descriptors of mnt/data that stay open. A close makes the file durable, so only
 # these can leave writes unsynced. A programs/scribe.c holds each, and the test gives it a NAME.

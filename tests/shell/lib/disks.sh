@@ -1,4 +1,5 @@
 # shellcheck shell=bash
+# shellcheck disable=SC2153 # faults.sh sets EXTENT
 #
 # Part of faults.sh: filesystems for nodes to lie on, which can fill, fail writes or lose power.
 # ${devices[DIR]} is the loop device of each that has one.
@@ -28,7 +29,7 @@ real_disk() {
     requires mkfs.ext4
     [[ -d images ]] || small_disk images 256M
     mkdir -p "$1"
-    mkfs.ext4 -q -b $BLOCK -m 0 -e remount-ro -E lazy_itable_init=0 "images/$1" "${2:-16M}"
+    mkfs.ext4 -q -b "$BLOCK" -m 0 -e remount-ro -E lazy_itable_init=0 "images/$1" "${2:-16M}"
     devices[$1]=$(attach_loop "images/$1") || skip "no loop device is free"
     mount "${devices[$1]}" "$1"
 }
@@ -49,7 +50,7 @@ flaky_disk() {
     requires chattr mkfs.ext4
     [[ -d media ]] || real_disk media 128M
     mkdir -p "$1"
-    mkfs.ext4 -q -b $BLOCK -m 0 -O ^has_journal -e continue -E lazy_itable_init=0 "media/$1" 16M
+    mkfs.ext4 -q -b "$BLOCK" -m 0 -O ^has_journal -e continue -E lazy_itable_init=0 "media/$1" 16M
     devices[$1]=$(attach_loop "media/$1") || skip "no loop device is free"
     mount "${devices[$1]}" "$1"
 }
@@ -79,10 +80,10 @@ fail_writeback() {
 write_and_fall_back() {
     local extent
     # This puts the region in flight, so that the next writes need no record of their own.
-    write_at $((9 * EXTENT)) $BLOCK "$2" original mnt/data
+    write_at $((9 * EXTENT)) "$BLOCK" "$2" original mnt/data
     refuse_writes "$1"
     for extent in "${@:3}"; do
-        write_through writer $((extent * EXTENT)) $BLOCK "$2" original
+        write_through writer $((extent * EXTENT)) "$BLOCK" "$2" original
         fail_writeback "$(copy_on "$1" "$extent")"
     done
     accept_writes "$1"
@@ -125,9 +126,9 @@ cut_power() {
 # these flaky disks refuse it at the fsync that follows, which must answer so.
 lose_write() {
     # This puts the region in flight, so that the next write needs no record of its own.
-    dd if=original of=mnt/data bs=$BLOCK count=1 conv=notrunc status=none
+    dd if=original of=mnt/data bs="$BLOCK" count=1 conv=notrunc status=none
     refuse_writes "${@:4}"
-    make_data attempt $BLOCK "$2"
+    make_data attempt "$BLOCK" "$2"
     tell writer 'ok|Input/output error' write "$1" attempt
     tell writer "$3" fsync
 }

@@ -1,4 +1,5 @@
 # shellcheck shell=bash
+# shellcheck disable=SC2154 # the other files here set the variables that it shares with them
 #
 # Part of common.sh: steering a daemon's jobs, ticks, clock and disk calls through
 # programs/meddler.c. Call `meddle` before the daemon starts.
@@ -6,6 +7,7 @@
 # Preloads the meddler into the daemons that start from now on.
 meddle() {
     mkdir -p "$sandbox"/meddler/{errors,holds,held}
+    # shellcheck disable=SC2034 # for start_daemon
     launcher=(env "LD_PRELOAD=$build_tree/tests/shell/programs/meddler"
         "EVENFS_MEDDLER=$sandbox/meddler" "ASAN_OPTIONS=$ASAN_OPTIONS:verify_asan_link_order=0")
 }
@@ -41,7 +43,7 @@ advance_job() {
 
 # Lets the job run to its end at full speed.
 release_job() {
-    allow_rounds $MiB
+    allow_rounds "$MiB"
 }
 
 # creep_until COMMAND...: lets the job do about one round for each time that the command fails.

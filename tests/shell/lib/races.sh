@@ -1,4 +1,5 @@
 # shellcheck shell=bash
+# shellcheck disable=SC2154 # the other files here set the variables that it shares with them
 #
 # Part of faults.sh: changing the file in the background while a command runs.
 

@@ -1,4 +1,5 @@
 # shellcheck shell=bash
+# shellcheck disable=SC2154 # the other files here set the variables that it shares with them
 #
 # Part of common.sh: what a test needs from the system: loop devices, mount(8) and an ordinary user.
 
