@@ -7,7 +7,7 @@ source "$(dirname "$0")/survive-lib.sh"
 start_five
 timeout=30
 
-# avoids_mounting_host COMMAND...: the nodes send at least 2 MiB, and under a fifth of that touches h6.
+# avoids_mounting_host COMMAND...: the nodes send at least 2 MiB, and h6 sees under a fifth of that.
 avoids_mounting_host() {
     local sent=$((-$(sent_bytes h{1..5}))) seen=$((-$(sent_bytes h6) - $(received_bytes h6)))
     "$@"

@@ -4,7 +4,8 @@
 # Part of common.sh: descriptors of mnt/data that stay open. A close makes the file durable, so only
 # these can leave writes unsynced. A programs/scribe.c holds each, and the test gives it a NAME.
 
-# hear NAME ANSWER: the descriptor's next answer matches that extended regular expression. Sets $answer.
+# hear NAME ANSWER: the descriptor's next answer matches that extended regular expression.
+# Sets $answer.
 hear() {
     read -r -t 60 answer <>"$sandbox/$1.answers" || fail "descriptor $1 does not answer"
     [[ $answer =~ ^($2)$ ]] || fail "descriptor $1 answered '$answer', not '$2'"

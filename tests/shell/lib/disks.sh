@@ -19,7 +19,7 @@ make_private_dev() {
 
 # fill_disk DIR: leaves no room on the filesystem, until DIR/ballast is deleted.
 fill_disk() {
-    expect 1 'No space left' dd if=/dev/zero of="$1/ballast" bs=$BLOCK
+    expect 1 'No space left' dd if=/dev/zero of="$1/ballast" bs="$BLOCK"
 }
 
 declare -A devices
