@@ -15,6 +15,7 @@ tests_sim_libsim_a_SOURCES = \
 	tests/sim/handle.c tests/sim/handle.h \
 	tests/sim/hang.c tests/sim/hang.h \
 	tests/sim/heap.h \
+	tests/sim/history-actions.h tests/sim/history-faults.c tests/sim/history-jobs.c \
 	tests/sim/history.c tests/sim/history.h \
 	tests/sim/hosts.h \
 	tests/sim/io.c \
@@ -103,6 +104,11 @@ tests_sim_test_hosts_SOURCES = \
 	tests/sim/hosts/connection.c \
 	tests/sim/hosts/multicast.c \
 	tests/sim/hosts/network.c tests/sim/hosts/network.h \
+	tests/sim/hosts/stories-leases.c \
+	tests/sim/hosts/stories-packets.c \
+	tests/sim/hosts/stories-servers.c \
+	tests/sim/hosts/stories-streams.c \
+	tests/sim/hosts/stories.c tests/sim/hosts/stories.h \
 	tests/sim/hosts/takeover.c \
 	tests/sim/hosts/trouble.c tests/sim/hosts/trouble.h \
 	tests/sim/test-hosts.c \

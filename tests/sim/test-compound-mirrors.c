@@ -1,4 +1,4 @@
-/* Two nodes, of which one has gone back in time, and the other has lost what would show it. */
+/* Mirrors of two nodes, where one has old bytes, and damage or a failed write hides which. */
 #include <errno.h>
 #include <unistd.h>
 
@@ -74,8 +74,7 @@ static void expect_loss_after_scrub(struct world *world)
 {
     world_run_jobs(world, 0);
     EXPECT(world, compound_read(world, 0) == -EIO);
-    EXPECT(world, world_control(world, EVENFS_ACTION_SCRUB, 0) == 0);
-    world_run_jobs(world, 0);
+    compound_scrub(world);
     EXPECT(world, compound_read(world, 0) == -EIO);
     EXPECT(world, compound_status(world).lost_bytes == BLOCK_BYTES);
     world_check_file(world);

@@ -19,7 +19,7 @@ count_requests() {
     done
 }
 
-# Through two of the daemon's checkpoints.
+# Whether the disks get no request during two of the daemon's checkpoints.
 disks_rest() {
     local before
     sync --file-system "${!devices[@]}"
@@ -35,12 +35,8 @@ pull_out() {
     losetup --set-capacity "${devices[$1]}"
 }
 
-spoil() {
-    echo test >"/sys/fs/ext4/${devices[$1]#/dev/}/trigger_fs_error"
-}
-
-# died SEAT CAUSE: it was the look that found it, and not a write.
-died() {
+# assert_found_dead SEAT CAUSE: the daemon found out by looking at the node, not from a write.
+assert_found_dead() {
     node_is "$1" failed
     poll has_logged "node $1 .*looking for it: $2"
 }
@@ -50,16 +46,16 @@ is_healthy
 
 # All between two ticks, since one death has the daemon write to the rest.
 break_disk d1
-spoil d2
+turn_read_only d2
 pull_out d3
 break_disk d4
 pull_out d5
 pass_time 1
 tick 1
 
-died 1 'Input/output error'
-died 2 'Read-only file system'
-died 3 'No such device'
-died 4 'Input/output error'
-died 5 'No such device'
+assert_found_dead 1 'Input/output error'
+assert_found_dead 2 'Read-only file system'
+assert_found_dead 3 'No such device'
+assert_found_dead 4 'Input/output error'
+assert_found_dead 5 'No such device'
 assert_data original
