@@ -186,6 +186,8 @@ libevenfs_a_SOURCES = \
 	src/store/relay.h \
 	src/store/repair.c \
 	src/store/repair.h \
+	src/store/repair_span.c \
+	src/store/repair_span.h \
 	src/store/replicate.c \
 	src/store/replicate.h \
 	src/store/report.c \

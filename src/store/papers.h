@@ -50,6 +50,12 @@ struct ballot {
     for (struct paper *each = (ballot)->papers;                                                    \
          (each) < (ballot)->papers + (ballot)->copies->count; (each)++)
 
+/* Whether writes go to the copy, and its member has answered this ballot and is still present. */
+static inline bool ballot_may_write(const struct paper *paper)
+{
+    return holder_is(paper->holder, ROLES_WRITTEN) && paper->heard && !paper->gone;
+}
+
 /* Whether a copy has the block that won, with the right mark; `index` is within the span. */
 static inline bool ballot_agrees(const struct ballot *ballot, const struct paper *paper,
                                  unsigned index)
