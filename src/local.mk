@@ -214,6 +214,8 @@ libevenfs_a_SOURCES = \
 	src/store/upkeep.c \
 	src/store/view.c \
 	src/store/write.c \
+	src/store/write_requests.c \
+	src/store/write_requests.h \
 	src/util/buffer.c \
 	src/util/buffer.h \
 	src/util/clock.h \

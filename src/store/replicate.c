@@ -9,115 +9,7 @@
 #include "store/repair.h"
 #include "store/spread.h"
 #include "store/standing.h"
-
-/* A write this long is likely part of a stream, and will not be written again. */
-#define STREAM_BLOCKS 32
-
-struct write {
-    struct store *store;
-    struct copies *copies;
-    struct span span;
-    struct buffer *data;
-    bool zeroing;
-    bool allocates;
-    unsigned witness; /* the holder that is asked for the old marks */
-    uint64_t marks[SPAN_BLOCKS_MAX];
-    uint64_t old_marks[SPAN_BLOCKS_MAX];
-    struct outcome outcome;
-    struct request *requests[MEMBER_LIMIT + 1]; /* for each holder, or NULL */
-};
-
-/* The marks only steer the count of blocks and the undoing, so one copy's word is enough. */
-static void take_answer(struct write *write, unsigned index, struct request *request)
-{
-    struct store *store = write->store;
-    const unsigned member = write->copies->holders[index].member;
-    const struct answer *answer = io_wait(store, member, request);
-    struct attempt *attempt = &write->outcome.attempts[index];
-
-    attempt->result = answer->code;
-    attempt->begun |= (answer->flags & ANSWER_BEGUN) != 0;
-    if (answer->marks)
-        memcpy(write->old_marks, answer->marks, write->span.count * sizeof *answer->marks);
-    /* A new file lacks all the other blocks, which catching up will see. */
-    if (answer->flags & ANSWER_CREATED) {
-        LOCK(&store->mutex);
-        standing_fall_behind(store, member, store_whole_extent(store, request->extent),
-                             STANDING_UNCHECKED);
-    }
-    /* A lack of space is the store's news, and a missing file is the next repair's. */
-    if (answer->code == -ENOENT)
-        (void)members_check(store->members, member);
-    else if (!answer->loss && !error_is_full(answer->code))
-        io_blame_copy(store, member, request->extent, answer->code, "writing");
-}
-
-typedef bool attempt_fn(const struct attempt *attempt);
-
-static struct request *make_request(const struct write *write, unsigned flags, struct span span)
-{
-    struct request *request = request_for_copy(REQUEST_WRITE, flags, write->copies->extent, span);
-
-    if (span.count > 0)
-        request_set_marks(request, write->marks);
-    request->data = buffer_hold(write->data);
-    return request;
-}
-
-/* Makes one request for each written holder whose last attempt is `chosen`. */
-static void make_requests(struct write *write, attempt_fn *chosen, unsigned flags, struct span span)
-{
-    const struct copies *copies = write->copies;
-
-    flags |= (span.count >= STREAM_BLOCKS ? REQUEST_STREAM : 0) |
-             (write->outcome.synced ? REQUEST_DURABLY : 0);
-    for (unsigned i = 0; i < copies->count; i++) {
-        if (holder_is(&copies->holders[i], ROLES_WRITTEN) && chosen(&write->outcome.attempts[i]))
-            write->requests[i] =
-                make_request(write, flags | (i == write->witness ? REQUEST_OLD_MARKS : 0), span);
-    }
-    write->witness = UINT_MAX;
-}
-
-/* A holder that no longer has its slices has changed nothing, and is sent the blocks themselves. */
-static void resend_if_uncollected(struct write *write, unsigned index)
-{
-    const unsigned member = write->copies->holders[index].member;
-    struct request *first = write->requests[index];
-
-    if (!request_collects(first) || io_wait(write->store, member, first)->code != -ENOMSG)
-        return;
-    write->requests[index] =
-        io_send(write->store, member,
-                make_request(write, first->flags & ~(unsigned)REQUEST_SLICED, first->span));
-    request_release(first);
-}
-
-/* Sends those that have not been, and waits for all. */
-static void see_requests_through(struct write *write)
-{
-    const struct copies *copies = write->copies;
-
-    for (unsigned i = 0; i < copies->count; i++) {
-        if (write->requests[i] && !write->requests[i]->node)
-            io_send(write->store, copies->holders[i].member, write->requests[i]);
-    }
-    /* The last is likely to end last, and one wait is cheaper than several. */
-    for (unsigned i = copies->count; i-- > 0;) {
-        if (!write->requests[i])
-            continue;
-        resend_if_uncollected(write, i);
-        take_answer(write, i, write->requests[i]);
-        request_release(write->requests[i]);
-        write->requests[i] = NULL;
-    }
-}
-
-static void send_to(struct write *write, attempt_fn *chosen, unsigned flags, struct span span)
-{
-    make_requests(write, chosen, flags, span);
-    see_requests_through(write);
-}
+#include "store/write_requests.h"
 
 static bool has_succeeded(const struct attempt *attempt)
 {
@@ -198,7 +90,7 @@ static int begin_allocation(struct write *write)
     for (unsigned i = 0; i < copies->count; i++)
         write->outcome.attempts[i].eligible = holder_is_seated(&copies->holders[i]);
     write->witness = UINT_MAX;
-    make_requests(write, has_succeeded, REQUEST_AFRESH, write->span);
+    write_requests_make(write, has_succeeded, REQUEST_AFRESH, write->span);
     return 0;
 }
 
@@ -266,7 +158,7 @@ static void undo_growth(struct write *write)
         if (write->old_marks[i] == MARK_HOLE)
             write->marks[i] = MARK_HOLE;
     }
-    send_to(write, has_begun, 0, write->span);
+    write_requests_send(write, has_begun, 0, write->span);
 }
 
 static int book_overwrite(struct write *write, int shortage)
@@ -306,7 +198,7 @@ static void begin_overwrite(struct write *write)
     if (meets_unreadable(write))
         ballot_find_unseen(write->store, write->copies, write->span, &write->outcome.unseen);
     prepare(write);
-    make_requests(write, has_succeeded, 0, write->span);
+    write_requests_make(write, has_succeeded, 0, write->span);
 }
 
 static int end_overwrite(struct write *write)
@@ -314,13 +206,13 @@ static int end_overwrite(struct write *write)
     struct outcome *outcome = &write->outcome;
 
     if (!outcome_stands(outcome, write->copies))
-        send_to(write, lacks_a_file, REQUEST_MAY_CREATE, write->span);
+        write_requests_send(write, lacks_a_file, REQUEST_MAY_CREATE, write->span);
     const int shortage = find_shortage(write);
     if (shortage < 0)
         undo_growth(write);
     if (!outcome->synced && !outcome_stands(outcome, write->copies)) {
         outcome->synced = true;
-        send_to(write, has_succeeded, 0, (struct span){0});
+        write_requests_send(write, has_succeeded, 0, (struct span){0});
     }
     return book_overwrite(write, shortage);
 }
@@ -437,7 +329,7 @@ bool replicate_attempt(struct write *write, void (*rescue)(void *context, struct
 
 int replicate_end(struct write *write)
 {
-    see_requests_through(write);
+    write_requests_finish(write);
     const int code = write->allocates ? end_allocation(write) : end_overwrite(write);
     free_write(write);
     return code;
