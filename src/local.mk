@@ -148,6 +148,8 @@ libevenfs_a_SOURCES = \
 	src/store/allocation.h \
 	src/store/ballot.c \
 	src/store/ballot.h \
+	src/store/ballot_books.c \
+	src/store/ballot_books.h \
 	src/store/copies.c \
 	src/store/copies.h \
 	src/store/create.c \
