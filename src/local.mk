@@ -97,6 +97,8 @@ libevenfs_a_SOURCES = \
 	src/rebalance/bus.h \
 	src/rebalance/catch_up.c \
 	src/rebalance/catch_up.h \
+	src/rebalance/control.c \
+	src/rebalance/control.h \
 	src/rebalance/demands.c \
 	src/rebalance/demands.h \
 	src/rebalance/exchange.c \
