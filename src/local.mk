@@ -63,6 +63,8 @@ libevenfs_a_SOURCES = \
 	src/node/deadlines.h \
 	src/node/files.c \
 	src/node/files.h \
+	src/node/files_internal.h \
+	src/node/files_sync.c \
 	src/node/inspect.c \
 	src/node/inspect.h \
 	src/node/internal.h \

@@ -17,7 +17,7 @@ struct open_file {
     void *file;
     uint32_t extent;
 
-    /* For files.c. */
+    /* For files.c and files_sync.c. */
     LIST_ENTRY(open_file) in_bucket;
     TAILQ_ENTRY(open_file) in_queue; /* while it has no users */
     unsigned users;
