@@ -50,6 +50,8 @@ libevenfs_a_SOURCES = \
 	src/members/roll.h \
 	src/members/save.c \
 	src/members/seats.c \
+	src/members/sightings.c \
+	src/members/sightings.h \
 	src/members/teardown.c \
 	src/members/teardown.h \
 	src/node/attempt.c \

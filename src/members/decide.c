@@ -35,8 +35,8 @@ static int choose_decider(struct discovery *discovery, struct error *error)
         return error_set(error, -EINVAL, "cannot discard every node: one must be left to believe");
     if (!discovery->decider)
         return error_set(error, -EBADMSG, "no node has a usable state; in %s, %s",
-                         discover_first_node(discovery)->path,
-                         discover_first_node(discovery)->records->damage.text);
+                         sightings_first_node(discovery)->path,
+                         sightings_first_node(discovery)->records->damage.text);
     return 0;
 }
 

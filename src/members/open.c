@@ -55,7 +55,7 @@ static int find_state(struct members *members, struct members_findings *findings
         const char *path = discovery->decider->path;
 
         discover_dismiss_decider(discovery, code, error);
-        if (error_is_hosts(code) || !discover_first_node(discovery))
+        if (error_is_hosts(code) || !sightings_first_node(discovery))
             return error_wrap(error, code, "cannot use %s", path);
     }
     return code;
@@ -91,7 +91,7 @@ int members_open(struct members **result, const struct node_host *host, struct l
 static void note_missing_locked(struct members *members, unsigned member)
 {
     const struct sighting *seen =
-        discover_find_path(members->discovery, members->roster.members[member].path);
+        sightings_find_path(members->discovery, members->roster.members[member].path);
     const char *cause = seen && seen->failure ? seen->cause : "another node is at its path";
     const bool hangs = seen && (seen->failure == -ETIMEDOUT || seen->failure == -EINPROGRESS);
 

@@ -8,7 +8,7 @@
 /* The best word on who belongs. With no state left, that is the given node's manifest. */
 static const struct sighting *find_newest(const struct discovery *discovery)
 {
-    const struct sighting *newest = discover_first_node(discovery);
+    const struct sighting *newest = sightings_first_node(discovery);
 
     for (size_t i = 0; i < discovery->count; i++) {
         const struct records *records = discovery->sightings[i].records;
@@ -110,7 +110,7 @@ static void list_nodes(struct teardown *teardown, const struct roster *roster)
         add_found(teardown, roster, member);
         if (find_node(discovery, 0, record->id))
             continue;
-        const struct sighting *seen = discover_find_path(discovery, record->path);
+        const struct sighting *seen = sightings_find_path(discovery, record->path);
         struct teardown_node *entry =
             add(teardown, seating_seat_of(&roster->seating, member), record->path);
         entry->failure = seen && seen->failure ? seen->failure : -ENOENT;
