@@ -142,7 +142,7 @@ static void serve_and_time(struct request *request)
         request->kind == REQUEST_WRITE && !(request->flags & (REQUEST_DURABLY | REQUEST_STREAM));
     const uint64_t start = timed ? clock_now() : 0;
 
-    request->answer.code = serve(node->site, request);
+    request->answer.code = serve_request(node->site, request);
     if (!timed)
         return;
     const uint64_t time = clock_now() - start;

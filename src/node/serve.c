@@ -161,7 +161,7 @@ static int serve_prepare(struct site *site, struct request *request)
     return code < 0 ? code : record_files_serve_prepare(site, request);
 }
 
-int serve(struct site *site, struct request *request)
+int serve_request(struct site *site, struct request *request)
 {
     static int (*const servers[])(struct site *, struct request *) = {
         [REQUEST_RESOLVE] = serve_resolve,

@@ -12,6 +12,6 @@ void serve_free_site(struct site *site);
 void serve_configure(struct site *site, const struct node_config *config);
 
 /* Fills in the answer, and returns its code. It takes as long as the disk does. */
-int serve(struct site *site, struct request *request);
+int serve_request(struct site *site, struct request *request);
 
 #endif

@@ -20,7 +20,7 @@ void allocation_set_locked(struct store *store, struct copies *copies, uint32_t 
     adjust_shares(store, copies->place.holders, copies->blocks, blocks);
     runmap_set(&store->ledger.map, copies->extent, copies->extent + 1, blocks);
     copies->blocks = blocks;
-    store->untold = true;
+    store->unsaved = true;
 }
 
 void allocation_forget_locked(struct store *store, uint32_t start, uint32_t end,

@@ -100,7 +100,7 @@ void ballot_books_record_verdicts(struct ballot *ballot)
     LOCK(&store->mutex);
 
     for (unsigned i = 0; i < ballot->span.count; i++) {
-        const struct blocks block = {ballot->blocks.start + i, ballot->blocks.start + i + 1};
+        const struct blocks block = blocks_one(ballot->blocks.start + i);
         const uint64_t old = runmap_get(&store->ledger.unreadable, block.start);
         const unsigned verdict = ballot->verdicts[i];
 

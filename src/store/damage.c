@@ -88,7 +88,7 @@ void damage_report(const struct damage *damage, const struct ballot *ballot,
         account->read_errors += damage->new_blocks > 0;
     else
         account->checksum_errors += damage->new_blocks;
-    store->untold = true;
+    store->unsaved = true;
     log_write(store->log, LOG_WARNING, "%s: %s %" PRIu64 " bad block%s of extent %" PRIu32 ": %s",
               store->roll.members[member].name, repaired ? "repaired" : "found", damage->blocks,
               text_plural(damage->blocks), ballot->copies->extent, damage->cause);

@@ -79,7 +79,7 @@ void digest_issue_locked(struct store *store, unsigned member, struct blocks spa
         const bool included = settled[block - span.start];
 
         if (included)
-            (void)standing_lower(store, member, (struct blocks){block, block + 1},
+            (void)standing_lower(store, member, blocks_one(block),
                                  keeps_old ? STANDING_MISSED : STANDING_DOUBTED);
         if (!keeps_old && (old & STANDING_MISSED || (!included && old & STANDING_DOUBTED)))
             runmap_set(&account->standing, block, block + 1, STANDING_MISSED);

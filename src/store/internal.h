@@ -66,7 +66,7 @@ struct store {
     struct roll roll;
     bool quorum;
     struct ledger ledger; /* as it will be saved, except that its map includes `fresh` */
-    bool untold;          /* it has changed in ways that can wait, such as a time */
+    bool unsaved;         /* it has changed in ways that can wait, such as a time */
     struct share shares[MEMBER_LIMIT];
     uint64_t shrinks; /* counts the times that the size has fallen */
     uint64_t size;    /* becomes the ledger's once the data is synced */

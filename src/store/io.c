@@ -155,7 +155,7 @@ void io_note_read_error(struct store *store, unsigned member, uint32_t extent, i
     if (!seating_has_member(&store->roll.seating, member))
         return;
     store->ledger.accounts[member].read_errors += !error_is_hosts(code);
-    store->untold = true;
+    store->unsaved = true;
     log_write_once(store->log, LOG_WARNING, "%s: reading its copy of extent %" PRIu32 ": %s",
                    store->roll.members[member].name, extent, error_describe(code));
 }

@@ -119,7 +119,7 @@ static struct buffer *encode(void *context, const struct roster *roster)
     struct buffer *body = state_encode(roster, ledger);
     runmap_clear(&ledger->map);
     ledger->map = whole;
-    store->untold = false;
+    store->unsaved = false;
     return body;
 }
 

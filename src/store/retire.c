@@ -177,5 +177,5 @@ void store_note_tidy(struct store *store, unsigned member, uint64_t upheavals)
     account->naming_count = 0;
     naming_update_locked(store, member);
     allocation_drop_needless_marks_locked(store, member);
-    store->untold = true;
+    store->unsaved = true;
 }

@@ -5,7 +5,7 @@ bool standing_lower(struct store *store, unsigned member, struct blocks blocks, 
     unsynced_remove(&store->shares[member].delivered, blocks.start, blocks.end);
     if (bits & STANDING_OUTDATED)
         runmap_set(&store->shares[member].behind, blocks.start, blocks.end, 0);
-    store->untold = true;
+    store->unsaved = true;
     return runmap_change_bits(&store->ledger.accounts[member].standing, blocks.start, blocks.end,
                               bits, 0);
 }
@@ -24,7 +24,7 @@ void standing_restore(struct store *store, unsigned member, struct blocks blocks
 {
     struct account *account = &store->ledger.accounts[member];
 
-    store->untold |= runmap_set(&account->damaged, blocks.start, blocks.end, 0);
+    store->unsaved |= runmap_set(&account->damaged, blocks.start, blocks.end, 0);
     unsynced_remove(&store->shares[member].delivered, blocks.start, blocks.end);
     /* After a crash, the saved standings tell which blocks could be written unrecorded. */
     if (runmap_set(&account->standing, blocks.start, blocks.end, 0))

@@ -192,7 +192,7 @@ static bool begin_checkpoint(struct store *store, bool all, struct runmap *keep)
     runmap_unite(keep, &store->stranded);
     runmap_copy(&idle, &store->ledger.in_flight);
     runmap_subtract(&idle, keep);
-    if (store->untold)
+    if (store->unsaved)
         members_want_save(store->members);
     return idle.count > 0;
 }

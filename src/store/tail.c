@@ -116,7 +116,7 @@ static int trim(struct store *store, enum purpose purpose)
 
     LOCK(&store->mutex);
     store->ledger.ragged = false;
-    store->untold = true;
+    store->unsaved = true;
     return 0;
 }
 

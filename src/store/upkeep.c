@@ -32,10 +32,10 @@ void store_tick(struct store *store)
 
     log_tick(store->log);
     read_ahead_tick(store->ahead);
-    if (store_is_writable(store) && (eventful || checkpoint))
+    if (store_is_writable(store) && (eventful || checkpoint)) {
         (void)recover_all(store, 0);
-    if (store_is_writable(store) && (eventful || checkpoint))
         tail_tidy(store);
+    }
     /* A failure here has been logged, and the user's next sync meets it again. */
     if (store_is_writable(store) && checkpoint)
         (void)sync_checkpoint(store, false);

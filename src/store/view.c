@@ -81,14 +81,14 @@ void store_put_jobs(struct store *store, const struct job_records *jobs)
     LOCK(&store->mutex);
 
     store->ledger.jobs = *jobs;
-    store->untold = true;
+    store->unsaved = true;
 }
 
 int store_settle(struct store *store, int *failure)
 {
     {
         LOCK(&store->mutex);
-        if (store->untold)
+        if (store->unsaved)
             members_want_save(store->members);
     }
     const int code = sync_flush(store);

@@ -22,7 +22,7 @@ static void note_modified_locked(struct store *store)
 
     clock_gettime(CLOCK_REALTIME, &attributes->mtime);
     attributes->ctime = attributes->mtime;
-    store->untold = true;
+    store->unsaved = true;
     store->changed = true;
 }
 
