@@ -9,9 +9,9 @@ void allocation_set_locked(struct store *store, struct copies *copies, uint32_t 
 /* Takes a range of extents off the books, and adds those that were allocated to `freed`. */
 void allocation_forget_locked(struct store *store, uint32_t start, uint32_t end,
                               struct runmap *freed);
-/* Drops a present member's marks on extents of which it has no copy. */
+/* Clears a present member's standing and damage in the extents of which it has no copy. */
 void allocation_drop_needless_marks_locked(struct store *store, unsigned member);
-/* Does that for all of them, and counts the shares anew. */
+/* Does that for every present member, and counts each member's extents and blocks anew. */
 void allocation_recount_locked(struct store *store);
 
 #endif

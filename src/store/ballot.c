@@ -46,7 +46,10 @@ static const struct answer *await(struct ballot *ballot, const struct paper *pap
                        : io_wait_until(ballot->store, paper->holder->member, request, time);
 }
 
-/* What is on its way out may be on a dying disk, whose data is read only as a last resort. */
+/*
+ * Whether the copy's marks are enough for now, without its data. A node that is leaving may be on a
+ * dying disk, so its data is read only as a last resort.
+ */
 static bool may_be_spared(const struct ballot *ballot, const struct paper *paper)
 {
     const struct holder *holder = paper->holder;
@@ -103,6 +106,7 @@ static void measure(struct ballot *ballot, struct paper *paper)
     take_answer(ballot, paper, UINT64_MAX);
 }
 
+/* Takes the copy's marks for its checksums. Fails if no other copy has the data for one of them. */
 static bool spare(const struct ballot *ballot, struct paper *paper)
 {
     for (unsigned i = 0; i < ballot->span.count; i++) {
@@ -169,7 +173,7 @@ static void borrow(struct ballot *ballot, struct paper *paper)
     measure(ballot, paper);
 }
 
-/* Before a block is given up, every copy has its say: those spared, and those on failed nodes. */
+/* Before a block is given up, also reads the copies that were spared, and those on failed nodes. */
 static void look_harder(struct ballot *ballot)
 {
     PAPER_FOREACH (paper, ballot) {
@@ -256,7 +260,7 @@ static unsigned fetch_run(struct ballot *ballot, const uint64_t *marks, unsigned
 
 int ballot_fetch(struct ballot *ballot, const uint64_t *marks)
 {
-    /* A node that is late may still be reading the last. */
+    /* A node that is late may still be reading the old buffer, so it is not reused. */
     buffer_release(ballot->data);
     ballot->data = buffer_new(ballot->span.count * BLOCK_BYTES);
     for (unsigned i = 0, run = 0; i < ballot->span.count; i += run) {

@@ -9,6 +9,7 @@
 
 #include "store/papers.h"
 
+/* `copies` must outlast the ballot. Closing it frees its data and returns any borrowed nodes. */
 void ballot_open(struct ballot *ballot, struct store *store, const struct copies *copies);
 void ballot_close(struct ballot *ballot);
 
@@ -19,7 +20,10 @@ int ballot_fetch(struct ballot *ballot, const uint64_t *marks);
 /* A present member whose own copy has all the blocks that `marks` name, or MEMBER_LIMIT. */
 unsigned ballot_find_source(const struct ballot *ballot, const uint64_t *marks);
 
-/* Adds the blocks of the span that have no winner only because no copy with a vote can be seen. */
+/*
+ * Counts the span, and adds to `blocks` those that have no winner only because every copy with a
+ * vote is out of reach or gives errors.
+ */
 void ballot_find_unseen(struct store *store, struct copies *copies, struct span span,
                         struct runmap *blocks);
 

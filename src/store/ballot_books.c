@@ -43,7 +43,9 @@ static bool has_gone_back(const struct ballot *ballot, const struct paper *paper
     return false;
 }
 
-/* A copy without the entry of a write that it took has lost that write, whatever a sync will say.
+/*
+ * A copy that lacks the entry of a write it accepted has lost that write, even if its next sync
+ * succeeds.
  */
 void ballot_books_find_lost_writes(struct ballot *ballot)
 {

@@ -7,7 +7,7 @@
 
 void copies_locate(struct store *store, uint32_t extent, struct copies *copies);
 void copies_locate_locked(struct store *store, uint32_t extent, struct copies *copies);
-/* Brings a snapshot of the same layout up to date. */
+/* Brings a snapshot up to date. The layout must not have changed since it was taken. */
 void copies_refresh_locked(struct store *store, struct copies *copies);
 
 /* Whether the member may have copies that no layout in force gives it. */
@@ -18,8 +18,9 @@ uint64_t copies_count_stale_locked(struct store *store, unsigned member);
 typedef void copies_fn(struct store *store, const struct copies *copies, void *context);
 
 /*
- * Calls `each` with `mutex` for every allocated extent, letting others have it now and then. The
- * holders are those of `roll`: the store's own, or what a job would make of it.
+ * Calls `each` for every allocated extent. It takes `mutex` for those calls, and releases it
+ * between batches. The holders are those of `roll`: the store's own, or the one that a proposed job
+ * would give.
  */
 void copies_visit_all(struct store *store, const struct roll *roll, copies_fn *each, void *context);
 

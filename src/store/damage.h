@@ -1,4 +1,6 @@
-/* Counting and logging the bad blocks that a ballot finds. Each is counted once until it is mended.
+/*
+ * Counting and logging the bad blocks that a ballot finds. Each is counted once until it is
+ * repaired. A function whose name ends in _locked is called with `mutex`, and the other without.
  */
 #ifndef EVENFS_STORE_DAMAGE_H
 #define EVENFS_STORE_DAMAGE_H
@@ -21,7 +23,7 @@ bool damage_is_news_locked(const struct ballot *ballot, const struct paper *pape
 uint64_t damage_find_locked(struct damage *damage, const struct ballot *ballot,
                             const struct paper *paper);
 
-/* Logs all that was found in the copy, errors that passed included. */
+/* Counts and logs what was found in the copy, including read errors that went away on a retry. */
 void damage_report(const struct damage *damage, const struct ballot *ballot,
                    const struct paper *paper);
 

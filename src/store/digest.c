@@ -20,7 +20,7 @@ static bool has_doubt(const struct account *account, struct blocks blocks)
     return false;
 }
 
-/* Of the marks of the doubted blocks, with 0 for the others. It is never 0 itself. */
+/* Hashes the marks of the doubted blocks, with 0 for the others. The result is never 0. */
 static uint64_t digest_of(const struct account *account, struct blocks span, const uint64_t *marks)
 {
     uint64_t covered[SPAN_BLOCKS_MAX] = {0};

@@ -13,7 +13,10 @@
 /* Doubts the member's copy of the blocks, which lie in one extent, and drops its digests there. */
 void digest_doubt_locked(struct store *store, unsigned member, struct blocks blocks);
 
-/* Books that the `settled` blocks of a whole span were recovered as `marks`, without the member. */
+/*
+ * Records that the `settled` blocks of a span were recovered as `marks` without the member. `span`
+ * must be a whole one.
+ */
 void digest_issue_locked(struct store *store, unsigned member, struct blocks span,
                          const uint64_t *marks, const bool *settled);
 

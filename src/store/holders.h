@@ -1,4 +1,7 @@
-/* Who has a copy of an extent, and how far each can be trusted: a snapshot of the store's books. */
+/*
+ * Who has a copy of an extent, and how far each can be trusted. This is a snapshot of the store's
+ * books: plain data, which needs no lock to read and no freeing.
+ */
 #ifndef EVENFS_STORE_HOLDERS_H
 #define EVENFS_STORE_HOLDERS_H
 
@@ -6,7 +9,7 @@
 
 #include "members/roll.h"
 
-/* A summary of the whole extent. Blocks that nobody can read are held against no holder. */
+/* A holder's state over the whole extent. A block that nobody can read does not make one stale. */
 enum role {
     /* On a member that is present. */
     ROLE_CURRENT,   /* read and written */
@@ -30,7 +33,7 @@ struct holder {
     bool leaving;  /* will not hold it there */
     bool staged;   /* is joining, and has been given a copy */
     bool surplus;  /* held it in an earlier layout, and may still have the file */
-    bool witness;  /* is surplus as the copies are fewer, so no seated copy was made from it */
+    bool witness;  /* is surplus since r was lowered: an original, so it still votes */
     bool lacking;  /* some block of its copy does not count, although it can be read */
     bool failed;   /* is absent, but its disk may still be read */
     bool unlisted; /* is surplus, and the books know nothing of its file */
@@ -39,7 +42,7 @@ struct holder {
 
 /* A snapshot. While the extent is locked, only a node's failure or a sync outdates it. */
 struct copies {
-    const struct roll *roll; /* that it was taken by; for src/store alone to look into */
+    const struct roll *roll; /* that it was made from; only src/store may look into it */
     uint32_t extent;
     uint32_t blocks; /* 0 if it is not allocated */
     bool torn;       /* some block is */

@@ -1,7 +1,7 @@
 #include "store/in_flight.h"
 
 #define REGION_SIZE (UINT32_C(64) << 20)
-/* Recovery's work on an extent, however empty, is reckoned as that of so many bytes. */
+/* Checking an extent, however empty, is taken to cost as much as checking this many bytes. */
 #define EXTENT_WEIGHT_MIN (UINT32_C(1) << 20)
 /* Writers that set new bits this often between two checkpoints are taken to be scattered. */
 #define SCATTERED_SAVES 16
@@ -45,9 +45,9 @@ static uint64_t weigh_locked(const struct store *store, struct extents extents)
 }
 
 /*
- * A save costs the same however many bits it sets, so the regions are doubled while that gives
- * recovery no more to check. For scattered writers it may have up to one full region to check. Bits
- * past the end of the file would have it tidy the tail too.
+ * A save costs the same however many bits it sets, so the range is doubled for as long as that
+ * gives recovery no more data to check. For scattered writers it may grow to one region's worth of
+ * data. It does not grow past the end of the file, where a bit makes recovery zero the tail.
  */
 static struct extents widen_locked(const struct store *store, struct extents regions)
 {

@@ -1,12 +1,18 @@
-/* The in-flight bits, which tell recovery where to look. */
+/*
+ * The in-flight bits, which tell recovery where copies may differ after a crash. There is one for
+ * each extent, but they are set and cleared a region at a time.
+ */
 #ifndef EVENFS_STORE_IN_FLIGHT_H
 #define EVENFS_STORE_IN_FLIGHT_H
 
 #include "store/internal.h"
 
-/* Before changing extents from `start` to before `end`, with the gate: makes their bits durable. */
+/*
+ * Sets the bits of the extents from `start` to before `end`, durably. Call it before changing them,
+ * with the gate and without `mutex`.
+ */
 int in_flight_set(struct store *store, uint32_t start, uint32_t end);
-/* Keeps the extents' bits from being cleared next time. */
+/* Keeps the next checkpoint from clearing the extents' bits. */
 void in_flight_touch_locked(struct store *store, uint32_t start, uint32_t end);
 
 #endif

@@ -1,12 +1,15 @@
 /*
- * The inside of a store. Locks, in the order in which they are taken:
+ * The inside of a store. Its *books* are what it knows of the copies: the ledger, which is saved,
+ * and the maps below, which are not. To *book* something is to record it there, in memory.
+ *
+ * Locks, in the order in which they are taken:
  *
  *   sync_mutex    one sync at a time. Whoever owns the gate takes this first, so that writers
  *                 never queue behind an owner that waits for a sync.
  *   gate          shared by all that changes copies; owned while members return, the layout
  *                 changes or the file shrinks. Owners go first, so never share it twice.
  *   extent_locks  shared to keep an extent's copies still, exclusive to change them.
- *   (src/members) its callbacks take `mutex`, so no call goes there with that, but to want a save.
+ *   (src/members) its callbacks take `mutex`. With `mutex` held, call only members_want_save().
  *   mutex         the fields marked below. Never held while waiting for a node.
  *
  * A read from one current copy takes nothing but `mutex`, so no disk that hangs can hold it up.
@@ -30,7 +33,7 @@
 #include "util/memory.h"
 #include "util/text.h"
 
-/* What waits for a sync. What one has begun on is kept apart from what came later. */
+/* A set that waits for a sync. A sync moves `waiting` to `syncing` when it starts. */
 struct unsynced {
     struct runmap waiting;
     struct runmap syncing;
@@ -38,13 +41,13 @@ struct unsynced {
 
 /* What is known of a member's copies beyond its account in the ledger. */
 struct share {
-    struct unsynced dirty;     /* blocks that users have written */
-    struct unsynced delivered; /* blocks that it lacked; they count once they are synced */
-    bool needs_sync;           /* it has been asked to change something since the last began */
-    struct runmap losses;  /* by extent: those that are booked, and that a sync will tell again */
-    struct runmap behind;  /* blocks of which it has missed nothing but unsynced writes */
-    struct runmap failing; /* extents that could not be written, since the last that could */
-    uint64_t detours[MEMBER_LIMIT]; /* until which tick it is not asked to send to each other */
+    struct unsynced dirty;          /* blocks that users have written */
+    struct unsynced delivered;      /* blocks that it lacked; they count once they are synced */
+    bool needs_sync;                /* it has changed a copy since the last sync began */
+    struct runmap losses;           /* by extent: the loss on record, which a sync will repeat */
+    struct runmap behind;           /* blocks of which it has missed nothing but unsynced writes */
+    struct runmap failing;          /* extents whose writes have failed since its last good sync */
+    uint64_t detours[MEMBER_LIMIT]; /* by receiver: no relaying to it until this tick */
     uint64_t extents;
     uint64_t blocks;
 };
@@ -66,24 +69,24 @@ struct store {
     struct roll roll;
     bool quorum;
     struct ledger ledger; /* as it will be saved, except that its map includes `fresh` */
-    bool unsaved;         /* it has changed in ways that can wait, such as a time */
+    bool unsaved;         /* it has changes whose save can wait, such as a time */
     struct share shares[MEMBER_LIMIT];
     uint64_t shrinks; /* counts the times that the size has fallen */
     uint64_t size;    /* becomes the ledger's once the data is synced */
     uint64_t syncing_size;
     uint64_t blocks;
     struct unsynced fresh;  /* extents whose files are not durable yet */
-    struct runmap stranded; /* the same, but a sync has failed: they must be recovered first */
+    struct runmap stranded; /* new extents whose sync failed; they need recovery */
     struct unsynced recent; /* for recent.h */
     struct unsynced missed; /* blocks whose write some holder is behind with */
-    struct runmap recheck;  /* extents with unreachable blocks, since a node has come back */
+    struct runmap recheck;  /* extents whose unreachable blocks are due for another look */
     struct runmap touched;  /* regions written since in-flight bits were last cleared */
     unsigned bit_saves;     /* how often new bits have been set since then */
-    bool changed;           /* the file, since the last sync began */
+    bool changed;           /* the file has changed since the last sync began */
     uint64_t losses;        /* counts the times that a write was lost with its last holder */
     uint64_t losses_told;   /* how many of those some sync has reported */
-    int sync_failure;       /* the last that cost a copy; the rebalancer takes note and clears it */
-    bool refused_for_space; /* a write was, and no room has been made since */
+    int sync_failure;       /* the last error to lose delivered blocks; see store_settle() */
+    bool refused_for_space; /* a write was refused, and no room has been made since */
     uint64_t room_at_refusal;
     uint64_t blocks_at_refusal;
     uint64_t events;    /* counts whatever may give the rebalancer new work */
@@ -98,7 +101,7 @@ struct store {
     struct measured_layout {
         struct layout layout;
         struct by_seat shares;
-    } measured[2]; /* for space.c: the last that were in force, and that were staged */
+    } measured[2]; /* for space.c: a cache, for the layout in force and the staged one */
 
     struct read_ahead *ahead;
     _Atomic uint64_t read_time; /* what a read from one copy usually takes */
@@ -119,7 +122,7 @@ static inline bool store_is_writable(const struct store *store)
     return store->options.access == STORE_READ_WRITE;
 }
 
-/* Whether what the nodes say can be believed: no other daemon has had them, or can have. */
+/* Whether the nodes can be believed: no other daemon has used them, and none can have begun to. */
 static inline bool store_is_ours_locked(const struct store *store)
 {
     return !store->roll.superseded &&

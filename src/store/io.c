@@ -7,11 +7,11 @@
 /* When this many copies in a row cannot be written, the fault is the node's. */
 #define FAILING_COPIES_MAX 16
 
-/* A read is far slower than usual at this multiple, within these bounds. */
+/* A read counts as slow at this multiple of the usual time, kept within these bounds. */
 #define PATIENCE_FACTOR 8
 #define PATIENCE_MIN (250 * MILLISECOND)
 #define PATIENCE_MAX SECOND
-/* A long one may be slow for a full link, which asking another holder would fill more. */
+/* A long read gets the most, since its link may be full, and a second read would add to that. */
 #define LONG_READ_BLOCKS 16
 
 struct node *io_hold_node(struct store *store, unsigned member)
@@ -44,7 +44,7 @@ const struct answer *io_wait_until(struct store *store, unsigned member, struct 
         (void)members_check(store->members, member);
     if (answer->loss)
         io_book_loss(store, member, request->extent, answer->loss);
-    /* Only now, or a sync could come and go before the change. */
+    /* `needs_sync` is set only after the answer, or a sync could clear it before the change. */
     if (answer->loss || request->kind == REQUEST_WRITE || request->kind == REQUEST_DECODE ||
         request->kind == REQUEST_REMOVE) {
         if (request->kind == REQUEST_REMOVE)
@@ -113,7 +113,7 @@ void io_book_failure(struct store *store, unsigned member, uint32_t extent, int 
     if (unsynced_meets(&store->shares[member].delivered, whole))
         store->sync_failure = code;
     loss_book_unsynced(store, member, extent);
-    /* The error may have been meant for a repair, which has found none and trusts its work. */
+    /* Linux reports the error only once, so it may belong to a repair that seemed to succeed. */
     if (runmap_get(&store->ledger.map, extent))
         standing_fall_behind(store, member, whole, STANDING_UNCHECKED);
 }

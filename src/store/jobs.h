@@ -12,7 +12,7 @@
 #include "store/store.h"
 #include "util/extent_lock.h"
 
-/* Looking. None of these waits. */
+/* Looking at the store. None of these waits for a node. */
 
 struct store_view {
     uint64_t events;    /* counts whatever may give a job new work */
@@ -33,7 +33,7 @@ struct member_name {
 };
 
 void store_look(struct store *store, struct store_view *view);
-/* For the caller to free. Its nodes are not for use. */
+/* The caller frees the copy. It holds no references, so its nodes must not be used. */
 struct roll *store_copy_roll(struct store *store);
 struct member_name store_name_member(struct store *store, unsigned member);
 /* Counts the users' reads and writes. */
@@ -42,12 +42,12 @@ uint64_t store_count_requests(const struct store *store);
 struct log *store_log(const struct store *store);
 const struct geometry *store_geometry(const struct store *store);
 const struct node_host *store_node_host(const struct store *store);
-/* Its seats change only through the store. */
+/* Do not change the seating through this; use the steps at the end of this file. */
 struct members *store_members(const struct store *store);
 
 /*
- * The disks of the seating's other layout, as they were when last checked. The candidates have
- * those of its new seats; without them, it is the store's own seating.
+ * Describes the disks of the seating's other layout, as they were when last checked. `candidates`
+ * has the nodes of its new seats, or is NULL if `seating` is the store's own.
  */
 void store_measure_disks(struct store *store, const struct seating *seating,
                          const struct candidates *candidates, struct disks *disks);
@@ -56,8 +56,10 @@ void store_measure_disks(struct store *store, const struct seating *seating,
 void store_get_jobs(struct store *store, struct job_records *jobs);
 void store_put_jobs(struct store *store, const struct job_records *jobs);
 
-/* Syncs, and saves even what could have waited. `failure` is the last to cost a delivered block, or
- * 0. */
+/*
+ * Syncs the store, and saves even the changes that could have waited. `failure` gets the last error
+ * since the previous call that lost blocks delivered to a member, or 0.
+ */
 int store_settle(struct store *store, int *failure);
 /* Lets in the absent nodes that are back. Fails if a missing one is, but cannot be let in. */
 int store_probe(struct store *store, struct error *error);
@@ -93,8 +95,8 @@ void store_repair(struct store *store, uint32_t extent, unsigned flags,
 /* The first allocated extent from `from` on, or EXTENT_LIMIT. */
 uint32_t store_next_extent(struct store *store, uint64_t from);
 /*
- * The same for one in which a present holder lacks something, or some block may be in reach again.
- * It adds the flags for its repair, which must follow.
+ * The first extent from `from` on in which a present holder lacks something, or some block may be
+ * in reach again. It adds to `flags`, and the caller must then pass both to store_repair().
  */
 uint32_t store_take_suspect(struct store *store, uint64_t from, unsigned *flags);
 /* How many blocks of the extent are written. */
@@ -130,7 +132,7 @@ void store_hold(struct store *store, struct extent_hold *hold, uint32_t extent, 
 void store_leave(struct store *store, struct extent_hold *holds, unsigned count);
 
 void store_locate(struct store *store, uint32_t extent, struct copies *copies);
-/* Logs an error of one copy's, and drops the member if the node as a whole fails. */
+/* Logs an error of one copy, and drops the member if the whole node is failing. */
 void store_blame_copy(struct store *store, unsigned member, uint32_t extent, int code,
                       const char *doing);
 void store_delete_copy(struct store *store, unsigned member, uint32_t extent);
@@ -139,9 +141,9 @@ void store_delete_copy(struct store *store, unsigned member, uint32_t extent);
 void store_repair_held(struct store *store, struct copies *copies, struct repair_result *result);
 
 /*
- * Passes on the blocks that the marks name; MARK_NONE stands for one that nobody can read. If a
- * member has them all, it is first offered as the `source`, with no data. Unless that returns 0,
- * the call is made again with the blocks themselves, verified and laid out block for block.
+ * Delivers the blocks that `marks` name to the receivers; MARK_NONE stands for one that nobody can
+ * read. If one member has them all, the first call names it as the `source`, and `data` is NULL. If
+ * there is none, or that call fails, `data` has the verified blocks of the whole span.
  */
 typedef int store_span_fn(void *context, seat_set receivers, struct span span,
                           const uint64_t *marks, unsigned source, const uint8_t *data);
@@ -168,6 +170,7 @@ const struct answer *store_wait(struct store *store, unsigned member, struct req
 bool store_get_peer(struct store *store, unsigned member, struct peer *peer);
 /* Adds `to` to the route of a request that is for `from`, if the one can send to the other. */
 bool store_add_stop(struct store *store, struct request *request, unsigned from, unsigned to);
+/* Whether the answer says that `to` has the data. If not, that route may be avoided for a while. */
 bool store_has_reached(struct store *store, const struct request *request,
                        const struct answer *answer, unsigned from, unsigned to);
 
@@ -180,14 +183,18 @@ enum retire_flags {
 };
 
 /*
- * Deletes the member's file of an extent, unless it should hold that. -EAGAIN if the file is kept
- * for now; the blocks for whose sake are added to `last_blocks`.
+ * Deletes the member's file of an extent, unless the layout places the extent there. It fails with
+ * -EAGAIN if the file must stay for now, and adds to `last_blocks` the number of blocks of which it
+ * may be the last good copy.
  */
 int store_retire_copy(struct store *store, unsigned member, uint32_t extent, unsigned flags,
                       uint64_t *last_blocks);
 /* How many blocks would be given up with all the surplus copies of a member, present or not. */
 uint64_t store_count_last_blocks(struct store *store, unsigned member);
-/* Books that the member has just its copies, rightly named, unless there was an upheaval since. */
+/*
+ * Records that the member has only the copies that it should, under their right names. It does
+ * nothing unless `upheavals` is still the store's count.
+ */
 void store_note_tidy(struct store *store, unsigned member, uint64_t upheavals);
 
 /*
@@ -203,7 +210,7 @@ int store_save_step(struct store *store);
 void store_begin_change(struct store *store, const struct seating *seating,
                         const struct policy *policy, struct candidates *candidates);
 void store_commit_change(struct store *store);
-/* After a commit that is saved; or instead of it, to undo the job. */
+/* Call it once the commit is saved, or in place of a commit to undo the job. */
 void store_begin_cleaning(struct store *store);
 /* Forgets the copies of the members without a seat. The caller frees the nodes of those present. */
 void store_let_go(struct store *store, struct node *nodes[MEMBER_LIMIT]);

@@ -72,7 +72,7 @@ static void strand_if_fresh(struct store *store, uint32_t extent)
     runmap_add(&store->stranded, extent);
 }
 
-/* A holder that has missed only a write which is lost has missed nothing. */
+/* For a write that no holder has: those that had missed only that write get their vote back. */
 static void give_up_write(struct store *store, const struct copies *copies, struct blocks blocks)
 {
     HOLDER_FOREACH (holder, copies) {
@@ -109,7 +109,7 @@ void loss_book_unsynced(struct store *store, unsigned member, uint32_t extent)
     if (!holder || copies.blocks == 0)
         return;
 
-    /* The last holder of a block keeps its say, since it has at least what was synced before. */
+    /* The last holder of a block keeps its vote, since it has at least what was synced before. */
     if (holder_is_seated(holder))
         standing_set_votes(store, member, whole, &orphans, 1);
     runmap_intersect(&orphans, &dirty);

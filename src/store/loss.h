@@ -5,15 +5,17 @@
 #include "store/copies.h"
 
 /*
- * Books a write that a holder was not given. Until the next save, the in-flight bit and the fact
- * that it is absent or has only a surplus copy stand in for that.
+ * Records a write that a holder was not sent, being absent or surplus. This needs no save: after a
+ * crash, the in-flight bit shows what such a holder may have missed.
  */
 void loss_pass_by(struct store *store, const struct copies *copies, unsigned member,
                   struct blocks blocks);
 /* Books a write that has failed on a member. Nothing is acknowledged until that has been saved. */
 void loss_miss(struct store *store, unsigned member, struct blocks blocks);
-/* Books that the writes to the blocks so far are durable, so whoever has missed them did so for
- * good. */
+/*
+ * Records that all writes to the blocks are durable, so a holder that missed one cannot get its
+ * vote back through the loss of that write.
+ */
 void loss_note_durable(struct store *store, struct blocks blocks);
 
 /* Books that the member has lost whatever it had not synced of an extent. */

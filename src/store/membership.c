@@ -141,7 +141,10 @@ static void distrust_copies(struct store *store, const struct copies *copies, vo
     }
 }
 
-/* The other side of a split has changed at most what it holds against each witness. */
+/*
+ * Finds the blocks that the other side of a split may have changed. That side marked every change
+ * as missed by each witness, so it is enough to take the blocks that all of them have missed.
+ */
 static void find_changes(const struct store *store, const struct other_side *side,
                          struct runmap *changed)
 {
@@ -177,7 +180,7 @@ static void discard_locked(struct store *store, unsigned member, const struct ot
         (void)standing_lower(store, member, (struct blocks){run->start, run->end}, STANDING_MISSED);
 }
 
-/* Returns whether any is in doubt. */
+/* Marks as untidy each arrival that cannot be fully trusted, and returns whether there was any. */
 static bool note_doubts(struct store *store, const struct arrival *arrivals)
 {
     bool any = false;

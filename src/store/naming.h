@@ -1,4 +1,7 @@
-/* Keeping track of the layouts by which each member's copies may be named, and telling its node. */
+/*
+ * Keeping track of the layouts by which each member's copies may be named, and telling its node.
+ * Every call is made with `mutex`.
+ */
 #ifndef EVENFS_STORE_NAMING_H
 #define EVENFS_STORE_NAMING_H
 

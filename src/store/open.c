@@ -82,8 +82,7 @@ static int start_writing(struct store *store, struct error *error)
     const bool crashed = store->ledger.in_flight.count > 0;
     int code = members_establish(store->members);
 
-    /* A mount on another host may be alive, and go on with any half that has no word of this one.
-     */
+    /* A mount on another host may be alive, and can go on with any half that this one lacks. */
     if (code == 0 && store->roll.leased && !store->options.degraded &&
         roll_margin(&store->roll) <= 0)
         return error_set(error, -ENODEV,
@@ -102,7 +101,7 @@ static int start_writing(struct store *store, struct error *error)
         log_write(store->log, LOG_NOTICE,
                   "recovered from an unclean stop: checked %" PRIu64 " extent%s in flight",
                   recovered, text_plural(recovered));
-    /* What has been read must not change at the next crash. */
+    /* Without this checkpoint, another crash could undo the recovery after its result was read. */
     code = crashed ? sync_checkpoint(store, true) : members_save(store->members);
     return code < 0 ? error_system(error, code, "cannot sync what was recovered") : 0;
 }
@@ -133,7 +132,7 @@ int store_close(struct store *store)
 
     if (store_is_writable(store)) {
         code = sync_checkpoint(store, true);
-        /* Both slots end up alike, so either may rot. */
+        /* Two saves leave both slots of the state alike, so that either can be lost. */
         for (unsigned i = 0; i < 2 && code == 0; i++) {
             members_want_save(store->members);
             code = members_save(store->members);

@@ -1,4 +1,7 @@
-/* Booking what a write has come to: who has the new blocks, and who has missed them. */
+/*
+ * Recording the outcome of a write: who has the new blocks, and who has missed them. The caller
+ * holds the extent's exclusive lock.
+ */
 #ifndef EVENFS_STORE_OUTCOME_H
 #define EVENFS_STORE_OUTCOME_H
 
@@ -6,7 +9,7 @@
 
 struct outcome {
     struct blocks blocks;
-    bool synced;          /* wherever it succeeded */
+    bool synced;          /* each copy that took it was synced too */
     struct runmap unseen; /* blocks that could not be read, but were not seen to be wrong */
     struct attempt {
         bool eligible; /* a seated holder that has missed none of the blocks */
@@ -16,12 +19,12 @@ struct outcome {
 };
 
 /*
- * Whether the write reached a holder whose word would count after a crash. Unless it was synced,
- * that has to be an eligible one.
+ * Whether the write stands: it reached a seated holder that would have a vote after a crash. Unless
+ * the write was synced, that holder must be an eligible one.
  */
 bool outcome_stands(const struct outcome *outcome, const struct copies *copies);
 
-/* Returns whether it still stands. If not, the blocks are torn wherever it was begun. */
+/* Records it, and returns whether it still stands. If not, the blocks that it began on are torn. */
 bool outcome_book_locked(struct store *store, struct copies *copies, const struct outcome *outcome);
 
 #endif

@@ -1,4 +1,7 @@
-/* The papers of a ballot: what each copy has, and what was decided. */
+/*
+ * The data of a ballot: one *paper* for each copy, which says what that copy has, and what was
+ * decided from them. A ballot belongs to one thread, and owns its papers.
+ */
 #ifndef EVENFS_STORE_PAPERS_H
 #define EVENFS_STORE_PAPERS_H
 
@@ -39,7 +42,7 @@ struct ballot {
     uint8_t torn[SPAN_BLOCKS_MAX];
     uint64_t recent[SPAN_BLOCKS_MAX];  /* the marks of unsynced writes, or MARK_NONE */
     uint64_t winners[SPAN_BLOCKS_MAX]; /* MARK_NONE where there is none */
-    uint8_t verdicts[SPAN_BLOCKS_MAX]; /* why not; VERDICT_NONE if only `hindrance` is to blame */
+    uint8_t verdicts[SPAN_BLOCKS_MAX]; /* why there is none, unless `hindrance` is the cause */
     int hindrance;                     /* an error of this host's that kept a block undecided */
     unsigned unverified;               /* torn blocks that were taken as they are */
     bool undated;                      /* some winner has only undated copies to speak for it */
@@ -67,7 +70,7 @@ static inline bool ballot_agrees(const struct ballot *ballot, const struct paper
                (winner == MARK_HOLE ? ballot->store->geometry.zeros_mark : winner);
 }
 
-/* Whether the copy, or the lack of one, was seen for what it is at that block. */
+/* Whether it is known what the copy has at that block. A missing file counts as known. */
 static inline bool ballot_has_seen(const struct paper *paper, unsigned index)
 {
     if (!paper->heard || paper->standing[index] & STANDING_DOUBTED)

@@ -1,4 +1,7 @@
-/* What the books alone tell about the blocks that cannot be read now. No I/O. */
+/*
+ * Finding the blocks that cannot be read now, from the books alone. It needs `mutex`, and does no
+ * I/O.
+ */
 #ifndef EVENFS_STORE_REACH_H
 #define EVENFS_STORE_REACH_H
 

@@ -9,7 +9,7 @@
 /* While several holders are being waited for, each is looked at this often. */
 #define POLL_TIME (10 * MILLISECOND)
 
-/* Whoever reads much at a time has a cache above us, or wants none. */
+/* A reader of whole spans has a cache above us or wants none, so the node need not cache them. */
 static struct request *make_request(uint32_t extent, struct span span)
 {
     return request_for_copy(REQUEST_READ, span.count == SPAN_BLOCKS_MAX ? REQUEST_UNCACHED : 0,
@@ -123,8 +123,9 @@ static int read_from(struct store *store, struct sources *sources, uint32_t exte
 }
 
 /*
- * This takes no lock. A copy that was current at the start has, wherever it verifies, bytes that
- * the file has had since; and one that is caught in the middle of a write leads to a ballot.
+ * This takes no lock on the extent. If a copy was current when the read began, each block that
+ * verifies is one that the file has held since then. A block that is caught in the middle of a
+ * write fails its checksum, which leads to a ballot.
  */
 static int read_one_copy(struct store *store, uint32_t extent, struct span span, uint8_t *data)
 {
@@ -192,7 +193,9 @@ static ssize_t read_pieces(struct store *store, uint8_t *bytes, size_t length, u
     return (ssize_t)length;
 }
 
-/* If the file is cut meanwhile, what was read may be the zeros past its new end. */
+/*
+ * It reads again if the file has shrunk meanwhile, since it may have seen zeros past the new end.
+ */
 ssize_t store_read(struct store *store, void *buffer, size_t length, uint64_t offset)
 {
     uint64_t before = 0;

@@ -8,7 +8,7 @@
 #define DISORDER_MAX (UINT64_C(8) << 20)
 /* A reader is kept no further ahead than it gets in this time, so that a slow link stays free. */
 #define LEAD_TIME (200 * MILLISECOND)
-/* Some are being read from, while others are asked for. */
+/* Room for the pieces that are read ahead, and for a few that the reader is still in. */
 #define RING_SIZE (STORE_READS_AHEAD + 8)
 
 struct piece {
@@ -97,7 +97,9 @@ static void ask(struct store *store, uint64_t offset, size_t length)
     fill_place(store->ahead, serial, best->request);
 }
 
-/* It is no more than has been read, so that little is wasted on a reader that soon stops. */
+/*
+ * How far to read ahead. It grows with the stream, so little is wasted on a reader that soon stops.
+ */
 static uint64_t choose_lead(const struct store *store, const struct stream *stream, size_t piece)
 {
     const uint64_t length = stream->end - stream->start;

@@ -4,6 +4,8 @@
  *
  * Such an answer counts only if its node is still a source when the reader comes for it, and if no
  * copy of its extent has changed meanwhile. So whoever hears of a change calls read_ahead_forget().
+ *
+ * It has its own locks. Call it from any thread, without the store's `mutex`.
  */
 #ifndef EVENFS_STORE_READ_AHEAD_H
 #define EVENFS_STORE_READ_AHEAD_H

@@ -1,6 +1,6 @@
 #include "store/recent.h"
 
-/* A map has no value 0, and no block is written as MARK_NONE, so the two change places. */
+/* MARK_HOLE is 0, which a map cannot hold. No write has MARK_NONE, so the two swap values. */
 static uint64_t exchange_hole(uint64_t mark)
 {
     return mark_has_data(mark) ? mark : mark ^ (MARK_HOLE ^ MARK_NONE);

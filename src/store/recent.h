@@ -1,7 +1,7 @@
 /*
- * The marks of overwritten blocks that are not synced yet. If a disk refuses such a write in the
- * background, its copy may go back to the old version, which verifies, long before a sync tells of
- * that. Every call is made with `mutex`.
+ * The marks of overwritten blocks that are not synced yet. If a disk fails such a write in the
+ * background, its copy may go back to the old version, which verifies, long before a sync reports
+ * that. Reads check against these marks to notice it.
  */
 #ifndef EVENFS_STORE_RECENT_H
 #define EVENFS_STORE_RECENT_H

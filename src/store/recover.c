@@ -39,8 +39,9 @@ static void leave_out(struct runmap *target, const struct runmap *other, struct 
 }
 
 /*
- * A write that is not on record can have gone only where a holder was present and up to date, and
- * can have been acknowledged only if that was a seated one and the block was in no trouble.
+ * Marks the blocks that an unrecorded write may have changed. Such a write can have begun only on a
+ * block for which some holder was present and up to date. It can have been acknowledged only if
+ * that holder was seated, and the block was neither torn nor unreadable.
  */
 static void suspect_extent(struct store *store, uint32_t extent)
 {

@@ -4,7 +4,7 @@
 
 #include "store/repair.h"
 
-/* Brings a state that was just read up to date with whatever may have happened since its save. */
+/* At a mount: marks as torn or doubted whatever may have been written since the state was saved. */
 void recover_take_stock(struct store *store, unsigned format);
 
 /*
@@ -15,7 +15,7 @@ int recover_locate(struct store *store, uint32_t extent, struct copies *copies);
 
 /*
  * Recovers the torn blocks that are not known to be unreachable, with repair_extent()'s `flags`.
- * Returns in how many extents that left none. Takes its own locks.
+ * Returns the number of extents that it recovered fully. It takes its own locks.
  */
 uint64_t recover_all(struct store *store, unsigned flags);
 

@@ -3,7 +3,7 @@
 #include "format/packet.h"
 #include "store/io.h"
 
-/* Trying a way that is blocked costs a third of the timeout. */
+/* How long a blocked route is avoided. Trying it costs a third of the timeout. */
 #define DETOUR_TICKS 300
 
 static bool find_peer_locked(const struct store *store, unsigned from, unsigned to,

@@ -8,12 +8,14 @@
 #include "store/internal.h"
 
 /*
- * Adds `to` to the route of a request that is for `from`, and gives that a ticket. Returns false
- * instead unless both are remote, or if that way has failed lately.
+ * Adds `to` to the route of a request that is for `from`, and gives the request a ticket. Returns
+ * false instead if either member is local, or if that route has failed lately.
  */
 bool relay_add_stop(struct store *store, struct request *request, unsigned from, unsigned to);
-/* Whether the answer says that `to` has got the data. If it has not, that way is avoided for a
- * while. */
+/*
+ * Whether the answer says that `to` has got the data. If it has not, that way is avoided for a
+ * while.
+ */
 bool relay_has_reached(struct store *store, const struct request *request,
                        const struct answer *answer, unsigned from, unsigned to);
 

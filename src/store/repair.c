@@ -111,7 +111,7 @@ static void end(struct repair *repair)
             start_afresh(repair, &repair->copies->holders[i]);
     }
     close_books(repair);
-    /* What has been read must not change at the next crash. */
+    /* Without this save, another crash could settle the blocks otherwise, after they were read. */
     if (repair->doubted && !(repair->flags & REPAIR_SAVE_LATER))
         repair_fail(repair, MEMBER_LIMIT, members_save_for_change(store->members));
 }

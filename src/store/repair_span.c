@@ -16,7 +16,7 @@ static bool has_needed_doubt(const struct ballot *ballot, const struct paper *pa
     return false;
 }
 
-/* Until a bad block is rewritten and synced, it counts as less than sound. */
+/* Lowers the standing of a bad block, until it is rewritten and synced. */
 static void flag_locked(struct repair *repair, const struct paper *paper, unsigned index)
 {
     const struct ballot *ballot = &repair->ballot;
@@ -73,8 +73,7 @@ static void list_lacking(const struct ballot *ballot, const struct paper *paper,
         marks[i] = ballot_agrees(ballot, paper, i) ? MARK_NONE : ballot->winners[i];
 }
 
-/* Has another node send the blocks that a copy lacks, or else adds them to those that are `wanted`.
- */
+/* Has another node send the blocks that a copy lacks, or else adds them to `wanted`. */
 static void order_blocks(struct repair *repair, const struct paper *paper, uint64_t *wanted)
 {
     const struct ballot *ballot = &repair->ballot;
@@ -97,7 +96,7 @@ static bool is_to_be_rewritten(const struct repair_target *target)
     return target->wrong && target->failure == 0;
 }
 
-/* Fetches the blocks that any copy lacks, once the reasons for rewriting them are on record. */
+/* Saves the reasons for rewriting, and then fetches the blocks that any copy lacks. */
 static int prepare_rewriting(struct repair *repair)
 {
     struct ballot *ballot = &repair->ballot;
@@ -159,7 +158,7 @@ static void begin_write(struct repair *repair, const struct paper *paper)
         rewriting || target->unproven ? send_write(repair, paper, rewriting ? marks : NULL) : NULL;
 }
 
-/* Returns whether it failed before anything was synced. */
+/* Returns whether the rewriting failed before the copy was synced. */
 static bool take_result(struct repair *repair, const struct paper *paper)
 {
     struct store *store = repair->store;

@@ -108,7 +108,9 @@ static int end_allocation(struct write *write)
     return find_cause(write);
 }
 
-/* Doubts about the blocks can be ended only by a write that is synced. */
+/*
+ * Finds the eligible holders. A write over torn or unreadable blocks must be synced to clear them.
+ */
 static void prepare(struct write *write)
 {
     struct store *store = write->store;
@@ -141,8 +143,8 @@ static void prepare(struct write *write)
 }
 
 /*
- * Makes the copies agree without more space: blocks that had none go back to being holes, and the
- * others, which some copy has overwritten already, go forward in place.
+ * After a disk has filled, makes the copies agree without using more space. Blocks that were holes
+ * become holes again. The others take the new data, which some copy has already.
  */
 static void undo_growth(struct write *write)
 {
@@ -297,7 +299,7 @@ int replicate_begin(struct write **result, struct store *store, struct copies *c
     return code;
 }
 
-/* Any that are handed over go first, so that they are under way meanwhile. */
+/* The requests for other threads are sent first, so that they run while this one works. */
 bool replicate_attempt(struct write *write, void (*rescue)(void *context, struct request *request),
                        void *context)
 {

@@ -14,17 +14,21 @@
 int replicate_bytes(struct store *store, struct copies *copies, uint64_t offset, size_t length,
                     const uint8_t *bytes);
 
-/* The same in steps, of which the last may be on another thread. The first has no more need of
- * `bytes`. */
+/*
+ * The same in steps, of which the last may be on another thread. `bytes` is needed only until
+ * replicate_begin() returns.
+ */
 struct write;
 
 int replicate_begin(struct write **result, struct store *store, struct copies *copies,
                     uint64_t offset, size_t length, const uint8_t *bytes);
-/* This may be left out. It carries out what it can on this thread, and returns as node_attempt()
- * does. */
+/*
+ * An optional step: carries out on this thread the requests that are worth it. It returns as
+ * node_attempt() does.
+ */
 bool replicate_attempt(struct write *write, void (*rescue)(void *context, struct request *request),
                        void *context);
-/* Frees it. */
+/* Waits for the holders, records the outcome, and frees the write. */
 int replicate_end(struct write *write);
 
 #endif

@@ -19,7 +19,10 @@ static void note_unreachable(struct store *store, const struct copies *copies, v
     reach_find_unreachable_locked(store, copies, blocks);
 }
 
-/* The blocks that cannot be read, in two sets that do not overlap. Returns the seats that ail. */
+/*
+ * Finds the blocks that cannot be read, in two sets that do not overlap. Returns the seats that are
+ * absent or stale.
+ */
 static seat_set find_unreadable(struct store *store, struct runmap *lost,
                                 struct runmap *unreachable)
 {
@@ -105,7 +108,7 @@ void store_report_status(struct store *store, struct evenfs_status *status)
         status->flags |= EVENFS_STORE_FULL;
     status->job =
         ledger->jobs.open.kind != EVENFS_JOB_NONE ? ledger->jobs.open : ledger->jobs.open_scrub;
-    /* What it could not check is no reason for a pause. */
+    /* A scrub's reason says what it could not check, and would be taken for that of a pause. */
     if (status->job.kind == EVENFS_JOB_SCRUB)
         status->job.reason[0] = '\0';
     if (store->roll.seating.phase > PHASE_STAGING)

@@ -15,7 +15,10 @@ static bool stays(const struct paper *paper)
            !paper->gone;
 }
 
-/* With no winner, an entry or bytes may yet prove right, unless a copy that stays has the same. */
+/*
+ * For a block with no winner: whether the copy can go. Its entry or its bytes may yet prove right,
+ * so it must stay unless a seated copy has the same.
+ */
 static bool adds_nothing(const struct ballot *ballot, const struct paper *own, unsigned index)
 {
     const bool never_written = ballot_has_seen(own, index) &&
@@ -82,7 +85,10 @@ static bool entries_agree(struct store *store, const struct copies *copies, stru
     return true;
 }
 
-/* A job compares the copies that it moves. A vote that goes with no heir has not been cast yet. */
+/*
+ * Whether dropping the copy could change the result of a ballot. A job compares the copies that it
+ * moves, but one that is surplus only because r was lowered has never been compared with the rest.
+ */
 static bool may_decide_a_vote(struct store *store, const struct copies *copies,
                               const struct holder *holder)
 {

@@ -4,7 +4,7 @@
 #include "store/io.h"
 #include "store/recent.h"
 
-/* What no current copy can tell of counts as data. */
+/* Marks that no current copy can give are MARK_UNREADABLE, which counts as data. */
 static void read_marks(struct store *store, uint32_t extent, struct span span, uint64_t *marks)
 {
     const struct holder *chosen = NULL;

@@ -1,10 +1,10 @@
-/* Choosing the holders that a plain read can go to. */
+/* Choosing the holders that a plain read can go to. Calls are made without `mutex`. */
 #ifndef EVENFS_STORE_SOURCES_H
 #define EVENFS_STORE_SOURCES_H
 
 #include "store/copies.h"
 
-/* The current holders of a span, best first. None if one copy's word is not enough. */
+/* The current holders of a span, best first. There are none if the span needs a ballot. */
 struct sources {
     bool allocated;
     bool others; /* there are holders that a ballot could turn to */

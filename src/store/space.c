@@ -160,7 +160,7 @@ void space_note_refusal(struct store *store, int code)
     store->blocks_at_refusal = store->blocks;
 }
 
-/* A quota does not show in the free space, but its end shows in the writes that succeed. */
+/* A quota does not show in the free space, so enough successful writes also end a refusal. */
 bool space_is_full_locked(struct store *store, uint64_t free_bytes)
 {
     const struct geometry *geometry = &store->geometry;

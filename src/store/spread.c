@@ -4,7 +4,7 @@
 #include "store/relay.h"
 
 #define SLICES_MAX (SPAN_BLOCKS_MAX * BLOCK_BYTES / SLICE_BYTES)
-/* Trying a way that is blocked holds writes up, so each failure doubles the pause after it. */
+/* Trying a blocked route holds writes up, so each failure doubles the pause after it. */
 #define PAUSE_TICKS_MIN 300
 #define PAUSE_TICKS_MAX 86400
 
@@ -26,7 +26,7 @@ static bool begin(struct spread *spread, const struct copies *copies, struct req
     struct store *store = spread->store;
     LOCK(&store->mutex);
 
-    /* What has failed may have been a node, and not a way. */
+    /* The last failure may have been a node's, and not a route's, so try again after a change. */
     if (store->spread_pause.upheavals != store->upheavals)
         store->spread_pause = (struct spread_pause){.upheavals = store->upheavals};
     for (unsigned i = 0; i < copies->count && store->ticks >= store->spread_pause.end; i++) {
@@ -60,7 +60,7 @@ static struct taker *first_taker(struct spread *spread, unsigned slice)
     return &spread->takers[(spread->ticket + slice) % spread->count];
 }
 
-/* Returns NULL if some way is known to be blocked. */
+/* Returns NULL if some route is known to be blocked. */
 static struct request *make_slice(struct spread *spread, const struct buffer *data, unsigned slice)
 {
     const struct taker *first = first_taker(spread, slice);

@@ -7,9 +7,15 @@
 
 #include "store/internal.h"
 
-/* Adds to a member's standing. This alone has nothing saved, and starts no catching up. */
+/*
+ * Sets `bits` in a member's standing, and returns whether that changed it. It neither asks for a
+ * save nor starts a catch-up.
+ */
 bool standing_lower(struct store *store, unsigned member, struct blocks blocks, unsigned bits);
-/* The same for a member that writes go to: nothing is acknowledged until it has been saved. */
+/*
+ * The same, for a member that writes go to. It wants a save, so nothing is acknowledged before
+ * that, and it starts a catch-up.
+ */
 void standing_fall_behind(struct store *store, unsigned member, struct blocks blocks,
                           unsigned bits);
 /* The member has the blocks, verified and durable. */
@@ -19,9 +25,9 @@ void standing_restore_at_sync(struct store *store, unsigned member, struct block
 /* The member has synced the file that has these blocks, so those that were delivered count. */
 void standing_restore_delivered(struct store *store, unsigned member, struct blocks blocks);
 
-/* Whether the member's entries have no say on some of the blocks. */
+/* Whether the member has no vote on some of the blocks. */
 bool standing_is_outdated(const struct store *store, unsigned member, struct blocks blocks);
-/* Sets to `value`, in the map, those of the blocks on which they do have a say. */
+/* Sets to `value`, in `map`, those of the blocks on which the member has a vote. */
 void standing_set_votes(const struct store *store, unsigned member, struct blocks blocks,
                         struct runmap *map, uint64_t value);
 
@@ -40,7 +46,7 @@ uint64_t standing_count_lacking(const struct store *store, unsigned member, stru
 /* Whether any of those has not been delivered yet. */
 bool standing_is_owed(const struct store *store, unsigned member, struct blocks blocks);
 
-/* Takes from a map of blocks those of the extents that are not allocated. */
+/* Removes from a map of blocks all that lie in extents which are not allocated. */
 void standing_keep_allocated(const struct store *store, struct runmap *blocks);
 /* Takes the blocks off one member's books, or off all the books. */
 void standing_forget_member(struct store *store, unsigned member, struct blocks blocks);

@@ -32,7 +32,7 @@ static void note_surplus(struct store *store, const struct copies *copies, void 
     }
 }
 
-/* A node that takes over another's directory has its copies, and knows as much of them. */
+/* A node that takes over another's directory gets its copies, and so their standing too. */
 static void inherit_locked(struct store *store, struct runmap *extents)
 {
     struct account *heir = &store->ledger.accounts[MEMBER_SPARE];
@@ -48,8 +48,7 @@ static void inherit_locked(struct store *store, struct runmap *extents)
         naming_update_locked(store, MEMBER_SPARE);
 }
 
-/* A copy that a new holder has already counts as staged. So it keeps its say, and is only repaired.
- */
+/* A copy that a new holder has already counts as staged, so it keeps its vote and is repaired. */
 static void stage_existing(struct store *store, const struct copies *copies, void *context)
 {
     const struct runmap *existing = context;
@@ -82,7 +81,7 @@ void store_begin_change(struct store *store, const struct seating *seating,
         runmap_clear(&existing[member]);
 }
 
-/* Whatever file a new holder has of an extent that was not staged, it is no copy to go by. */
+/* If an extent was not staged, any file that its new holder has of it must not get a vote. */
 static void mark_unstaged(struct store *store, const struct copies *copies, void *context)
 {
     (void)context;

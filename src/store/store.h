@@ -1,5 +1,7 @@
 /*
- * The replicated file. Between store_open() and store_close(), any call may come from any thread.
+ * The replicated file. Between store_open() and store_close(), any call may come from any thread,
+ * and takes its own locks. A change is sure to be durable only after a sync or store_close(),
+ * unless its call says otherwise. A call that fails returns a negative errno.
  */
 #ifndef EVENFS_STORE_STORE_H
 #define EVENFS_STORE_STORE_H
@@ -80,10 +82,11 @@ ssize_t store_read(struct store *store, void *buffer, size_t length, uint64_t of
 ssize_t store_write(struct store *store, const void *buffer, size_t length, uint64_t offset);
 
 /*
- * Handing a request to a node's thread and back costs more than a disk that has it cached. So a
- * caller that can spare its thread may have that do the disk's work itself. Should the disk hang,
- * another thread takes over and calls `resume`. The first then returns STORE_LEFT_BEHIND, at any
- * later time, when the store may be gone. Its buffer must last until it has.
+ * Handing a request to a node's thread and back costs more than a cached disk does. So the two
+ * calls below may do the disk's work on the caller's thread. If the disk hangs, another thread
+ * finishes the call and gives its result to `resume`. The caller's thread then returns
+ * STORE_LEFT_BEHIND whenever the disk lets it, when the store may be gone. Its buffer must last
+ * until then.
  */
 struct store_takeover {
     void (*resume)(struct store_takeover *takeover, ssize_t result);
@@ -91,7 +94,7 @@ struct store_takeover {
 
 #define STORE_LEFT_BEHIND INT_MIN
 
-/* As store_read(), but for anything out of the ordinary the result is -EAGAIN: use that instead. */
+/* As store_read(). Anything out of the ordinary gives -EAGAIN; call store_read() then. */
 ssize_t store_read_here(struct store *store, void *buffer, size_t length, uint64_t offset,
                         struct store_takeover *takeover);
 /* As store_write(). */
@@ -112,14 +115,17 @@ struct store_cursor {
     uint64_t start; /* the losses from before it began */
 };
 
-/* Starts after the losses that somebody has been told of, as a new descriptor does on Linux. */
+/* Skips the losses that were already reported to someone, as a new descriptor does on Linux. */
 void store_cursor_init(struct store *store, struct store_cursor *cursor);
 /*
  * Returns once every change that finished before the call is durable on every current holder.
  * Fails with -EIO, once for each cursor, if writes were lost since the cursor last heard.
  */
 int store_sync(struct store *store, struct store_cursor *cursor);
-/* The same, but only for losses since the cursor began, and store_sync() tells of them again. */
+/*
+ * The same, but it fails only for losses since the cursor began, and leaves them for store_sync()
+ * to report again.
+ */
 int store_flush(struct store *store, const struct store_cursor *cursor);
 
 struct store_stat {
@@ -165,8 +171,10 @@ void store_tick(struct store *store);
 /* Zeroes the nodes' error counts, durably. Damage that is not repaired stays on record. */
 int store_clear_errors(struct store *store);
 
-/* Reports. They leave the header alone, and wait for no node. The status shows no catching up or
- * scrub in progress. */
+/*
+ * Reports. They leave the ioctl's header alone, and wait for no slow node. The status has the jobs
+ * as they were last recorded, and so never a catch-up.
+ */
 
 void store_report_status(struct store *store, struct evenfs_status *status);
 int store_report_node(struct store *store, struct evenfs_node *node);

@@ -8,7 +8,7 @@ struct flush {
     bool changed;
     struct flush_target {
         bool wanted;
-        bool wrote; /* users did, or a job */
+        bool wrote; /* it has unsynced blocks, from users or from a job */
         struct request *request;
     } targets[MEMBER_LIMIT];
 };
@@ -162,7 +162,10 @@ int store_sync(struct store *store, struct store_cursor *cursor)
     return -EIO;
 }
 
-/* Keeps the bits of `keep` and of whatever has been written or stranded since it was taken. */
+/*
+ * Clears every in-flight bit but those in `keep`, and those of extents that were written or
+ * stranded since `keep` was made. Returns whether it cleared any.
+ */
 static bool clear_bits(struct store *store, struct runmap *keep)
 {
     struct runmap *in_flight = &store->ledger.in_flight;

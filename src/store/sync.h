@@ -4,7 +4,7 @@
 
 #include "store/internal.h"
 
-/* As store_sync(), but leaves the news of lost writes for the user's own next sync. */
+/* As store_sync(), but it leaves lost writes for the user's next sync to report. */
 int sync_flush(struct store *store);
 
 /*

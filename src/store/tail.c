@@ -20,7 +20,7 @@ static bool is_lost(struct store *store, uint64_t block)
     return verdict_is_final(runmap_get(&store->ledger.unreadable, block));
 }
 
-/* A block that cannot be read cannot be cut, and must never come back uncut. */
+/* The end of a lost block cannot be zeroed, so no copy of it may ever count again. */
 static int outdate_every_copy(struct store *store, const struct copies *copies, uint64_t block)
 {
     {
@@ -62,7 +62,7 @@ static bool has_only_holes(struct store *store, const struct copies *copies,
     return true;
 }
 
-/* Zeroing what is zero already would be held against the holders that are away. */
+/* Zeroing a span that is all holes would needlessly mark the absent holders as having missed it. */
 static bool is_blank(struct store *store, const struct copies *copies, struct span span)
 {
     bool blank = !copies->torn && !copies->unreadable && copies_count(copies, ROLE(CURRENT)) > 0;

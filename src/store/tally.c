@@ -63,7 +63,7 @@ static bool is_dated(const struct paper *paper, unsigned index)
     return !(paper->standing[index] & (STANDING_OUTDATED | STANDING_UNDATED));
 }
 
-/* Whether only copies that may be from a backup speak for the mark. */
+/* Whether the mark is found only on copies that may be from a backup. */
 static bool is_undated(const struct ballot *ballot, unsigned index, uint64_t mark)
 {
     PAPER_FOREACH (paper, ballot) {
@@ -127,8 +127,8 @@ static uint64_t take_as_it_is(const struct ballot *ballot, unsigned index)
 struct silence {
     bool seated_heard; /* some seated holder has been */
     bool away;         /* a holder that could have the bytes is out of reach */
-    bool side_away;    /* one that is up to date is */
-    bool voter_away;   /* and writes went to it */
+    bool side_away;    /* a holder that has a vote is out of reach */
+    bool voter_away;   /* the same, and it is not surplus */
     bool erring;
     int hindrance;
 };
@@ -155,6 +155,7 @@ static struct silence listen(const struct ballot *ballot, unsigned index)
     return silence;
 }
 
+/* The verdict on a block that has no winner, given its `old` one. */
 static unsigned judge(const struct ballot *ballot, struct silence silence, unsigned old, bool tied)
 {
     if (old > VERDICT_FAILING || (old == VERDICT_FAILING && (silence.away || silence.erring)))

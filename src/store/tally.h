@@ -24,7 +24,7 @@ bool tally_decide(struct ballot *ballot);
 /* Whether the mark could win: it says hole, or some copy has the data for it. */
 bool tally_is_backed(const struct ballot *ballot, unsigned index, uint64_t mark);
 
-/* Whether the paper's entry for the block has any say. */
+/* Whether the copy has a vote on the block. */
 static inline bool tally_has_vote(const struct paper *paper, unsigned index)
 {
     return !(paper->standing[index] & STANDING_OUTDATED);

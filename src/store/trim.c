@@ -6,7 +6,7 @@
 #include "store/repair.h"
 #include "store/replicate.h"
 
-/* Deletes those of the next extents from `start` on, and returns where to go on. */
+/* Deletes the copies of one batch of `extents`, from `start` on. Returns where the next starts. */
 static uint64_t delete_copies(struct store *store, const struct runmap *extents, uint64_t start)
 {
     const uint64_t end = start + REMOVE_EXTENTS_MAX;
@@ -56,7 +56,7 @@ int trim_free(struct store *store, uint32_t start, uint32_t end)
     return code;
 }
 
-/* The count of blocks is only a guide, and stops at one. The copies have the last word. */
+/* The map's count of blocks is an estimate that never falls below 1, so the copies are read. */
 int trim_free_if_empty(struct store *store, struct copies *copies)
 {
     struct repair_result result;

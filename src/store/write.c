@@ -26,7 +26,7 @@ static void note_modified_locked(struct store *store)
     store->changed = true;
 }
 
-/* A member that was dropped on the way must be known as such before the change is acknowledged. */
+/* If a member was dropped during the change, that must be saved before the change returns. */
 static int acknowledge(struct store *store, int code)
 {
     {
@@ -77,7 +77,7 @@ static int end_piece(struct writing *writing)
     return code;
 }
 
-/* Frees it. */
+/* Leaves the gate, frees `writing`, and returns the call's result. */
 static ssize_t end_writing(struct writing *writing, int code)
 {
     AUTO_FREE struct writing *owned = writing;
@@ -107,8 +107,10 @@ static void take_over(void *context, struct request *request)
     takeover->resume(takeover, end_writing(writing, end_piece(writing)));
 }
 
-/* Only a write of one piece is attempted, since another thread could not go on with the caller's
- * buffer. */
+/*
+ * Only a write of one piece is attempted, since another thread could not go on with the caller's
+ * buffer.
+ */
 static ssize_t write_pieces(struct writing *writing, const uint8_t *bytes)
 {
     int code = 0;

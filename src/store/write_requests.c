@@ -6,7 +6,7 @@
 /* A write this long is likely part of a stream, and will not be written again. */
 #define STREAM_BLOCKS 32
 
-/* The marks only steer the count of blocks and the undoing, so one copy's word is enough. */
+/* The old marks serve only to count blocks and to undo growth, so one copy's are enough. */
 static void take_answer(struct write *write, unsigned index, struct request *request)
 {
     struct store *store = write->store;
@@ -24,7 +24,7 @@ static void take_answer(struct write *write, unsigned index, struct request *req
         standing_fall_behind(store, member, store_whole_extent(store, request->extent),
                              STANDING_UNCHECKED);
     }
-    /* A lack of space is the store's news, and a missing file is the next repair's. */
+    /* A full disk is logged for the whole store, and a missing file is left to the next repair. */
     if (answer->code == -ENOENT)
         (void)members_check(store->members, member);
     else if (!answer->loss && !error_is_full(answer->code))

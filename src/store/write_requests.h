@@ -26,7 +26,8 @@ typedef bool attempt_fn(const struct attempt *attempt);
 
 /* Makes one request for each written holder whose last attempt is `chosen`, but sends none. */
 void write_requests_make(struct write *write, attempt_fn *chosen, unsigned flags, struct span span);
-/* Sends those that are not sent yet, waits for all, puts the results in `outcome`, and frees them.
+/*
+ * Sends those that are not sent yet, waits for all, puts the results in `outcome`, and frees them.
  */
 void write_requests_finish(struct write *write);
 /* Does both. */
