@@ -128,7 +128,9 @@ static void recognise(struct members *members, const struct records *records, bo
     *member = *ours && roster_find_member(&members->roster, records->node_id) < MEMBER_LIMIT;
 }
 
-/* Its records may be old, so only the user can say whether it still belongs there. */
+/*
+ * The directory's records may be old, so only the user can say whether it is still in that store.
+ */
 static void describe_other_store(const char *path, const struct records *records,
                                  struct error *error)
 {
@@ -206,7 +208,9 @@ static int check_contents(const struct check *check, struct node *node, struct e
     return code;
 }
 
-/* Looking first names the cause better; looking again with the lock makes it hold. */
+/*
+ * It looks before locking, which gives a better message, and again after, when nothing can change.
+ */
 static int claim(const struct check *check, struct node *node, struct error *error)
 {
     int code = check_contents(check, node, error);

@@ -1,4 +1,8 @@
-/* Directories that are to become nodes: of a new store, or of one that is open. */
+/*
+ * Directories that are to become nodes: of a new store, or of one that is open. A `struct
+ * candidates` belongs to one thread. It owns the new nodes, and holds a reference to each of the
+ * others.
+ */
 #ifndef EVENFS_MEMBERS_CANDIDATES_H
 #define EVENFS_MEMBERS_CANDIDATES_H
 
@@ -27,17 +31,20 @@ int candidates_check(struct candidates *candidates, const struct node_host *host
 void candidates_release(struct candidates *candidates);
 
 /*
- * Gives the seating's other layout, and its policy, the zones that the nodes' hosts call for. The
- * candidates have the new seats, and `members`, if there are others, has those. Either may be NULL.
+ * Gives the seating's other layout, and its policy, the zones that the nodes' hosts call for.
+ * `candidates` has the nodes of the new seats, and `members` those of the rest. Either may be NULL
+ * if there are no such seats.
  */
 void candidates_choose_zones(const struct candidates *candidates, struct members *members,
                              struct seating *seating, struct policy *policy);
 
 /* Clears what an unfinished job left in them, and lays out empty nodes. A failure wipes them. */
 int candidates_format(struct candidates *candidates, struct error *error);
-/* Leaves alone one that has inherited copies. */
+/* Empties the new nodes again, unless they have inherited copies. */
 void candidates_wipe(struct candidates *candidates);
-/* Makes formatted ones the first members of a store. The roster gains their records. */
+/*
+ * Makes the formatted nodes the first members of a store, durably. The roster gains their records.
+ */
 int candidates_found_store(struct candidates *candidates, struct roster *roster,
                            const struct ledger *ledger, struct error *error);
 

@@ -25,7 +25,7 @@ static struct sighting *add(struct discovery *discovery, const char *path, bool 
     return sighting;
 }
 
-/* So that a path which hangs is not waited for again under the name that the others know it by. */
+/* Makes a path that hangs absolute, so that it is not waited for again under its recorded name. */
 static void guess_canonical_path(struct sighting *sighting)
 {
     char here[PATH_MAX];
@@ -62,8 +62,10 @@ static void add_given(struct discovery *discovery, const char *const *paths, uns
     }
 }
 
-/* A node that was given under a new name, on this host or on another, is not looked for under its
- * old. */
+/*
+ * Whether the user gave the node under another name, and one of the two names is on another host.
+ * It is then not looked for under the recorded one.
+ */
 static bool was_given_otherwise(const struct discovery *discovery,
                                 const struct member_record *record)
 {

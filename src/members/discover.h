@@ -8,7 +8,7 @@
 int discover_nodes(struct discovery *discovery, const char *const *paths, unsigned count,
                    struct error *error);
 void discover_release(struct discovery *discovery);
-/* For one that has failed since it was chosen. The state must then be decided again. */
+/* Drops a decider that has failed since it was chosen. The state must then be decided again. */
 void discover_dismiss_decider(struct discovery *discovery, int code, const struct error *cause);
 
 /*

@@ -37,8 +37,7 @@ struct member {
 
     /* A failed node, attached for a moment to be read. */
     struct node *reader;
-    struct node
-        *late_reader; /* closed; each further try before it has ended would leave a thread */
+    struct node *late_reader; /* closed; no new reader until it ends, or threads pile up */
     enum trust reader_trust;
     unsigned reader_users;
     uint64_t reader_tick; /* until when it is known that it cannot be read */
@@ -65,11 +64,11 @@ struct members {
     uint64_t ticks;
     unsigned probes; /* under way */
 
-    struct version version; /* its base is the last save that succeeded, and its serial the last */
-    uint64_t saved_once;    /* what was wanted when the last success began */
-    uint64_t former_base;   /* the success before that one */
+    struct version version; /* base: the last save that succeeded; serial: the last begun */
+    uint64_t saved_once;    /* `saves_wanted` when the last success began */
+    uint64_t former_base;   /* the success before `version.base` */
     unsigned successes;     /* since members last came or went */
-    uint64_t changes;       /* counts the times that they did */
+    uint64_t changes;       /* counts the times that members came or went */
     bool manifests_due;
 };
 

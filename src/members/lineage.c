@@ -32,7 +32,7 @@ bool lineage_outranks(const struct records *a, const struct records *b)
 {
     const bool ahead = lineage_is_ahead(&a->roster, &b->roster);
 
-    /* A minority that was mounted often, but never written, has only its serials to show. */
+    /* Changes count first: a minority that was often mounted but never written has high serials. */
     if (ahead != lineage_is_ahead(&b->roster, &a->roster))
         return ahead;
     return version_is_newer(a->version, b->version);
@@ -45,8 +45,9 @@ uint64_t lineage_last_serial(const struct records *records)
 }
 
 /*
- * A backup that was restored and then mounted by itself may have caught up in serials. But it has
- * none in common with the record, as the node itself has even if it missed the last save or two.
+ * A backup that was restored and then mounted by itself may have caught up in serials, but it
+ * shares none with the deciding state's record of it. The real node does share one, even if it
+ * missed the last save or two.
  */
 static bool share_a_serial(const struct member_record *a, const struct member_record *b)
 {

@@ -28,8 +28,7 @@ bool lineage_wrote_alone(const struct records *records, const struct roster *ros
 /* Whether `a` should decide rather than `b`. Both have a state. */
 bool lineage_outranks(const struct records *a, const struct records *b);
 
-/* A serial that no save in the line of these records can have exceeded, even if it is out of sight.
- */
+/* An upper bound on the serials that these records' daemon saved, even on nodes that are absent. */
 uint64_t lineage_last_serial(const struct records *records);
 
 /* `record` is what the deciding state says about the node that carries `records`. */

@@ -23,7 +23,9 @@ struct members_options {
     const char *mount_point; /* canonical, or NULL: no node may lie under it or around it */
 };
 
-/* These are called with this room's mutex, so the client must not hold its own while it calls here.
+/*
+ * These are called with this room's mutex. So the client must not hold a lock that they take while
+ * it calls this room.
  */
 struct members_client {
     void *context;
@@ -47,7 +49,10 @@ struct members_findings {
 int members_open(struct members **result, const struct node_host *host, struct log *log,
                  const struct members_options *options, const char *const *paths, unsigned count,
                  struct members_findings *findings, struct error *error);
-/* Fails if too few were found. Otherwise those that can be used become arrivals. */
+/*
+ * The second step of opening. Fails if too few nodes were found; otherwise those that can be used
+ * become arrivals.
+ */
 int members_seat(struct members *members, const struct members_client *client, struct error *error);
 /* Has the next members_open() wait for this one's end, instead of failing. */
 void members_announce_close(struct members *members);
@@ -60,13 +65,16 @@ void members_close(struct members *members);
 void members_want_save(struct members *members);
 /* Returns once all that was wanted is durable; at once if it already is. */
 int members_save(struct members *members);
-/* The same, for before and after a change to the store: also notes it as these members' work. */
+/*
+ * The same, for before and after a change to the store. It also records that the present members
+ * have taken part in a change (rule 3 in lineage.h).
+ */
 int members_save_for_change(struct members *members);
 /* Saves until this mount's state outranks any that it has not seen. */
 int members_establish(struct members *members);
 /*
- * Saves in any case. If the present members have changed the store, that is noted anew, so that a
- * copy of a node from before now is known to be old.
+ * Saves even if nothing was wanted. If the present members have changed the store, that is recorded
+ * anew, so that a backup of a node from before now is known to be old.
  */
 int members_save_again(struct members *members);
 /* Has the next save rewrite the manifests too. */
@@ -113,12 +121,14 @@ struct arrival {
  * absent ones, and closes idle files if asked to. It never waits for long.
  */
 void members_tick(struct members *members, bool close_idle_files);
-/* Looks for the absent ones now, and waits. Fails if a missing one is back, but cannot be let in.
- */
+/* Looks for the absent members now, and waits. Fails if one is back but cannot be let in. */
 int members_probe(struct members *members, struct error *error);
-/* Returns whether there is any. They stay until they are admitted. */
+/* Returns whether there are any arrivals. They stay listed until they are admitted. */
 bool members_list_arrivals(struct members *members, struct arrival arrivals[MEMBER_LIMIT]);
-/* Makes them present. Whatever the client holds against them is first saved on the others. */
+/*
+ * Makes the arrivals present. If one is not fully trusted, what the client has recorded about it is
+ * first saved on the other members.
+ */
 void members_admit(struct members *members, const struct arrival arrivals[MEMBER_LIMIT]);
 
 /*
@@ -153,7 +163,8 @@ void members_begin_change(struct members *members, const struct seating *seating
                           const struct policy *policy, struct node *const *nodes);
 void members_commit(struct members *members);
 void members_begin_cleaning(struct members *members);
-/* Makes the members without a seat absent for good. The caller frees the `nodes` of those present.
+/*
+ * Makes the members without a seat absent for good. The caller frees the `nodes` of those present.
  */
 void members_let_go(struct members *members, struct node *nodes[MEMBER_LIMIT]);
 void members_end_change(struct members *members);

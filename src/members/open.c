@@ -95,7 +95,7 @@ static void note_missing_locked(struct members *members, unsigned member)
     const char *cause = seen && seen->failure ? seen->cause : "another node is at its path";
     const bool hangs = seen && (seen->failure == -ETIMEDOUT || seen->failure == -EINPROGRESS);
 
-    /* It is no news that one which a job has finished with is gone. */
+    /* Setting the cause first keeps the log quiet about a member that a job has finished with. */
     if (!seating_is_needed(&members->roster.seating, member))
         text_format(members->roll.members[member].cause, sizeof members->roll.members[member].cause,
                     "%s", cause);
@@ -182,8 +182,8 @@ static int check_majority_locked(struct members *members, struct error *error)
 }
 
 /*
- * A discarded node keeps the copies that nothing could replace, unless its side changed them. The
- * marks that its side made for one of ours are the list of those.
+ * A discarded node keeps the copies that nothing could replace, unless its side changed them. Its
+ * side marked each change as missed by our members, which gives the list of them.
  */
 static void discard_locked(struct members *members, unsigned member, struct records *theirs)
 {
@@ -241,7 +241,7 @@ static void receive(struct members *members, unsigned member, struct sighting *s
         records_free(theirs);
 }
 
-/* Some that were found may have turned out not to take writes. */
+/* For -o degraded: leaves out of the count the nodes that were found but cannot be written to. */
 static void go_on_with_the_usable_locked(struct members *members)
 {
     struct roll *roll = &members->roll;

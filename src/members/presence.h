@@ -1,4 +1,7 @@
-/* Members going absent and becoming present. */
+/*
+ * Members going absent and becoming present. A function whose name ends in _locked is called with
+ * `mutex`, and the others without.
+ */
 #ifndef EVENFS_MEMBERS_PRESENCE_H
 #define EVENFS_MEMBERS_PRESENCE_H
 
@@ -12,8 +15,7 @@ void presence_announce_locked(struct members *members);
 /* Makes a member absent, or notes a new cause for that. It closes its node. */
 void presence_drop_locked(struct members *members, unsigned member, int failure, const char *cause);
 
-/* Words for an error that a node gave while `doing` something. Returns the failure that it means.
- */
+/* Describes an error that a node gave while `doing` something. Returns the failure to record. */
 int presence_describe(struct node *node, int code, const char *doing, struct error *cause);
 
 /* Sends every present member a DESCRIBE with these flags, and waits until `time` at most. */

@@ -172,7 +172,7 @@ static struct probe *begin_if_due(struct members *members, unsigned member, bool
     if (members->roll.superseded || !members->roster.members[member].absent || self->released ||
         self->probed || (!now && members->ticks < self->probe_tick))
         return NULL;
-    /* A reader does without a disk that was away, but must be able to renew its leases. */
+    /* A read-only mount takes no local disk back, but needs remote nodes for their leases. */
     if (!members->options.writable &&
         (members->options.unlocked || !presence_is_remote_locked(members, member)))
         return NULL;
@@ -204,7 +204,7 @@ int members_probe(struct members *members, struct error *error)
 {
     const uint64_t time = clock_now() + 4 * node_timeout(&members->host);
 
-    /* One that is under way may have looked too early. */
+    /* Twice, since a probe that was already under way may have looked too early. */
     probe_all(members, true, time);
     probe_all(members, true, time);
 

@@ -116,8 +116,10 @@ static void greet(struct members *members, const struct arrival *arrivals)
     }
 }
 
-/* A node's first save erases what showed it to be in doubt, so a crash then must not lose the
- * marks. */
+/*
+ * A node's first save erases the evidence that it cannot be trusted. So its marks are saved on the
+ * others first, where a crash cannot lose them.
+ */
 void members_admit(struct members *members, const struct arrival arrivals[MEMBER_LIMIT])
 {
     bool doubts = false;

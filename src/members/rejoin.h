@@ -5,8 +5,8 @@
 #include "members/presence.h"
 
 /*
- * Makes an arrival of an absent member's locked node, given the answer to a PREPARE, or NULL in a
- * store that is not writable. If that has failed, it closes the node instead.
+ * Turns an absent member's locked node into an arrival, and takes over the reference. `prepared` is
+ * the answer to its PREPARE, or NULL if the store is read-only. If that failed, the node is closed.
  */
 void rejoin_receive_locked(struct members *members, unsigned member, struct node *node,
                            const struct records *records, enum trust trust,

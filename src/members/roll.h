@@ -1,4 +1,7 @@
-/* Who is present, at one moment, and whether they are enough. */
+/*
+ * Who is present, at one moment, and whether they are enough. A roll is plain data, and holds no
+ * references to its nodes.
+ */
 #ifndef EVENFS_MEMBERS_ROLL_H
 #define EVENFS_MEMBERS_ROLL_H
 

@@ -24,7 +24,7 @@ void members_want_manifests(struct members *members)
     members->manifests_due = true;
 }
 
-/* The random part keeps lines that have parted from sharing a serial by chance. */
+/* The random part keeps the two sides of a split from reaching the same serial by chance. */
 static uint64_t next_serial(uint64_t last)
 {
     uuid_t random;
@@ -120,7 +120,7 @@ static void succeed_locked(struct members *members, const struct save *save)
     }
     members->former_base = members->version.base;
     members->version.base = save->serial;
-    /* If the next mount may meet only one of these members, rot in one slot must not cost it. */
+    /* If the next mount may meet only one of these members, save twice, to fill both slots. */
     members->saves_done = roll_margin(&members->roll) > 1 ? save->ticket : members->saved_once;
     members->saved_once = save->ticket;
     if (members->changes != save->changes)
@@ -165,7 +165,7 @@ static int begin(struct members *members, struct save *save, uint64_t *ticket, b
         return -EIO;
     if (is_done(members, *ticket, for_change))
         return 0;
-    /* Without a quorum, one save tells those that are left who is absent, and no more. */
+    /* Without a quorum, only one save is made: it tells the members that are left who is absent. */
     if (!roll_has_quorum(&members->roll) && (for_change || !members->manifests_due))
         return -EROFS;
     begin_locked(members, save, for_change);

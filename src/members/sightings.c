@@ -2,7 +2,7 @@
 
 #include "members/contact.h"
 
-/* How long the last daemon may take to finish, and then to let go of all that do not hang. */
+/* How long the last daemon may take to finish, and then to unlock the nodes that do not hang. */
 #define FINISH_TIME (300 * SECOND)
 #define LETTING_GO_TIME (2 * SECOND)
 #define LOCK_PAUSE (2 * MILLISECOND)
@@ -126,7 +126,7 @@ static int take_lock(struct discovery *discovery, struct sighting *sighting, str
 
 struct locking {
     bool any_locked;
-    bool finishing;                /* some node is held by a daemon that is */
+    bool finishing;                /* some node is locked by a daemon that is finishing */
     const struct sighting *leased; /* one whose last lease has yet to run out, or NULL */
 };
 

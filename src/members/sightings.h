@@ -19,7 +19,7 @@ struct sighting {
     bool discarded;
     int failure;
     char cause[256];
-    struct request *request; /* in hand */
+    struct request *request; /* the one in progress */
 };
 
 struct discovery {

@@ -5,7 +5,7 @@
 #include "members/discover.h"
 #include "members/lineage.h"
 
-/* The best word on who belongs. With no state left, that is the given node's manifest. */
+/* The sighting that best knows who belongs. With no state left, it is the given node's manifest. */
 static const struct sighting *find_newest(const struct discovery *discovery)
 {
     const struct sighting *newest = sightings_first_node(discovery);
@@ -32,7 +32,7 @@ static const struct sighting *find_node(const struct discovery *discovery, size_
     return NULL;
 }
 
-/* Whoever clears out an old disk or a backup does not mean the store that it came from. */
+/* Refuses a removed node or a backup, since whoever clears one out does not mean the live store. */
 static int check_given(const struct discovery *discovery, const struct sighting *newest,
                        struct error *error)
 {
