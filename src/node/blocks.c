@@ -182,8 +182,7 @@ static int write_span(struct copy *copy, struct request *request)
     return code;
 }
 
-/* With an empty span, it only has the copy synced, now or later, which one that is read-only can
- * be. */
+/* With an empty span it only syncs the copy, now or later. That works on a read-only file too. */
 int blocks_serve_write(struct site *site, struct request *request)
 {
     const bool empty = request->span.count == 0;
@@ -202,7 +201,9 @@ int blocks_serve_write(struct site *site, struct request *request)
     return request->answer.loss ? loss_error(request->answer.loss) : files_sync_names(&site->files);
 }
 
-/* One sync of a filesystem shows no progress, so it must find little left to write. */
+/*
+ * A sync of the whole filesystem cannot restart its deadline, so the files are written out first.
+ */
 static void write_out_bulk(struct site *site, struct request *request)
 {
     RUNMAP(extents);

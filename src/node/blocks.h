@@ -1,4 +1,7 @@
-/* The requests that read, check, write and sync the blocks of copies. */
+/*
+ * The requests that read, check, write and sync the blocks of copies. Each is served as
+ * serve_request() describes.
+ */
 #ifndef EVENFS_NODE_BLOCKS_H
 #define EVENFS_NODE_BLOCKS_H
 

@@ -74,7 +74,7 @@ static bool verifies(const struct packet_part *part, const uint8_t *data)
     return true;
 }
 
-/* A file that is there already is overwritten in place: some of its blocks may be the last good. */
+/* An existing file is overwritten in place, since it may have the last good copy of some block. */
 static int store_part(struct site *site, struct request *request, const struct packet_part *part,
                       const uint8_t *data)
 {

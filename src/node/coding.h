@@ -1,5 +1,7 @@
-/* A node's two parts in an exchange: making a packet of its own copies, and getting its share of
- * one. */
+/*
+ * A node's two tasks in an exchange: encoding a packet from its own copies, and decoding and
+ * storing its part of one. What it stores is durable after the next SYNC.
+ */
 #ifndef EVENFS_NODE_CODING_H
 #define EVENFS_NODE_CODING_H
 

@@ -1,4 +1,6 @@
-/* One node's copy of one extent: a file under subfiles/ that holds the data and then the trailer.
+/*
+ * One node's copy of one extent: a file under subfiles/ that holds the data and then the trailer. A
+ * `struct copy` belongs to one thread, and borrows its file from files.h until it is closed.
  */
 #ifndef EVENFS_NODE_COPY_H
 #define EVENFS_NODE_COPY_H
@@ -8,7 +10,7 @@
 struct copy {
     struct site *site;
     uint32_t extent;
-    struct open_file *open; /* NULL unless it is */
+    struct open_file *open; /* NULL unless it is open */
     bool written;
     bool blank;    /* just created, so there is nothing to punch */
     bool uncached; /* its blocks, unlike its trailer, are read past the cache */
@@ -23,7 +25,7 @@ int copy_open(struct copy *copy, struct site *site, uint32_t extent, enum node_o
 bool copy_open_dirty(struct copy *copy, struct site *site, uint32_t extent);
 /* For reading the extent's first stray. */
 int copy_open_stray(struct copy *copy, struct site *site, uint32_t extent);
-/* What was written is durable after the next files_sync(). It may be closed already. */
+/* What was written is durable after the next files_sync(). Closing a copy twice is harmless. */
 void copy_close(struct copy *copy);
 
 /* A copy that is closed at the end of the enclosing block. */
@@ -43,7 +45,7 @@ int copy_measure(struct copy *copy, struct span span, const uint64_t *marks, uin
 int copy_write(struct copy *copy, struct span span, const uint64_t *marks, const uint8_t *data);
 /* Gives the file its full length, although some of its entries were never written. */
 int copy_lengthen(struct copy *copy);
-/* A span that ends the extent takes the trailer with it. */
+/* If the span ends the extent, the hint covers the trailer too. */
 void copy_hint(struct copy *copy, enum node_hint hint, struct span span);
 
 #endif

@@ -4,7 +4,7 @@
 
 #include "util/text.h"
 
-/* A process that was stopped finds all deadlines past when it goes on, and must look twice. */
+/* A process that was suspended wakes with every deadline past, so a request gets this much more. */
 #define GRACE_TIME (200 * MILLISECOND)
 #define HURRY_TIME (3 * SECOND)
 #define HURRIED_TIMEOUT (200 * MILLISECOND)

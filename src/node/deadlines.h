@@ -1,5 +1,4 @@
-/* Waiting for answers, and deciding that a node is slow or late. These are called with its mutex.
- */
+/* Deciding that a node is late, and ending the waits for it. The caller holds the node's mutex. */
 #ifndef EVENFS_NODE_DEADLINES_H
 #define EVENFS_NODE_DEADLINES_H
 

@@ -180,7 +180,7 @@ static void evict(struct files *files)
     struct open_file *file = NULL;
     bool needs_sync = false;
 
-    /* A file that is synced goes in the next turn. More turns are left to other users. */
+    /* A file that is synced in one turn is closed in the next. Other callers close any more. */
     for (unsigned turn = 0; turn < 4 && (file = choose_victim(files, &needs_sync)); turn++) {
         if (needs_sync)
             (void)files_sync_one(files, file);

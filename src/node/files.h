@@ -44,10 +44,10 @@ struct files {
     struct runmap closed;   /* extents that were written to and closed */
     struct runmap losses;
     uint64_t loss_count;
-    bool created; /* names that are not durable yet */
+    bool created; /* some new name is not durable yet */
     bool removed;
-    bool removing; /* as `removed`, for those that a sync has begun on */
-    bool wary;     /* a sync of the filesystem has failed, so each file is asked for itself */
+    bool removing; /* as `removed`, but a sync of the names has begun */
+    bool wary;     /* a sync of the filesystem has failed, so files are synced one by one */
 };
 
 void files_init(struct files *files, const struct node_ops *ops);
@@ -58,7 +58,9 @@ void files_set_limit(struct files *files, unsigned count);
 
 /* Takes the extent's file if it is still open, and has not been deleted. Else NULL. */
 struct open_file *files_find(struct files *files, uint32_t extent);
-/* Takes it only if it awaits a sync. That will tell if it has been deleted, so this does not ask.
+/*
+ * Takes the file only if it has unsynced writes. It does not check for deletion, which the sync
+ * will notice.
  */
 struct open_file *files_find_dirty(struct files *files, uint32_t extent);
 /* Takes over a file that was just opened. With `keep`, others may find it. */
@@ -73,16 +75,17 @@ void files_forget(struct files *files, uint32_t extent);
 /* Closes the files from extent `start` to before `end` that are idle and need no sync. */
 void files_close_clean(struct files *files, uint32_t start, uint32_t end);
 
+/* Notes that a name in `subfiles` was made or removed. It is durable after files_sync_names(). */
 void files_note_name(struct files *files, bool removed);
 /* Keeps a deleted file from coming back after a power cut, in place of a new one. */
 int files_sync_removals(struct files *files);
 int files_sync_names(struct files *files);
 
-/* These two return a loss, or 0. */
+/* These two return a loss, as request.h defines it, or 0. Only the first makes the file durable. */
 uint64_t files_sync_one(struct files *files, struct open_file *file);
 uint64_t files_write_out(struct files *files, struct open_file *file);
 
-/* Lists what files_sync() would leave to one sync of the whole filesystem, if it would. */
+/* If files_sync() would sync the whole filesystem, lists the extents that this would cover. */
 void files_list_bulk(struct files *files, struct runmap *extents);
 /*
  * Syncs all that was written, and moves the losses on record into the request's answer. Returns an

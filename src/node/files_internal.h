@@ -15,7 +15,8 @@ void files_put_down(struct files *files, struct open_file *file);
 
 /* Records that the extent's unsynced writes have failed with `code`, and returns the new loss. */
 uint64_t files_record_loss_locked(struct files *files, uint32_t extent, int code);
-/* Records the result of a sync that covered the file's first `written` writes. Returns a loss or 0.
+/*
+ * Records the result of a sync that covered the file's first `written` writes. Returns a loss or 0.
  */
 uint64_t files_note_synced(struct files *files, struct open_file *file, uint64_t written, int code);
 

@@ -43,7 +43,9 @@ int files_sync_removals(struct files *files)
     return files_sync_names(files);
 }
 
-/* A sync of the filesystem that has failed may have used up the error of a file outside its batch.
+/*
+ * Whether to sync the whole filesystem. That is avoided once it has failed, since the failure may
+ * have used up the error of a file outside its batch.
  */
 static bool wants_bulk_locked(const struct files *files)
 {

@@ -20,7 +20,7 @@ struct node {
     atomic_uint references;
     _Atomic uint64_t write_time; /* what a WRITE usually takes, if it waits for no sync */
 
-    pthread_mutex_t mutex; /* guards the rest; nothing is called with it */
+    pthread_mutex_t mutex; /* guards the rest; never held across I/O or a callback */
     TAILQ_HEAD(, request) unanswered;
     pthread_cond_t idle;
     atomic_uint passed_over; /* these two may be read without it */

@@ -41,7 +41,7 @@ static dev_t device_of(const struct statx *facts)
     return makedev(facts->stx_dev_major, facts->stx_dev_minor);
 }
 
-/* Any two of the three, since one may be lost, and one alone may be anybody's. */
+/* A node has at least two of the three names: one may be lost, and one alone may be anybody's. */
 static bool is_node(const char *path)
 {
     static const char *const names[] = {NODE_MANIFEST, NODE_STATE, NODE_SUBFILES};
@@ -143,7 +143,7 @@ static bool find_store_below(const struct inquiry *inquiry, struct mount_entry *
 
     if (S_ISBLK(inquiry->facts.stx_mode))
         return find_store_under(device_named(&inquiry->facts), mount);
-    /* That too is for btrfs. */
+    /* btrfs shows device numbers of its own, so the mount's source is tried first. */
     if (mount_table_find(device_of(&inquiry->facts), mount) == 0 && look(mount->source, &facts) &&
         S_ISBLK(facts.stx_mode))
         return find_store_under(device_named(&facts), mount);

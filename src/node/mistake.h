@@ -1,6 +1,6 @@
 /*
- * What a path on this host is, when it is not what a command wanted. These are for the way out,
- * after a failure. They only look, and give up on a disk that does not answer at once.
+ * Explaining a path on this host that is not what a command wanted, for the message after a
+ * failure. These change nothing, and give up on a disk that does not answer within two seconds.
  */
 #ifndef EVENFS_NODE_MISTAKE_H
 #define EVENFS_NODE_MISTAKE_H

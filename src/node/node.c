@@ -69,7 +69,7 @@ static void address(struct node *node, struct request *request)
     request->forget_node = node_release;
 }
 
-/* For what a closed node does on its own account. The list has the only reference. */
+/* Makes a request that a closed node sends to itself. The list holds the only reference. */
 static struct request *enter_own_locked(struct node *node, enum request_kind kind)
 {
     struct request *request = request_new(kind, 0);
@@ -107,7 +107,7 @@ static struct request *note_end(struct request *request, bool answered)
     return detach_if_due_locked(node);
 }
 
-/* A waiter that was woken with the mutex held would only have to wait for that. */
+/* It wakes the waiters after the mutex is released, or they would only block on that. */
 static struct request *finish(struct request *request, bool answered)
 {
     struct request *next = note_end(request, answered);
@@ -116,7 +116,9 @@ static struct request *finish(struct request *request, bool answered)
     return next;
 }
 
-/* Whether a local path of that spelling exists is for this host to say. */
+/*
+ * RESOLVE is served here, since only this host knows whether a local path of that spelling exists.
+ */
 static bool is_carried(const struct request *request)
 {
     return request->node->link && request->kind != REQUEST_RESOLVE;
@@ -134,7 +136,7 @@ static bool is_kept_back(struct request *request)
     return node->host.hold && node->host.hold(node->host.ops_context, node->path, request);
 }
 
-/* One write that was held up must not count for many. */
+/* Keeps a running average of the time of a write. Each is capped, so one stall does not skew it. */
 static void serve_and_time(struct request *request)
 {
     struct node *node = request->node;

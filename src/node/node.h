@@ -67,25 +67,29 @@ int node_call(struct node *node, struct request *request);
 /* Carries out a local node's request on this thread, for as long as the disk takes. */
 const struct answer *node_perform(struct node *node, struct request *request);
 
-/* What it answers now that it is late, which lasts as long as the node; NULL if it is not known to
- * be. */
+/*
+ * The answer that a late node gives to everything. It lasts as long as the node. NULL if the node
+ * is not known to be late.
+ */
 const struct answer *node_explain_silence(struct node *node);
 
 /* Whether a request of this kind had better be carried out by its sender than be handed over. */
 bool node_is_worth_attempting(struct node *node, enum request_kind kind);
 /*
- * Sends a request to such a node, and carries it out on this thread. If that takes longer than
- * `patience`, another thread calls `rescue` and has the caller's reference; this one then returns
- * false in the end.
+ * Carries out a request for such a node on this thread. If that takes longer than `patience`,
+ * another thread takes over the caller's reference and calls `rescue`. This call then returns
+ * false, once the disk has answered.
  */
 bool node_attempt(struct node *node, struct request *request, uint64_t patience,
                   void (*rescue)(void *context, struct request *request), void *context);
 
-/* For the next few seconds, a request that takes over a fifth of one makes it late. */
+/* For the next 3 s, a request that takes over 0.2 s makes the node late. */
 void node_hurry(struct node *node);
 /* Whether it has missed a deadline, also one that nobody waits for. */
 bool node_is_late(struct node *node);
-/* Notes that a reader has turned to another node. This one is slow until a while after it answers.
+/*
+ * Notes that a reader has turned to another node. The request's node counts as slow until 5 s after
+ * it has answered.
  */
 void node_pass_over(struct request *request);
 bool node_is_slow(struct node *node);
@@ -102,8 +106,7 @@ void node_free(struct node *node);
 
 /* False unless it is on another host, and has been reached. */
 bool node_get_peer(struct node *node, struct peer *peer);
-/* Until when, by clock_since_boot(), its lock is sure to hold. For a local node that is for ever.
- */
+/* Until when its lock is sure to hold, by clock_since_boot(). UINT64_MAX for a local node. */
 uint64_t node_lease_end(const struct node *node);
 
 /* For carriers. */

@@ -130,7 +130,9 @@ static int stop_listing(void *context, const char *name)
     return 1;
 }
 
-/* Met later, a lack of permission would pass for a node that had lost its copies, or had failed. */
+/*
+ * It checks permissions now. Found later, a lack of them would look like lost copies or a failure.
+ */
 int record_files_serve_read(struct site *site, struct request *request)
 {
     struct answer *answer = &request->answer;
@@ -276,7 +278,7 @@ int record_files_serve_prepare(struct site *site, struct request *request)
     /* A slot that errors hide would be written over, or later be taken for another daemon's. */
     if (code == 0 && version_is_newer(request->header.version, site->newest_slot.version))
         code = -EIO;
-    /* Nor may what the last daemon deleted be durable. */
+    /* What the last daemon deleted may not be durable either. */
     files_note_name(&site->files, true);
     if (code == 0)
         code = ops->sync_names(site->directory, ".");

@@ -1,6 +1,7 @@
 /*
  * The requests that read and write a node's manifest and state. Both files are overwritten in
- * place: the state has two slots, and stands in for the manifest if that is torn.
+ * place: the state has two slots, and stands in for the manifest if that is torn. A save is durable
+ * when it is answered. Calls take `records_mutex` themselves.
  */
 #ifndef EVENFS_NODE_RECORD_FILES_H
 #define EVENFS_NODE_RECORD_FILES_H

@@ -65,7 +65,9 @@ int reindex_serve_list(struct site *site, struct request *request)
     return code;
 }
 
-/* Gives the right name to the file that has the extent's `rank`th name, or that is called `stray`.
+/*
+ * Gives the right name to the file called `stray`, or if that is NULL, to the file that has the
+ * extent's `rank`th name.
  */
 static int rename_copy(struct site *site, uint32_t extent, uint64_t rank, const char *stray)
 {

@@ -1,4 +1,4 @@
-/* The requests that list, rename and delete many copies. */
+/* The requests that list, rename and delete many copies. They take the name locks themselves. */
 #ifndef EVENFS_NODE_REINDEX_H
 #define EVENFS_NODE_REINDEX_H
 

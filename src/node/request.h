@@ -13,7 +13,7 @@
 #include "format/trailer.h"
 #include "node/ops.h"
 
-/* How often a read is tried before its error is believed. */
+/* How many times a read is tried before its error is believed. */
 #define READ_ATTEMPTS 4
 /* How many copies one request may delete. */
 #define REMOVE_EXTENTS_MAX 65536
@@ -34,8 +34,9 @@ struct node_config {
 };
 
 /*
- * What each takes, and after the arrow what it answers beside a code. These numbers and the flags
- * travel between hosts, so changing any takes a new version of the protocol.
+ * Each comment lists the fields that the request takes, and after the arrow those that its answer
+ * has beside a code. These numbers and the flags travel between hosts, so changing any takes a new
+ * version of the protocol.
  */
 enum request_kind {
     /* The directory. Nothing but the first two can be asked before it is attached. */
@@ -202,7 +203,7 @@ struct request {
     void *rescue_context;
     atomic_uint references;
     uint64_t sent_at;
-    _Atomic uint64_t progress; /* the same, or when a long one last got on */
+    _Atomic uint64_t progress; /* when it was sent, or last made progress */
     atomic_bool abandoned;
     /* Under the node's mutex. */
     TAILQ_ENTRY(request) link;

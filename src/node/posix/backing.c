@@ -132,7 +132,7 @@ ssize_t backing_read(void *file, void *buffer, size_t length, uint64_t offset)
     return (ssize_t)done;
 }
 
-/* O_DIRECT belongs to an open file, which others share, so it takes another. */
+/* O_DIRECT would affect every user of the descriptor, so this opens the file again. */
 ssize_t backing_read_uncached(void *file, void *buffer, size_t length, uint64_t offset)
 {
     char path[32];
@@ -233,7 +233,7 @@ void backing_hint(void *file, enum node_hint kind, uint64_t offset, uint64_t len
         (void)posix_fadvise(fd, (off_t)offset, (off_t)length, POSIX_FADV_DONTNEED);
         break;
     case NODE_HINT_WILL_SPAN:
-        /* XFS sets twice a file's size aside at each write past its end, so leave it none. */
+        /* XFS preallocates at each write past a file's end, so give it its full length now. */
         if (lies_on(fd, XFS_SUPER_MAGIC))
             (void)backing_resize(file, offset + length);
         break;

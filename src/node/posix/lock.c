@@ -92,8 +92,10 @@ static int take_file(const struct lock *lock, int operation)
     return code == 0 && fstat(lock->file, &status) == 0 && status.st_nlink == 0 ? -EBUSY : code;
 }
 
-/* Whether the directory's lock is with root, its owner or this user, as opposed to any who can list
- * it. */
+/*
+ * Whether the directory is locked by root, its owner or this user. Anyone who can list it can lock
+ * it, and such a lock is ignored.
+ */
 static bool may_be_locked_by_a_daemon(const struct lock *lock)
 {
     FILE *locks = fopen("/proc/locks", "re");
@@ -160,7 +162,7 @@ int lock_take(struct lock *lock, enum node_lock kind, unsigned format)
     return code;
 }
 
-/* A store that root mounts for once must still open for its owner. */
+/* A store that root has mounted once must still open for its owner. */
 static bool give_to_owner(const struct lock *lock, int fd)
 {
     struct stat state;
