@@ -43,7 +43,9 @@ struct buffer *bus_wrap(const struct packet_header *header, const uint8_t *data)
     return packet;
 }
 
-/* `bytes` were sent of a packet that has `length`, or of several copies of it. */
+/*
+ * Counts `bytes` as payload and checksums. They are copies, whole or not, of a packet of `length`.
+ */
 static void count(struct transmission *transmission, uint64_t bytes, size_t length)
 {
     const uint64_t overhead = length - transmission->header->blocks * BLOCK_BYTES;
@@ -53,7 +55,10 @@ static void count(struct transmission *transmission, uint64_t bytes, size_t leng
     transmission->bus->checksum_bytes += checksums;
 }
 
-/* A file that vanishes between two packets must not be made again, without the first. */
+/*
+ * Only a receiver's first packet may create its file, or a file that vanished would be made again
+ * without the earlier parts.
+ */
 static void ask_to_decode(struct transmission *transmission, seat_set seats, struct buffer *packet,
                           uint64_t ticket)
 {
@@ -93,8 +98,10 @@ static int take_answer(struct bus *bus, struct delivery *delivery, unsigned seat
     return 0;
 }
 
-/* Returns the seats that could not decode their parts. Of those, some may never have had the
- * packet. */
+/*
+ * Returns the seats that could not decode their parts, and adds to `unreached` those of them that
+ * never got the packet.
+ */
 static seat_set take_answers(struct transmission *transmission, seat_set *unreached)
 {
     seat_set failed = 0;
@@ -152,8 +159,10 @@ static int choose_channel(const struct medium *medium, unsigned sender, seat_set
     return channels_find(&medium->channels, sender, receivers);
 }
 
-/* Returns the seats that are left to be served through this host, and adds to those that have
- * failed. */
+/*
+ * Sends from node to node. Returns the seats that must still be served through this host, and sets
+ * `failed` to those that have failed.
+ */
 static seat_set send_directly(struct transmission *transmission, unsigned sender,
                               seat_set receivers, seat_set *failed)
 {

@@ -31,7 +31,7 @@ struct bus {
 
 /* Whether one packet can reach all these seats for the price of one, so that coding pays. */
 bool bus_reaches_at_once(const struct bus *bus, seat_set seats);
-/* The same, or it may before long. */
+/* The same, but also true if multicast has yet to have its trial. */
 bool bus_may_reach_at_once(const struct bus *bus, seat_set seats);
 
 /*
@@ -44,7 +44,7 @@ seat_set bus_transmit(struct bus *bus, unsigned sender, const struct packet_head
 
 /* Makes a packet of one part from data in hand, which is laid out block for block. */
 struct buffer *bus_wrap(const struct packet_header *header, const uint8_t *data);
-/* Sends that, with the same result. */
+/* Sends such a packet, and returns as bus_transmit() does. */
 seat_set bus_hand_out(struct bus *bus, struct buffer *packet, const struct packet_header *header,
                       struct delivery *const *deliveries);
 

@@ -88,7 +88,10 @@ static void book(struct rebalancer *rebalancer, uint32_t extent, const struct re
     job_fail_locked(job, result->failure, &error);
 }
 
-/* Other jobs wait for it, and only the one on show can be given another rate. */
+/*
+ * It runs at full speed while another job is open: that job waits for it, and the user can then set
+ * only that job's rate.
+ */
 static uint64_t rate_of(struct rebalancer *rebalancer)
 {
     LOCK(&rebalancer->mutex);
@@ -98,7 +101,7 @@ static uint64_t rate_of(struct rebalancer *rebalancer)
     return rebalancer->catch_up_report.rate;
 }
 
-/* What an extent needs is known only afterwards, so the wait for it comes before the next. */
+/* How much an extent needs is known only afterwards, so the rate limit delays the next one. */
 static void work_extents(void *context, unsigned index)
 {
     struct rebalancer *rebalancer = context;

@@ -9,7 +9,9 @@
 
 /* Opens the job if a present node may have something to catch up on. */
 void catch_up_notice_locked(struct rebalancer *rebalancer);
-/* For a job that waits for blocks which only this would look at again: ends a pause of the user's.
+/*
+ * Resumes a catch-up that the user has paused, if it has unreachable blocks to look at again. It is
+ * for a job that waits for those blocks.
  */
 void catch_up_insist_locked(struct rebalancer *rebalancer);
 /* Returns whether it did anything. */

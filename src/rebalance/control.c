@@ -35,7 +35,7 @@ struct evenfs_job control_report_locked(const struct rebalancer *rebalancer, con
     return report;
 }
 
-/* Catching up stands in nothing's way: it goes first, by itself. */
+/* A catch-up does not count, since it runs ahead of any other job by itself. */
 static int refuse_second_job(struct call *call)
 {
     LOCK(&call->rebalancer->mutex);
@@ -43,7 +43,7 @@ static int refuse_second_job(struct call *call)
 
     if (!job || job == &call->rebalancer->catch_up)
         return 0;
-    /* Nothing is saved on a read-only mount, so that one stays on record for the next. */
+    /* A read-only mount saves nothing, so this scrub stays on record for the next mount. */
     if (job == &call->rebalancer->scrub && scrub_is_barred_locked(call->rebalancer))
         return 0;
     return error_set(
@@ -73,7 +73,7 @@ static void end_turn(struct rebalancer *rebalancer)
     pthread_cond_broadcast(&rebalancer->wake);
 }
 
-/* Asks before the turn, which a job that is finishing may keep for long, and again with it. */
+/* It checks before taking the turn, which a finishing job may hold for long, and again after. */
 static int in_turn(struct call *call, int (*check)(struct call *), int (*act)(struct call *))
 {
     int code = check(call);
@@ -98,7 +98,7 @@ int control_answer_reshape(struct call *call)
     return in_turn(call, refuse_second_job, change);
 }
 
-/* This is the same, with nothing asked beyond the part that the two have in common. */
+/* EVENFS_IOC_CHANGE is answered as an EVENFS_IOC_RESHAPE whose other fields are zero. */
 int control_answer_change(struct call *call)
 {
     AUTO_FREE struct evenfs_reshape *request = memory_new(1, sizeof *request);
@@ -112,7 +112,7 @@ int control_answer_change(struct call *call)
     return code;
 }
 
-/* A store that cannot save its state may need a scrub the most, so this can only warn. */
+/* A store that cannot save its state may need a scrub the most, so a failure is only a warning. */
 static void save_scrub(struct call *call)
 {
     const int code =

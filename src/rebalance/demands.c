@@ -11,7 +11,7 @@ static bool has_source(const struct copies *copies)
     return false;
 }
 
-/* More copies of a lone version would outvote the absent, who may be right. */
+/* Raising r while half the holders are absent could outvote them, though they may be right. */
 static bool lacks_majority(const struct copies *copies)
 {
     return copies->next_place.replicas > copies->place.replicas &&

@@ -9,7 +9,7 @@ bool demands_find(const struct seating *seating, const struct copies *copies,
                   struct demand *demand);
 
 struct demands {
-    struct roll *roll; /* by which they were found */
+    struct roll *roll; /* that they were found by; it is their own */
 
     struct demand *list; /* to give to plan_make(), and then set to NULL */
     size_t count;
@@ -29,19 +29,21 @@ struct demands {
     uint64_t dropped_bytes[MEMBER_LIMIT];
 };
 
-/* Of the open job if `proposal` is NULL. Otherwise that becomes the demands' own. */
+/* Collects the demands of the open job, or of `proposal` if that is not NULL. They then own it. */
 void demands_collect(struct store *store, struct roll *proposal, struct demands *demands);
 void demands_clear(struct demands *demands);
 
 /* Demands that are cleared at the end of the enclosing block. */
 #define DEMANDS(name) ON_EXIT(demands_clear) struct demands name = {0}
 
-/* These fail with the reason. `flags` are the job's. */
+/* These checks fail with the reason in `error`. `flags` are the job's. */
 
-/* If the job had better be undone, since it would leave fewer good copies. */
+/* Fails if the job should be undone, since it would leave fewer good copies. */
 int demands_check_safety(const struct demands *demands, uint32_t flags, struct error *error);
-/* If it should not begin, or not be committed yet. Where bytes would be lost, the user may accept
- * that. */
+/*
+ * These fail if the job should not begin, or not be committed yet. EVENFS_ACCEPT_LOSS overrides a
+ * failure for bytes that would be lost.
+ */
 int demands_check_start(const struct demands *demands, uint32_t flags, struct error *error);
 int demands_check_reach(const struct demands *demands, uint32_t flags, struct error *error);
 

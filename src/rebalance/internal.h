@@ -3,8 +3,8 @@
  *
  * One worker does all the work, in steps, and holds `turn` for each. A request that changes a job
  * raises `waiting`, which ends the step after the rounds in progress, and takes the next turn.
- * `turn` comes before everything in the store. `mutex` is held only across those calls to the store
- * that never wait. A function whose name ends in _locked is called with it.
+ * `turn` is taken before any of the store's locks. With `mutex`, only those functions of the store
+ * that never wait may be called. A function whose name ends in _locked is called with `mutex`.
  */
 #ifndef EVENFS_REBALANCE_INTERNAL_H
 #define EVENFS_REBALANCE_INTERNAL_H
@@ -31,11 +31,11 @@ struct milestone {
 struct job {
     struct evenfs_job *report;
     uint64_t clock;      /* up to when its time has been counted */
-    uint64_t retry_tick; /* if it paused by itself, when it tries again; 0 for never */
+    uint64_t retry_tick; /* if it paused by itself, the tick at which it retries, or 0 */
     bool awaits_event;   /* it also tries again when the store's events pass `events` */
     uint64_t events;     /* when the pass began */
     bool in_pass;
-    uint64_t next;     /* the round, or else the extent */
+    uint64_t next;     /* the next round of a change, or extent of another job */
     unsigned failures; /* passes that have met an error */
     int failure;       /* of the pass in hand, with the reason */
     struct error reason;
@@ -75,7 +75,7 @@ struct rebalancer {
     bool stopping;
     uint64_t bus_free_at; /* when the rate limit lets the next byte through; 0 if unused */
     uint64_t rest_until;  /* how long the job makes way for the file's users */
-    bool alone;           /* this step has one worker, for their sake */
+    bool alone;           /* this step has one worker, since the file is in use */
 };
 
 static inline struct store_view rebalancer_look(const struct rebalancer *rebalancer)

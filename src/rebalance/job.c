@@ -2,7 +2,7 @@
 
 /* An error may pass, so a job pauses only when this many passes have met one. */
 #define FAILURES_MAX 3
-/* A speed is that of the last stretch of between one and two times this. */
+/* A speed is averaged over the last one to two periods of this length. */
 #define SPEED_MILLISECONDS 10000
 
 struct job_name job_name(const struct evenfs_job *report)
@@ -62,7 +62,9 @@ void job_count_time_locked(struct job *job)
     }
 }
 
-/* A job gets on in steps, so the time since the last one counts only when that is overdue. */
+/*
+ * Progress comes in steps, so the time since the last lowers the speed only once a step is overdue.
+ */
 uint64_t job_speed_locked(const struct job *job)
 {
     const uint64_t now = job->report->milliseconds + (clock_now() - job->clock) / MILLISECOND;

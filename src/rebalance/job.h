@@ -1,4 +1,6 @@
-/* What jobs of every kind have in common: their names, their time, their pauses and their errors.
+/*
+ * What all kinds of job have in common: their names, time, pauses and errors. A function whose name
+ * ends in _locked is called with the rebalancer's `mutex`.
  */
 #ifndef EVENFS_REBALANCE_JOB_H
 #define EVENFS_REBALANCE_JOB_H
@@ -20,11 +22,15 @@ static inline bool job_is_open(const struct evenfs_job *report)
 void job_begin_locked(struct job *job);
 /* Takes up a job where an earlier mount left it. */
 void job_adopt(struct job *job, struct evenfs_job *report);
-/* Call it whenever the job has got on, too. */
+/*
+ * Adds the time since the last call to the report. Call it after any progress too, for the speed.
+ */
 void job_count_time_locked(struct job *job);
-/* In bytes a second, of late; 0 if that is not known. */
+/* The recent speed in bytes a second, or 0 if that is not known. */
 uint64_t job_speed_locked(const struct job *job);
-/* With a reason, the job has paused by itself. */
+/*
+ * `reason` is empty if the user asked for the pause, and otherwise says why the job paused itself.
+ */
 void job_pause_locked(struct rebalancer *rebalancer, struct job *job, const char *reason);
 void job_resume_locked(struct job *job);
 /* Resumes a job that has paused by itself, if its time has come. */
@@ -32,7 +38,7 @@ bool job_is_running_locked(struct rebalancer *rebalancer, struct job *job);
 
 /* Notes an error of the pass in hand. */
 void job_fail_locked(struct job *job, int code, const struct error *reason);
-/* Makes what the pass delivered count. Returns false if it had to pause the job. */
+/* Syncs, so that what the pass delivered counts. Returns false if it had to pause the job. */
 bool job_end_pass(struct rebalancer *rebalancer, struct job *job);
 
 /* With the turn: gives the records to the store, for its next save. */

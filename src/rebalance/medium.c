@@ -14,7 +14,7 @@
 #define TRIAL_FRACTION 20
 #define TRIAL_BYTES_MIN (UINT64_C(3) << 20)
 #define TRIAL_BYTES_MAX (UINT64_C(64) << 20)
-/* It is cut into so many packets, of which the workers have a small part on their way at once. */
+/* A trial is cut into this many packets, so that only a small part of it is in transit at once. */
 #define TRIAL_PACKETS 64
 /* A job with fewer bytes has no trials. */
 #define TRIAL_JOB_MIN (UINT64_C(16) << 20)

@@ -22,7 +22,7 @@ struct medium {
     struct store *store;
     uint64_t job;
     uint64_t upheavals; /* when it was chosen */
-    seat_set remote;    /* the seats to come that are on other hosts */
+    seat_set remote;    /* the new layout's seats that are on other hosts */
     seat_set members;   /* that have the bus open */
     struct channels channels;
     bool forced;

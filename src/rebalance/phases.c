@@ -123,7 +123,7 @@ int phases_commit(struct rebalancer *rebalancer)
 static int settle(struct rebalancer *rebalancer)
 {
     FROZEN(store, rebalancer);
-    /* After a remount this is news to the absent, and must outrank whatever they decide alone. */
+    /* After a remount, the commit is saved again to outrank whatever the absent decide alone. */
     const int code = store_save_step(store);
 
     if (code < 0 || rebalancer_look(rebalancer).seating.phase != PHASE_COMMITTED)
@@ -153,8 +153,8 @@ static int check_leavers(struct store *store, const struct store_view *view, str
 }
 
 /*
- * Takes the nodes that have no seat out of the store, unless one that may still have copies was
- * checked before a node came or went. `nodes` gets those that are present.
+ * Takes the nodes that have no seat out of the store, and puts those that are present in `nodes`.
+ * Fails with -EAGAIN if one may still have copies, and a node has come or gone since `checked`.
  */
 static int let_go(struct rebalancer *rebalancer, const struct store_view *checked,
                   struct node **nodes)
@@ -187,7 +187,10 @@ static bool was_replaced_in_place(struct store *store, const struct seating *sea
            strcmp(reports[0].path, reports[1].path) == 0;
 }
 
-/* Returns the seats whose nodes could not be emptied. With an error, none is. */
+/*
+ * Empties and frees the nodes, and returns the seats that were not emptied. If `error` is set, it
+ * only frees them.
+ */
 static seat_set wipe(struct store *store, const struct seating *seating, struct node **nodes,
                      int error)
 {

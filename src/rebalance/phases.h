@@ -19,8 +19,9 @@ int phases_record(struct rebalancer *rebalancer, const struct evenfs_job *report
 /* -EAGAIN if a last look finds copies still to be staged, or that it would be unsafe. */
 int phases_commit(struct rebalancer *rebalancer);
 /*
- * `outcome` is EVENFS_JOB_CANCELLED or EVENFS_JOB_ROLLED_BACK, and the error comes in holding the
- * reason. If staged copies are the last in reach, it fails with -ENODATA and adds that.
+ * Undoes the job. `outcome` is EVENFS_JOB_CANCELLED or EVENFS_JOB_ROLLED_BACK, and on entry `error`
+ * holds the reason. If staged copies are the last in reach, it fails with -ENODATA and appends that
+ * to `error`, unless the loss is accepted.
  */
 int phases_undo(struct rebalancer *rebalancer, uint32_t outcome, bool accept_loss,
                 struct error *error);

@@ -158,9 +158,9 @@ int proposal_fit(struct proposal *proposal, struct store *store,
 }
 
 /*
- * First all the shares are fitted. But no copy is dropped before the commit, so a full disk cannot
- * take even a few in exchange for many. It gets none if it keeps its bias while the others only
- * rise.
+ * The first retry refits all the shares. But no copy is dropped before the commit, so a full disk
+ * cannot take even a few copies in exchange for many. Later retries pin such a disk's bias and only
+ * raise the others, so that it receives nothing.
  */
 bool proposal_fit_again(struct proposal *proposal, seat_set crowded)
 {

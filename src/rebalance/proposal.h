@@ -1,4 +1,5 @@
-/* Turning a request for a change into the layout that it leads to. Nothing here waits for a node.
+/*
+ * Turning a request for a change into the layout that it leads to. Nothing here waits for a node.
  */
 #ifndef EVENFS_REBALANCE_PROPOSAL_H
 #define EVENFS_REBALANCE_PROPOSAL_H
@@ -24,8 +25,10 @@ int proposal_begin(struct proposal *proposal, struct store *store, struct evenfs
 int proposal_fit(struct proposal *proposal, struct store *store,
                  const struct evenfs_reshape *request, const struct candidates *candidates,
                  struct error *error);
-/* Chooses others, since the `crowded` seats have too little room. False if there are no more to
- * try. */
+/*
+ * Chooses other biases, since the `crowded` seats have too little room. Returns false if there is
+ * nothing more to try.
+ */
 bool proposal_fit_again(struct proposal *proposal, seat_set crowded);
 /* Fills in what the answer says of the layout. */
 void proposal_describe(const struct proposal *proposal, struct evenfs_reshape *request);

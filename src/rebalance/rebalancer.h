@@ -22,6 +22,7 @@ struct rebalancer_options {
     void *check_context;
 };
 
+/* The store must outlast the rebalancer, which rebalancer_stop() frees. */
 int rebalancer_start(struct rebalancer **result, struct store *store,
                      const struct rebalancer_options *options);
 

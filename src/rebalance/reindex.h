@@ -14,8 +14,8 @@ enum reindex_mode {
 };
 
 /*
- * Does every present member that needs it, at once, and returns whether there was any. One still
- * needs it if it has kept a copy, or if the members or the layout changed meanwhile.
+ * Re-indexes in parallel every present member that needs it, and returns whether there was any. A
+ * member still needs it afterwards if it has kept a copy, or if the members or the layout changed.
  */
 bool reindex_all(struct store *store, enum reindex_mode mode);
 

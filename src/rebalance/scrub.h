@@ -10,10 +10,10 @@
 void scrub_begin_locked(struct rebalancer *rebalancer, uint32_t flags, uint64_t rate);
 /* Takes up the scrub that the records have open, if there is one. */
 void scrub_adopt(struct rebalancer *rebalancer);
-/* Gives it to the store as it now stands, for the next save. No extent may be in hand. */
+/* Gives the scrub's progress to the store, for the next save. No extent may be in progress. */
 void scrub_record_locked(struct rebalancer *rebalancer);
 
-/* Whether it is one that repairs, on a store that is read-only. */
+/* Whether the scrub would repair, and cannot run because the store is read-only. */
 bool scrub_is_barred_locked(const struct rebalancer *rebalancer);
 /* Returns whether it did anything. */
 bool scrub_step(struct rebalancer *rebalancer);

@@ -60,7 +60,7 @@ static int forecast(struct store *store, struct order *order, struct error *erro
     return code;
 }
 
-/* Until its first round settles the matter. */
+/* Guesses the bus for the job's report. The first round replaces the guess. */
 static void foresee_bus(struct order *order, bool remote)
 {
     struct evenfs_job *job = &order->change->job;

@@ -7,7 +7,7 @@
 #define REST_MAX SECOND
 /* With no request for this long, the file counts as idle again. */
 #define CALM_TIME (50 * MILLISECOND)
-/* A hitch of the workers, for a sync say, can be made up for on the bus, but not saved up. */
+/* After a short stall, such as a sync, the job may exceed its rate to make up this much time. */
 #define BUS_CREDIT (200 * MILLISECOND)
 
 /* Between hosts, workers mostly wait, and it takes this many to keep every link busy. */

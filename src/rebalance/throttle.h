@@ -4,7 +4,7 @@
 
 #include "rebalance/internal.h"
 
-/* One worker's piece of work: a round, or an extent of a scrub. */
+/* One worker's piece of work: a round of a change, or an extent of a catch-up or a scrub. */
 struct piece {
     uint64_t started;
     uint64_t requests;
@@ -13,7 +13,9 @@ struct piece {
 /* Runs `work` for one step: on all the workers, or on one while the file is in use. */
 void throttle_run(struct rebalancer *rebalancer, pool_task_fn *work, void *context);
 
-/* Takes the bus's time for so many bytes, and returns when that is over. A rate of 0 takes none. */
+/*
+ * Reserves the time that `bytes` take at `rate`, and returns when it ends. A rate of 0 is no limit.
+ */
 uint64_t throttle_book_bus(struct rebalancer *rebalancer, uint64_t bytes, uint64_t rate);
 
 /* Waits for the time, and for any rest that is owed. Returns false if the step must end first. */
