@@ -15,7 +15,7 @@ enum standing {
     STANDING_DOUBTED = 2,   /* it was out of sight around a crash; a digest may vouch for it */
     STANDING_UNCHECKED = 4, /* it has missed nothing, but is not known to be sound */
     STANDING_UNDATED = 8,   /* its node has lost its records, so it may be from a backup */
-    STANDING_OUTDATED = STANDING_MISSED | STANDING_DOUBTED, /* so its entry has no say */
+    STANDING_OUTDATED = STANDING_MISSED | STANDING_DOUBTED, /* so its entry has no vote */
     STANDING_ANY = 15,
 };
 
@@ -61,7 +61,7 @@ struct job_records {
     struct evenfs_job last;
     struct evenfs_job last_scrub;
     struct evenfs_job open_scrub;
-    uint32_t scrubbed; /* its figures are those of all the extents below this one */
+    uint32_t scrubbed; /* the open scrub has done the extents below this one */
 };
 
 struct ledger {
@@ -80,7 +80,7 @@ struct ledger {
 
 bool ledger_name_is_valid(const char *name);
 
-/* These free what it holds, and zero it. */
+/* These free what the account or the ledger holds, and zero it. */
 void ledger_close_account(struct ledger *ledger, unsigned member);
 void ledger_clear(struct ledger *ledger);
 

@@ -14,6 +14,7 @@ struct manifest {
     struct roster roster; /* only the store's id and shape, and its members' ids and paths */
 };
 
+/* Returns the text of the member's manifest, for the caller to release. */
 struct buffer *manifest_encode(const struct roster *roster, unsigned member, uint64_t base);
 
 /*

@@ -20,7 +20,7 @@ struct packet_header {
     struct packet_part parts[SEAT_MAX - 1];
 };
 
-/* Returns the header's bytes, with room after them for the payload if that is asked for. */
+/* Returns a new buffer with the header's bytes, and room for the payload if that is asked for. */
 struct buffer *packet_begin(const struct packet_header *header, bool with_payload);
 
 /* The payload is a packet's last blocks. */

@@ -19,7 +19,7 @@ bool policy_zone_name_is_valid(const char *name)
     return true;
 }
 
-/* Two long names may begin alike. */
+/* A name that is too long is cut and given a hash, since two may begin alike. */
 static void name_host(char zone[EVENFS_ZONE_MAX], const char *path, const char *this_host)
 {
     struct address address;

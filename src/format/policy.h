@@ -11,11 +11,13 @@ struct policy {
     char zones[SEAT_MAX + 1][EVENFS_ZONE_MAX]; /* by seat; empty for a zone of its own */
 };
 
-/* It may be empty, and must end within EVENFS_ZONE_MAX bytes. */
+/* A name may be empty, and must end within EVENFS_ZONE_MAX bytes. */
 bool policy_zone_name_is_valid(const char *name);
 
-/* Puts each seat whose zone was not given in its host's, if there are several. The paths go by
- * seat. */
+/*
+ * If the seats are on several hosts, puts each whose zone the user has not named in its host's
+ * zone. `paths` is indexed by seat.
+ */
 void policy_follow_hosts(struct policy *policy, seat_set seats, const char *const *paths,
                          const char *this_host);
 

@@ -4,7 +4,7 @@
 
 #include "format/trailer.h"
 
-/* Format 1 kept some sets by the extent. Their ones mean the same by the block. */
+/* Format 1 kept some sets by extent. They become maps by block, where 1 means the same. */
 static void decode_extents_as_blocks(struct codec *codec, const struct roster *roster,
                                      struct runmap *map)
 {

@@ -9,8 +9,7 @@ struct choice {
     unsigned listening[SEAT_MAX + 1];
 };
 
-/* Whether each of these seats could listen to one more. The last is kept for one that all can
- * share. */
+/* Whether each of these seats could listen to one more channel, besides the one that all share. */
 static bool have_room(const struct choice *choice, seat_set seats)
 {
     SEAT_FOREACH (seat, seats) {

@@ -18,13 +18,13 @@ struct channels {
 };
 
 /*
- * For the broadcasts among the `able` seats that have at least `fewest` receivers. No seat receives
- * on more than `limit`, which is at least 1.
+ * Chooses channels for the broadcasts among the `able` seats that have at least `fewest` receivers.
+ * No seat receives on more than `limit` channels, which is at least 1.
  */
 void channels_choose(struct channels *channels, const struct plan *plan, unsigned replicas,
                      seat_set able, unsigned fewest, unsigned limit);
 
-/* The one with the fewest other receivers, or -1 if none will do. */
+/* The index of the channel that reaches the receivers and the fewest others, or -1 if none does. */
 int channels_find(const struct channels *channels, unsigned sender, seat_set receivers);
 
 #endif

@@ -69,7 +69,7 @@ void placement_rank(uint32_t extent, unsigned founders, unsigned seats, uint8_t 
 
 void placement_find(const struct layout *layout, uint32_t extent, struct place *place);
 
-/* Its two steps. The first, which ranks the occupied seats, minds neither biases nor zones. */
+/* The two steps of placement_find(): ranking the occupied seats, then applying biases and zones. */
 void placement_order(const struct layout *layout, uint32_t extent, struct place *place);
 void placement_choose(const struct layout *layout, uint32_t extent, struct place *place);
 

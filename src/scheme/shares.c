@@ -164,7 +164,10 @@ static int32_t clamp_bias(double bias)
     return (int32_t)MIN(MAX(bias, -BIAS_FULL), BIAS_FULL);
 }
 
-/* Beside seats that stay as they are, the best is to fill just when the first of those does. */
+/*
+ * Moves each free bias one step. If some seats are fixed, it aims to fill when the first of those
+ * does.
+ */
 static void nudge(const struct fit *fit, struct trial *trial)
 {
     const seat_set fixed = trial->layout.seats & ~fit->free;

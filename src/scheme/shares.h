@@ -19,7 +19,7 @@ void shares_measure(const struct layout *layout, struct by_seat *shares);
 void shares_find_ideal(const struct layout *layout, const struct by_seat *sizes,
                        struct by_seat *shares);
 
-/* As far as these seats limit it. */
+/* The room, counting only the disks of these seats. */
 double shares_room(seat_set seats, const struct by_seat *sizes, const struct by_seat *shares);
 
 /*

@@ -19,7 +19,7 @@ void zones_list(const struct layout *layout, struct zones *zones);
 /* Whether every possible set of holders has a seat that is not among these. */
 bool zones_can_spare(const struct layout *layout, seat_set absent);
 
-/* How many can be lost, whichever they are, with every extent keeping a copy. */
+/* How many seats or zones can be lost, whichever they are, with every extent keeping a copy. */
 struct tolerance {
     unsigned readable;
     unsigned writable;  /* and half of the seats left */
