@@ -50,6 +50,8 @@ libevenfs_a_SOURCES = \
 	src/members/roll.h \
 	src/members/save.c \
 	src/members/seats.c \
+	src/members/sightings.c \
+	src/members/sightings.h \
 	src/members/teardown.c \
 	src/members/teardown.h \
 	src/node/attempt.c \
@@ -63,6 +65,8 @@ libevenfs_a_SOURCES = \
 	src/node/deadlines.h \
 	src/node/files.c \
 	src/node/files.h \
+	src/node/files_internal.h \
+	src/node/files_sync.c \
 	src/node/inspect.c \
 	src/node/inspect.h \
 	src/node/internal.h \
@@ -97,6 +101,8 @@ libevenfs_a_SOURCES = \
 	src/rebalance/bus.h \
 	src/rebalance/catch_up.c \
 	src/rebalance/catch_up.h \
+	src/rebalance/control.c \
+	src/rebalance/control.h \
 	src/rebalance/demands.c \
 	src/rebalance/demands.h \
 	src/rebalance/exchange.c \
@@ -148,6 +154,8 @@ libevenfs_a_SOURCES = \
 	src/store/allocation.h \
 	src/store/ballot.c \
 	src/store/ballot.h \
+	src/store/ballot_books.c \
+	src/store/ballot_books.h \
 	src/store/copies.c \
 	src/store/copies.h \
 	src/store/create.c \
@@ -186,6 +194,8 @@ libevenfs_a_SOURCES = \
 	src/store/relay.h \
 	src/store/repair.c \
 	src/store/repair.h \
+	src/store/repair_span.c \
+	src/store/repair_span.h \
 	src/store/replicate.c \
 	src/store/replicate.h \
 	src/store/report.c \
@@ -212,6 +222,8 @@ libevenfs_a_SOURCES = \
 	src/store/upkeep.c \
 	src/store/view.c \
 	src/store/write.c \
+	src/store/write_requests.c \
+	src/store/write_requests.h \
 	src/util/buffer.c \
 	src/util/buffer.h \
 	src/util/clock.h \

@@ -20,7 +20,7 @@ static bool has_doubt(const struct account *account, struct blocks blocks)
     return false;
 }
 
-/* Of the marks of the doubted blocks, with 0 for the others. It is never 0 itself. */
+/* Hashes the marks of the doubted blocks, with 0 for the others. The result is never 0. */
 static uint64_t digest_of(const struct account *account, struct blocks span, const uint64_t *marks)
 {
     uint64_t covered[SPAN_BLOCKS_MAX] = {0};
@@ -79,7 +79,7 @@ void digest_issue_locked(struct store *store, unsigned member, struct blocks spa
         const bool included = settled[block - span.start];
 
         if (included)
-            (void)standing_lower(store, member, (struct blocks){block, block + 1},
+            (void)standing_lower(store, member, blocks_one(block),
                                  keeps_old ? STANDING_MISSED : STANDING_DOUBTED);
         if (!keeps_old && (old & STANDING_MISSED || (!included && old & STANDING_DOUBTED)))
             runmap_set(&account->standing, block, block + 1, STANDING_MISSED);
