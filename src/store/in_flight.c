@@ -27,6 +27,23 @@ void in_flight_touch_locked(struct store *store, uint32_t start, uint32_t end)
     const struct extents regions = align((struct extents){start, end}, region_extents(store));
 
     runmap_set(&store->touched, regions.start, regions.end, 1);
+    runmap_set(&store->unused, regions.start, regions.end, 0);
+}
+
+void in_flight_narrow_locked(struct store *store)
+{
+    runmap_subtract(&store->ledger.in_flight, &store->unused);
+    runmap_clear(&store->unused);
+}
+
+/* Recovery does not wait for other copies, so a bit on their data could cost the last good one. */
+static bool are_all_copies_written_locked(const struct store *store)
+{
+    MEMBER_FOREACH (member, &store->roll.seating) {
+        if (!store->roll.members[member].node)
+            return false;
+    }
+    return store->roll.seating.phase == PHASE_NONE;
 }
 
 /* How many bytes recovery would check there. It stops counting once that is over a region's. */
@@ -52,9 +69,10 @@ static uint64_t weigh_locked(const struct store *store, struct extents extents)
 static struct extents widen_locked(const struct store *store, struct extents regions)
 {
     const uint64_t tail = store_extent_at(store, store->size);
-    const uint64_t allowed = store->bit_saves >= SCATTERED_SAVES
-                                 ? REGION_SIZE
-                                 : MIN(weigh_locked(store, regions), REGION_SIZE);
+    const uint64_t allowed =
+        store->bit_saves >= SCATTERED_SAVES && are_all_copies_written_locked(store)
+            ? REGION_SIZE
+            : MIN(weigh_locked(store, regions), REGION_SIZE);
 
     for (uint64_t width = 2 * (uint64_t)region_extents(store); width < EXTENT_LIMIT; width *= 2) {
         const struct extents wider = align(regions, width);
@@ -66,10 +84,22 @@ static struct extents widen_locked(const struct store *store, struct extents reg
     return regions;
 }
 
-int in_flight_set(struct store *store, uint32_t start, uint32_t end)
+static void add_bits_locked(struct store *store, struct extents extents)
 {
     struct runmap *in_flight = &store->ledger.in_flight;
+    const struct extents wide = widen_locked(store, align(extents, region_extents(store)));
 
+    STRETCH_FOREACH (stretch, in_flight, wide.start, wide.end) {
+        if (!stretch.value)
+            runmap_set(&store->unused, stretch.start, stretch.end, 1);
+    }
+    runmap_set(in_flight, wide.start, wide.end, 1);
+    store->bit_saves++;
+    members_want_save(store->members);
+}
+
+int in_flight_set(struct store *store, uint32_t start, uint32_t end)
+{
     {
         LOCK(&store->mutex);
         if (store->roll.superseded)
@@ -78,15 +108,9 @@ int in_flight_set(struct store *store, uint32_t start, uint32_t end)
             return -EROFS;
         if (!store_is_ours_locked(store))
             return -EIO;
+        if (runmap_count_within(&store->ledger.in_flight, start, end) < end - start)
+            add_bits_locked(store, (struct extents){start, end});
         in_flight_touch_locked(store, start, end);
-        if (runmap_count_within(in_flight, start, end) < end - start) {
-            const struct extents wide =
-                widen_locked(store, align((struct extents){start, end}, region_extents(store)));
-
-            runmap_set(in_flight, wide.start, wide.end, 1);
-            store->bit_saves++;
-            members_want_save(store->members);
-        }
     }
     return members_save_for_change(store->members);
 }

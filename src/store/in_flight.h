@@ -14,5 +14,7 @@
 int in_flight_set(struct store *store, uint32_t start, uint32_t end);
 /* Keeps the next checkpoint from clearing the extents' bits. */
 void in_flight_touch_locked(struct store *store, uint32_t start, uint32_t end);
+/* Clears the bits that were set in advance, and under which nothing has been changed. */
+void in_flight_narrow_locked(struct store *store);
 
 #endif

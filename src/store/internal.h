@@ -82,6 +82,7 @@ struct store {
     struct runmap recheck;  /* extents whose unreachable blocks are due for another look */
     struct runmap touched;  /* regions written since in-flight bits were last cleared */
     unsigned bit_saves;     /* how often new bits have been set since then */
+    struct runmap unused;   /* regions whose bits were set in advance, and are not needed yet */
     bool changed;           /* the file has changed since the last sync began */
     uint64_t losses;        /* counts the times that a write was lost with its last holder */
     uint64_t losses_told;   /* how many of those some sync has reported */

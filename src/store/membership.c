@@ -1,6 +1,7 @@
 #include "store/membership.h"
 
 #include "store/allocation.h"
+#include "store/in_flight.h"
 #include "store/loss.h"
 #include "store/naming.h"
 #include "store/standing.h"
@@ -96,6 +97,8 @@ static void update(void *context, const struct roll *roll)
         arrivals |= presence->node && !was_present[member];
         departures |= !presence->node && was_present[member];
     }
+    if (departures || reseated)
+        in_flight_narrow_locked(store);
     /* A verdict may also change when a holder that was waited for has left the store. */
     if (arrivals || (reseated && roll->seating.phase == PHASE_NONE))
         standing_recheck(store, VERDICT_AWAY, VERDICT_FAILING);

@@ -41,6 +41,7 @@ static void free_store(struct store *store)
     runmap_clear(&store->stranded);
     runmap_clear(&store->recheck);
     runmap_clear(&store->touched);
+    runmap_clear(&store->unused);
     extent_locks_destroy(&store->extent_locks);
     gate_destroy(&store->gate);
     pthread_mutex_destroy(&store->mutex);

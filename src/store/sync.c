@@ -176,6 +176,7 @@ static bool clear_bits(struct store *store, struct runmap *keep)
     runmap_unite(keep, &store->touched);
     runmap_unite(keep, &store->stranded);
     runmap_intersect(in_flight, keep);
+    runmap_intersect(&store->unused, keep);
     if (runmap_key_count(in_flight) == before)
         return false;
     members_want_save(store->members);

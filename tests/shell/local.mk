@@ -34,6 +34,7 @@ shell_tests = \
 	tests/shell/crash/recovery.sh \
 	tests/shell/crash/rot-after-crash.sh \
 	tests/shell/crash/rot-ahead-of-writer.sh \
+	tests/shell/crash/scattered-away.sh \
 	tests/shell/crash/scattered.sh \
 	tests/shell/crash/sync.sh \
 	tests/shell/create/65th-node.sh \
