@@ -1,5 +1,6 @@
 #include "members/teardown.h"
 
+#include "format/address.h"
 #include "format/ledger.h"
 #include "members/contact.h"
 #include "members/discover.h"
@@ -54,6 +55,41 @@ static int check_given(const struct discovery *discovery, const struct sighting 
     return -ESTALE;
 }
 
+/* With two stores of one id in reach, there is no telling which nodes are meant to stay. */
+static int check_for_clones(const struct discovery *discovery, struct error *error)
+{
+    SIGHTING_FOREACH (one, discovery, 0) {
+        SIGHTING_FOREACH (other, discovery, one - discovery->sightings + 1) {
+            const struct records *a = one->records;
+            const struct records *b = other->records;
+
+            if (a && b &&
+                (uuid_compare(a->node_id, b->node_id) == 0 ||
+                 (lineage_is_ahead(&a->roster, &b->roster) &&
+                  lineage_is_ahead(&b->roster, &a->roster))))
+                return error_set(error, -ESTALE,
+                                 "%s and %s belong to two copies of the store; move or unmount "
+                                 "the nodes that are to stay, and try again",
+                                 one->path, other->path);
+        }
+    }
+    return 0;
+}
+
+/* Whether other nodes were found, and the store last had the given one at another path. */
+static bool is_displaced(const struct discovery *discovery, const struct roster *roster)
+{
+    const struct sighting *given = &discovery->sightings[0];
+    const struct sighting *home = sightings_find_path(
+        discovery, roster->members[roster_find_member(roster, given->records->node_id)].path);
+    bool others = false;
+
+    SIGHTING_FOREACH (seen, discovery, 1)
+        others |= seen->records != NULL;
+    /* That failure means another spelling of a directory that was found before. */
+    return others && home != given && !(home && home->failure == -EEXIST);
+}
+
 static void describe_file(struct teardown *teardown, const struct sighting *newest)
 {
     struct records *records = NULL;
@@ -99,6 +135,8 @@ static void list_nodes(struct teardown *teardown, const struct roster *roster)
     const struct discovery *discovery = teardown->discovery;
     unsigned members = 0;
     unsigned unreachable = 0;
+    unsigned local_and_away = 0; /* in a store that spans hosts, they may be another host's */
+    bool spans_hosts = false;
 
     teardown->nodes = memory_new(discovery->count + MEMBER_LIMIT, sizeof *teardown->nodes);
     for (unsigned member = 0; member < MEMBER_LIMIT; member++) {
@@ -107,6 +145,7 @@ static void list_nodes(struct teardown *teardown, const struct roster *roster)
         if (!record->path)
             continue;
         members++;
+        spans_hosts |= address_is_remote(record->path);
         add_found(teardown, roster, member);
         if (find_node(discovery, 0, record->id))
             continue;
@@ -117,9 +156,10 @@ static void list_nodes(struct teardown *teardown, const struct roster *roster)
         text_format(entry->cause, sizeof entry->cause, "%s",
                     seen && seen->failure ? seen->cause : "another node is at its path");
         unreachable += entry->failure == -EHOSTUNREACH;
+        local_and_away += !address_is_remote(record->path);
     }
     add_found(teardown, roster, MEMBER_LIMIT);
-    teardown->may_be_mounted = 2 * unreachable >= members;
+    teardown->may_be_mounted = 2 * (unreachable + (spans_hosts ? local_and_away : 0)) >= members;
 }
 
 int teardown_open(struct teardown *teardown, const struct node_host *host, struct log *log,
@@ -146,7 +186,11 @@ int teardown_open(struct teardown *teardown, const struct node_host *host, struc
     uuid_copy(teardown->store_id, newest->records->roster.store_id);
     describe_file(teardown, newest);
     list_nodes(teardown, &newest->records->roster);
-    return check_given(discovery, newest, error);
+    code = check_given(discovery, newest, error);
+    if (code < 0)
+        return code;
+    teardown->may_be_backup = is_displaced(discovery, &newest->records->roster);
+    return check_for_clones(discovery, error);
 }
 
 static void wipe(struct teardown_node *entry)

@@ -52,3 +52,11 @@ create_on "${at[@]:1:3}"
 expect 0 'on 3 nodes' on h1 evenfsctl destroy --yes d1
 create_on "${at[@]:1:3}"
 stop_servers
+
+# The nodes that are local to the mounting host cannot be seen from the others.
+serve 4
+mkdir -p own/d{1,2}
+evenfsctl create own/d1 own/d2 "${at[4]}"
+stop_server 4
+mv own hidden
+refuses 1 'another host may have the store mounted' evenfsctl destroy --yes d4

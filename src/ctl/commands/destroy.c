@@ -161,6 +161,11 @@ static int destroy(const struct invocation *invocation, struct teardown *teardow
         return error_set(error, -EHOSTUNREACH,
                          "nothing was deleted: half of the nodes or more are out of reach, so "
                          "another host may have the store mounted; give --force if none has");
+    if (teardown->may_be_backup && !invocation_has(invocation, OPTION_FORCE))
+        return error_set(error, -ESTALE,
+                         "nothing was deleted: the store last had this node at another path, so %s "
+                         "may be only a backup; give --force to delete the whole store",
+                         invocation->operands[0]);
     const int code = invocation_has(invocation, OPTION_YES) ? 0 : confirm(error);
     if (code < 0)
         return code;
