@@ -13,6 +13,7 @@
 #include <inttypes.h>
 #include <string.h>
 #include <sys/param.h>
+#include <sys/queue.h>
 
 #include "members/members.h"
 #include "util/memory.h"
@@ -62,7 +63,8 @@ struct members {
     struct roll roll;
     struct member members[MEMBER_LIMIT];
     uint64_t ticks;
-    unsigned probes; /* under way */
+    unsigned probes;               /* under way */
+    LIST_HEAD(, probe) borrowings; /* failed nodes that are being attached as readers */
 
     struct version version; /* base: the last save that succeeded; serial: the last begun */
     uint64_t saved_once;    /* `saves_wanted` when the last success began */

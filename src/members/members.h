@@ -138,6 +138,8 @@ void members_admit(struct members *members, const struct arrival arrivals[MEMBER
 struct node *members_borrow(struct members *members, unsigned member,
                             const struct node_config *config, enum trust *trust);
 void members_give_back(struct members *members, unsigned member);
+/* If there are leases, calls node_hurry() on every node that a read or a write can wait for. */
+void members_hurry(struct members *members);
 
 /* Reports. They never wait. */
 

@@ -18,6 +18,7 @@ struct probe {
     uuid_t id;
     struct node_facts facts;
     struct records *records;
+    LIST_ENTRY(probe) link; /* if it is for a reader */
 };
 
 /* Succeeds if the member's node is at the path. */
@@ -262,10 +263,12 @@ static bool begin_reading(struct members *members, unsigned member, struct probe
     const int failure = members->roll.members[member].failure;
 
     if (failure == 0 || failure == -ENOENT || members->roll.superseded || self->released ||
-        self->reader || members->ticks < self->reader_tick ||
+        !roll_has_leases(&members->roll, clock_since_boot()) || self->reader ||
+        members->ticks < self->reader_tick ||
         (self->late_reader && !node_await_end(self->late_reader)))
         return false;
     begin_locked(members, member, probe);
+    LIST_INSERT_HEAD(&members->borrowings, probe, link);
     return true;
 }
 
@@ -274,6 +277,7 @@ static void end_reading(struct members *members, unsigned member, struct probe *
     struct member *self = &members->members[member];
     LOCK(&members->mutex);
 
+    LIST_REMOVE(probe, link);
     self->reader_tick = code == 0 ? 0 : members->ticks + 1;
     if (code == 0 && !self->reader) {
         self->reader = probe->node;
@@ -312,4 +316,21 @@ void members_give_back(struct members *members, unsigned member)
     LOCK(&members->mutex);
 
     self->reader_users--;
+}
+
+void members_hurry(struct members *members)
+{
+    struct probe *probe = NULL;
+    LOCK(&members->mutex);
+
+    if (!members->roll.leased)
+        return;
+    for (unsigned member = 0; member < MEMBER_LIMIT; member++) {
+        if (members->roll.members[member].node)
+            node_hurry(members->roll.members[member].node);
+        if (members->members[member].reader)
+            node_hurry(members->members[member].reader);
+    }
+    LIST_FOREACH (probe, &members->borrowings, link)
+        node_hurry(probe->node);
 }

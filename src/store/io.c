@@ -79,12 +79,9 @@ bool io_is_slow(struct store *store, unsigned member)
 
 void store_hurry(struct store *store)
 {
-    LOCK(&store->mutex);
-
-    MEMBER_FOREACH (member, &store->roll.seating) {
-        if (store->roll.leased && store->roll.members[member].node)
-            node_hurry(store->roll.members[member].node);
-    }
+    members_hurry(store->members);
+    if (store->host.watchdog)
+        watchdog_hurry(store->host.watchdog);
 }
 
 static bool is_news(struct store *store, unsigned member, uint32_t extent, uint64_t loss)

@@ -100,3 +100,12 @@ bool watchdog_end(struct watch *watch)
     release_and_unlock(watch->watchdog);
     return in_time;
 }
+
+void watchdog_hurry(struct watchdog *watchdog)
+{
+    struct watch *watch = NULL;
+    LOCK(&watchdog->mutex);
+
+    LIST_FOREACH (watch, &watchdog->watches, link)
+        watch->deadline = 0;
+}

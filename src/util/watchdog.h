@@ -33,5 +33,7 @@ void watchdog_free(struct watchdog *watchdog);
 bool watchdog_set(struct watchdog *watchdog, struct watch *watch);
 /* Returns false if its task has been started. */
 bool watchdog_end(struct watch *watch);
+/* Brings the deadline of each watch that is set forward to now. */
+void watchdog_hurry(struct watchdog *watchdog);
 
 #endif

@@ -13,6 +13,7 @@ network_tests = \
 	tests/network/docs-hosts.sh \
 	tests/network/lease-refusal.sh \
 	tests/network/lease-restart.sh \
+	tests/network/mount-lapse-failed.sh \
 	tests/network/mount-lapse-hung.sh \
 	tests/network/mount-lapse-stop.sh \
 	tests/network/mount-lapse.sh \

@@ -1,0 +1,61 @@
+#!/bin/bash
+# When the leases lapse, a read that turns to a failed node, which hangs, does not keep the kernel's
+# cache alive: be it that the read turns to it before the lapse, or after.
+# shellcheck source=tests/network/hosts-lib.sh
+source "$(dirname "$0")/hosts-lib.sh"
+
+is_readable() {
+    perl -e 'sysseek(STDIN, 3 << 20, 0); exit(sysread(STDIN, $_, 4096) != 4096)' <&3
+}
+
+begin_read() {
+    head -c 1 mnt/data &
+    reader=$!
+}
+
+turn_before() {
+    flip 0 "$(copy_on d1 0)" "$(copy_on d2 0)"
+    begin_read
+    poll are_held 1
+}
+
+is_waiting() {
+    grep -Eq 'folio|page' "/proc/$reader/wchan"
+}
+
+turn_after() {
+    stop_process "${servers[1]}"
+    stop_process "${servers[2]}"
+    begin_read
+    poll is_waiting
+}
+
+start_network --hosts 2
+meddle
+for moment in before after; do
+    rm -rf d1 d2
+    serve 1
+    serve 2
+    real_disk "$moment"
+    create_on "${at[1]}" "${at[2]}" "$moment"
+    mount_store -o timeout=200 "$moment"
+    fill_store 4M
+    turn_read_only "$moment"
+    poll node_is 3 failed
+    hold_ticks
+    exec 3<mnt/data
+    dd if=mnt/data iflag=nocache count=0 status=none
+    is_readable
+
+    hold_calls "read */$moment/*"
+    "turn_$moment"
+    kill -KILL "${servers[@]}"
+    release_ticks
+    poll not is_readable
+    not wait $reader
+
+    release_calls
+    exec 3<&-
+    umount mnt
+    poll has_exited
+done
