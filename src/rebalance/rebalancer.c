@@ -93,6 +93,9 @@ static struct rebalancer *new_rebalancer(struct store *store,
 {
     struct rebalancer *rebalancer = memory_new(1, sizeof *rebalancer);
 
+    pthread_mutex_init(&rebalancer->turn, NULL);
+    pthread_mutex_init(&rebalancer->mutex, NULL);
+    pthread_cond_init(&rebalancer->wake, NULL);
     rebalancer->store = store;
     rebalancer->log = store_log(store);
     rebalancer->options = *options;
@@ -102,9 +105,6 @@ static struct rebalancer *new_rebalancer(struct store *store,
     rebalancer->catch_up.report = &rebalancer->catch_up_report;
     scrub_adopt(rebalancer);
     medium_init(&rebalancer->medium, store);
-    pthread_mutex_init(&rebalancer->turn, NULL);
-    pthread_mutex_init(&rebalancer->mutex, NULL);
-    pthread_cond_init(&rebalancer->wake, NULL);
     return rebalancer;
 }
 

@@ -2,6 +2,7 @@
 #ifndef EVENFS_SCHEME_PLACEMENT_H
 #define EVENFS_SCHEME_PLACEMENT_H
 
+#include <assert.h>
 #include <stdbool.h>
 #include <stdint.h>
 
@@ -13,6 +14,7 @@ typedef uint64_t seat_set;
 
 static inline seat_set seat_bit(unsigned seat)
 {
+    assert(seat >= 1 && seat <= SEAT_MAX);
     return (seat_set)1 << (seat - 1);
 }
 

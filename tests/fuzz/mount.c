@@ -35,7 +35,7 @@ static void install(const struct world *world, struct roster *roster, const stru
         request->data = state_encode(roster, ledger);
         lock->lock = NODE_LOCK_EXCLUSIVE;
         REQUIRE(node_call(node, lock) == 0);
-        prepare->header = request->header;
+        prepare->header.version = records->slot_version;
         REQUIRE(node_call(node, prepare) == 0);
         REQUIRE(node_call(node, request) == 0);
         node_free(node);

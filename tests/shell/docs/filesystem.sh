@@ -18,7 +18,7 @@ follow $page 'Give space back'
 assert_status ".written_bytes < $before - 7 * $MiB" /mnt/store
 
 follow $page 'Unmount it'
-not mountpoint -q /mnt/store
+not findmnt /mnt/store
 
 follow $page 'Check it'
 assert_nodes /srv/d{1,2,3,4}

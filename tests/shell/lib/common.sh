@@ -92,9 +92,12 @@ poll() {
     done
 }
 
-# not COMMAND...: unlike `!`, it can be polled, and stops the test when it is false.
+# not COMMAND...: whether it exits with 1, which a crash or a grep without its file does not. Unlike
+# `!`, it can be polled, and stops the test when it is false.
 not() {
-    ! "$@"
+    local status=0
+    "$@" || status=$?
+    ((status == 1))
 }
 
 # stop_process ID: until `kill -CONT`. The signal takes a while to reach every thread.

@@ -164,13 +164,20 @@ void sample_require_same_members(const struct roster *a, const struct roster *b)
     }
 }
 
+static void require_same_policy(const struct policy *a, const struct policy *b)
+{
+    SAME(by_size);
+    SAME(given);
+    SAME_BYTES(zones);
+}
+
 static void require_same_roster(const struct roster *a, const struct roster *b)
 {
     sample_require_same_members(a, b);
     REQUIRE(layout_equals(&a->seating.layout, &b->seating.layout));
     REQUIRE(layout_equals(&a->seating.other, &b->seating.other));
-    SAME_BYTES(policy);
-    SAME_BYTES(other_policy);
+    require_same_policy(&a->policy, &b->policy);
+    require_same_policy(&a->other_policy, &b->other_policy);
     SAME(seating.phase);
     SAME(seating.replaced);
     MEMBER_FOREACH (member, &a->seating) {
@@ -213,7 +220,12 @@ static void require_same_ledger(const struct ledger *a, const struct ledger *b)
     SAME(size);
     SAME(unlisted_damage);
     SAME(ragged);
-    SAME_BYTES(jobs);
+    SAME(jobs.next_id);
+    SAME_BYTES(jobs.open);
+    SAME_BYTES(jobs.last);
+    SAME_BYTES(jobs.last_scrub);
+    SAME_BYTES(jobs.open_scrub);
+    SAME(jobs.scrubbed);
     require_same_attributes(&a->attributes, &b->attributes);
     require_same_runs(&a->map, &b->map);
     require_same_runs(&a->in_flight, &b->in_flight);
