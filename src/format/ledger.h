@@ -24,6 +24,8 @@ enum tear {
     TEAR_NONE,
     TEAR_PLAIN,      /* any copy that verifies, or else one as it is */
     TEAR_UNREADABLE, /* only a copy that verifies, since none in reach did before that write */
+    TEAR_AWAITING,   /* as plain, but one as it is only once every seated holder has been heard */
+    TEAR_LAST = TEAR_AWAITING,
 };
 
 /* Why no copy of a block can be read. */

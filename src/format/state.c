@@ -102,7 +102,7 @@ static void code_state(struct codec *codec, struct roster *roster, struct ledger
     fields_identity(codec, roster, ledger);
     code_seating(codec, roster);
     fields_file(codec, roster, ledger);
-    code_blocks(codec, roster, &ledger->torn, TEAR_UNREADABLE);
+    code_blocks(codec, roster, &ledger->torn, TEAR_LAST);
     code_blocks(codec, roster, &ledger->unreadable, VERDICT_TIED);
     codec_bool(codec, &ledger->ragged);
     codec_u64(codec, &ledger->unlisted_damage);

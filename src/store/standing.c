@@ -50,11 +50,11 @@ void standing_restore_delivered(struct store *store, unsigned member, struct blo
     }
 }
 
-static void tear_unreadable(struct store *store, struct blocks blocks)
+static void change_tears(struct store *store, struct blocks blocks, enum tear from, enum tear to)
 {
     STRETCH_FOREACH (stretch, &store->ledger.torn, blocks.start, blocks.end) {
-        if (stretch.value == TEAR_NONE)
-            runmap_set(&store->ledger.torn, stretch.start, stretch.end, TEAR_UNREADABLE);
+        if (stretch.value == from)
+            runmap_set(&store->ledger.torn, stretch.start, stretch.end, to);
     }
 }
 
@@ -63,15 +63,28 @@ void standing_tear(struct store *store, struct blocks blocks)
     const uint64_t tail = store_extent_at(store, store->size);
 
     STRETCH_FOREACH (stretch, &store->ledger.unreadable, blocks.start, blocks.end) {
-        if (stretch.value == VERDICT_NONE)
-            runmap_set(&store->ledger.torn, stretch.start, stretch.end, TEAR_PLAIN);
-        else if (!verdict_is_final(stretch.value))
-            tear_unreadable(store, (struct blocks){stretch.start, stretch.end});
+        const struct blocks part = {stretch.start, stretch.end};
+
+        if (stretch.value == VERDICT_NONE) {
+            change_tears(store, part, TEAR_NONE, TEAR_PLAIN);
+            change_tears(store, part, TEAR_UNREADABLE, TEAR_PLAIN);
+        } else if (!verdict_is_final(stretch.value)) {
+            change_tears(store, part, TEAR_NONE, TEAR_UNREADABLE);
+        }
     }
     unsynced_remove(&store->recent, blocks.start, blocks.end);
     store->ledger.ragged |= blocks.end > store_block_of(store, tail, 0);
     members_want_save(store->members);
     store->events++;
+}
+
+void standing_await_outdated(struct store *store, unsigned member, struct blocks blocks)
+{
+    STRETCH_FOREACH (stretch, &store->ledger.accounts[member].standing, blocks.start, blocks.end) {
+        if (stretch.value & STANDING_OUTDATED)
+            change_tears(store, (struct blocks){stretch.start, stretch.end}, TEAR_PLAIN,
+                         TEAR_AWAITING);
+    }
 }
 
 bool standing_is_outdated(const struct store *store, unsigned member, struct blocks blocks)

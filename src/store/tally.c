@@ -127,6 +127,7 @@ static uint64_t take_as_it_is(const struct ballot *ballot, unsigned index)
 struct silence {
     bool seated_heard; /* some seated holder has been */
     bool away;         /* a holder that could have the bytes is out of reach */
+    bool seated_away;  /* a seated holder is */
     bool side_away;    /* a holder that has a vote is out of reach */
     bool voter_away;   /* the same, and it is not surplus */
     bool erring;
@@ -148,6 +149,7 @@ static struct silence listen(const struct ballot *ballot, unsigned index)
             silence.erring = true;
         } else if (!holder->joining || holder->staged) {
             silence.away |= holder_is_seated(holder) || !(paper->standing[index] & STANDING_MISSED);
+            silence.seated_away |= holder_is_seated(holder);
             silence.side_away |= tally_has_vote(paper, index);
             silence.voter_away |= !holder->surplus && tally_has_vote(paper, index);
         }
@@ -175,8 +177,11 @@ static bool must_wait(const struct ballot *ballot, struct silence silence)
 static uint64_t settle_torn(struct ballot *ballot, unsigned index, struct silence silence)
 {
     const bool errors_persist = ballot->verdicts[index] + ballot->second_look >= VERDICT_FAILING;
+    const bool awaited = ballot->torn[index] == TEAR_AWAITING && silence.seated_away &&
+                         !ballot->store->options.degraded;
 
-    if (must_wait(ballot, silence) || silence.hindrance || (silence.erring && !errors_persist))
+    if (awaited || must_wait(ballot, silence) || silence.hindrance ||
+        (silence.erring && !errors_persist))
         return MARK_NONE;
 
     uint64_t winner = take_as_it_is(ballot, index);
@@ -216,7 +221,8 @@ static bool decide_block(struct ballot *ballot, unsigned index)
     const bool verified = winner != MARK_NONE;
     if (!verified && index >= ballot->past_end)
         winner = MARK_HOLE;
-    else if (!verified && ballot->torn[index] == TEAR_PLAIN && silence.seated_heard)
+    else if (!verified && ballot->torn[index] && ballot->torn[index] != TEAR_UNREADABLE &&
+             silence.seated_heard)
         winner = settle_torn(ballot, index, silence);
 
     ballot->winners[index] = winner;

@@ -185,6 +185,7 @@ shell_tests = \
 	tests/shell/last-copy/remove-while-away.sh \
 	tests/shell/last-copy/replace-in-place.sh \
 	tests/shell/last-copy/replace-while-away.sh \
+	tests/shell/last-copy/stale-at-crash.sh \
 	tests/shell/last-copy/surplus-restaged.sh \
 	tests/shell/layout/absent.sh \
 	tests/shell/layout/advice.sh \

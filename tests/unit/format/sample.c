@@ -104,7 +104,7 @@ static void sample_file(struct ledger *ledger, struct random *random, uint32_t e
     ledger->jobs.next_id = any(random);
     sample_runs(&ledger->map, random, extent_size / EVENFS_BLOCK_SIZE);
     sample_runs(&ledger->in_flight, random, 1);
-    sample_runs(&ledger->torn, random, TEAR_UNREADABLE);
+    sample_runs(&ledger->torn, random, TEAR_LAST);
     sample_runs(&ledger->unreadable, random, VERDICT_TIED);
     sample_job(&ledger->jobs.last, random, EVENFS_JOB_ADD);
     sample_job(&ledger->jobs.last_scrub, random, EVENFS_JOB_SCRUB);
