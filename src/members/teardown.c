@@ -76,18 +76,20 @@ static int check_for_clones(const struct discovery *discovery, struct error *err
     return 0;
 }
 
-/* Whether other nodes were found, and the store last had the given one at another path. */
-static bool is_displaced(const struct discovery *discovery, const struct roster *roster)
+/* Whether other nodes were found, which remember the given one as newer, or at another path. */
+static bool may_be_backup(const struct discovery *discovery, const struct roster *roster)
 {
     const struct sighting *given = &discovery->sightings[0];
-    const struct sighting *home = sightings_find_path(
-        discovery, roster->members[roster_find_member(roster, given->records->node_id)].path);
+    const struct member_record *record =
+        &roster->members[roster_find_member(roster, given->records->node_id)];
+    const struct sighting *home = sightings_find_path(discovery, record->path);
+    const bool at_home = home == given || (home && home->failure == -EEXIST &&
+                                           contact_is_same_directory(&home->facts, &given->facts));
     bool others = false;
 
     SIGHTING_FOREACH (seen, discovery, 1)
         others |= seen->records != NULL;
-    /* That failure means another spelling of a directory that was found before. */
-    return others && home != given && !(home && home->failure == -EEXIST);
+    return others && (!at_home || lineage_trust(record, given->records) == TRUST_NONE);
 }
 
 static void describe_file(struct teardown *teardown, const struct sighting *newest)
@@ -189,7 +191,7 @@ int teardown_open(struct teardown *teardown, const struct node_host *host, struc
     code = check_given(discovery, newest, error);
     if (code < 0)
         return code;
-    teardown->may_be_backup = is_displaced(discovery, &newest->records->roster);
+    teardown->may_be_backup = may_be_backup(discovery, &newest->records->roster);
     return check_for_clones(discovery, error);
 }
 

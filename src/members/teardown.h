@@ -20,7 +20,7 @@ struct teardown {
     uint64_t size;
     uint64_t written_bytes;
     bool may_be_mounted; /* the hosts that are out of reach have enough nodes to keep a mount up */
-    bool may_be_backup;  /* the given directory has moved, or is a copy of a node that is away */
+    bool may_be_backup;  /* the given directory has moved, or is older than it should be */
     struct teardown_node *nodes;
     unsigned count;
 

@@ -285,8 +285,9 @@ const struct command command_table[] = {
         .summary = "Delete a store from all its nodes",
         .details = "DIR is any node of a store that is not mounted. It shows what it will delete, "
                    "and asks. The directories stay, and so do files that are not evenfs's. If it "
-                   "is interrupted, run it again. With half of the nodes on hosts that are out of "
-                   "reach, the store may be mounted there, so it takes --force.",
+                   "is interrupted, run it again. It takes --force if half of the nodes are on "
+                   "hosts that are out of reach, where the store may be mounted, or if DIR may be "
+                   "only a backup.",
         .example = "/srv/d1",
         .guesses = {"wipe", "erase", "purge"},
     },

@@ -157,15 +157,18 @@ static int destroy(const struct invocation *invocation, struct teardown *teardow
 
     if (!json)
         print_plan(teardown);
-    if (teardown->may_be_mounted && !invocation_has(invocation, OPTION_FORCE))
-        return error_set(error, -EHOSTUNREACH,
-                         "nothing was deleted: half of the nodes or more are out of reach, so "
-                         "another host may have the store mounted; give --force if none has");
-    if (teardown->may_be_backup && !invocation_has(invocation, OPTION_FORCE))
-        return error_set(error, -ESTALE,
-                         "nothing was deleted: the store last had this node at another path, so %s "
-                         "may be only a backup; give --force to delete the whole store",
-                         invocation->operands[0]);
+    if (teardown->may_be_mounted)
+        output_complain("warning: half of the nodes or more are out of reach, so another host may "
+                        "have the store mounted");
+    if (teardown->may_be_backup)
+        output_complain("warning: %s may be only a backup, since the other nodes remember it as "
+                        "newer or at another path",
+                        invocation->operands[0]);
+    if ((teardown->may_be_mounted || teardown->may_be_backup) &&
+        !invocation_has(invocation, OPTION_FORCE))
+        return error_set(
+            error, -EPERM,
+            "nothing was deleted; give --force to delete the whole store all the same");
     const int code = invocation_has(invocation, OPTION_YES) ? 0 : confirm(error);
     if (code < 0)
         return code;

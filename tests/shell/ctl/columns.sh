@@ -16,7 +16,8 @@ fits() {
 # complains COMMAND...: the same for one that fails, with more than a line's worth to say.
 complains() {
     fits "$@"
-    not "$@" 2>piped
+    "$@" 2>piped && fail "'$*' succeeded"
+    (($? <= 2))
     assert_equal "$(grep -cE '^.{81}' piped)" 1 "the number of long lines in a pipe"
     assert_equal "$(tr -s ' \n' ' ' <lines)" "$(tr -s ' \n' ' ' <piped)" "the wording"
 }

@@ -4,6 +4,7 @@
 source "$(dirname "$0")/../lib/faults.sh"
 
 idle_store 4
+cp -a d1 old
 take_away d4
 poll status_is '.health == "degraded"'
 evenfsctl remove mnt 4
@@ -21,6 +22,13 @@ unmount_store
 # Nor does it while the node that it copies is away.
 take_away d1
 refuses 1 'duplicate may be only a backup' evenfsctl destroy --yes duplicate
+mount --mkdir --bind d2 d1
+refuses 1 'duplicate may be only a backup' evenfsctl destroy --yes duplicate
+umount d1
+rmdir d1
+cp -a old d1
+refuses 1 'd1 may be only a backup' evenfsctl destroy --yes d1
+rm -r d1
 
 # A clone that has been used by itself still names a node of the original.
 mkdir clone
