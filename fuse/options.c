@@ -9,8 +9,6 @@
 
 #include "util/text.h"
 
-#define TIMEOUT_SECONDS_MAX 86400
-
 #define COUNT(array) (sizeof(array) / sizeof *(array))
 
 const char options_help[] =
@@ -97,10 +95,10 @@ static int parse_timeout(uint64_t *timeout, const char *text, struct error *erro
     char *end = NULL;
     const unsigned long seconds = strtoul(text, &end, 10);
 
-    if (!isdigit((unsigned char)*text) || *end || seconds < 1 || seconds > TIMEOUT_SECONDS_MAX)
+    if (!isdigit((unsigned char)*text) || *end || seconds < 1 || seconds > NODE_TIMEOUT_MAX_SECONDS)
         return error_set(error, -EINVAL,
                          "'timeout=%s' is not a whole number of seconds from 1 to %d", text,
-                         TIMEOUT_SECONDS_MAX);
+                         NODE_TIMEOUT_MAX_SECONDS);
     *timeout = seconds * SECOND;
     return 0;
 }

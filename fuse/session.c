@@ -126,19 +126,15 @@ static void watch(struct fuse_session *session, struct filesystem *filesystem, i
 {
     struct pollfd ends[] = {{.fd = filesystem->workers.ended, .events = POLLIN},
                             {.fd = stop, .events = POLLIN}};
-    bool was_ours = true;
 
     while (poll(ends, 2,
                 store_is_leased(filesystem->store) ? LEASED_PAUSE_MILLISECONDS
                                                    : LOCAL_PAUSE_MILLISECONDS) <= 0) {
-        const bool ours = store_is_ours(filesystem->store);
-
-        if (was_ours && !ours) {
+        if (store_take_lapse(filesystem->store)) {
             store_hurry(filesystem->store);
             /* It fails if the kernel does not know the file, and then there is nothing to drop. */
             (void)fuse_lowlevel_notify_inval_inode(session, FILE_INODE, 0, 0);
         }
-        was_ours = ours;
     }
 }
 

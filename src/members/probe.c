@@ -331,6 +331,9 @@ void members_hurry(struct members *members)
         if (members->members[member].reader)
             node_hurry(members->members[member].reader);
     }
-    LIST_FOREACH (probe, &members->borrowings, link)
+    LIST_FOREACH (probe, &members->borrowings, link) {
         node_hurry(probe->node);
+        if (probe->former)
+            node_hurry(probe->former);
+    }
 }

@@ -5,6 +5,7 @@
 /* How long the last daemon may take to finish, and then to unlock the nodes that do not hang. */
 #define FINISH_TIME (300 * SECOND)
 #define LETTING_GO_TIME (2 * SECOND)
+#define LEASE_WAIT_MAX (NODE_TIMEOUT_MAX_SECONDS * SECOND + FINISH_TIME)
 #define LOCK_PAUSE (2 * MILLISECOND)
 #define LEASE_PAUSE (100 * MILLISECOND)
 
@@ -183,11 +184,13 @@ void sightings_lock_all(struct discovery *discovery)
 
     for (try_locks(discovery, &locking);
          (locking.finishing || locking.leased) && discovery->host->pool && !is_refused(discovery) &&
-         clock_now() < (locking.leased ? start + FINISH_TIME : deadline);
+         clock_now() < (locking.leased ? start + LEASE_WAIT_MAX : deadline);
          try_locks(discovery, &locking)) {
         const struct timespec pause = clock_timespec(locking.leased ? LEASE_PAUSE : LOCK_PAUSE);
 
-        if (locking.any_locked && !locking.leased)
+        if (locking.leased)
+            deadline = clock_now() + FINISH_TIME;
+        else if (locking.any_locked)
             deadline = MIN(deadline, clock_now() + LETTING_GO_TIME);
         if (locking.leased && !told)
             log_write(discovery->log, LOG_WARNING, "waiting for %s: %s", locking.leased->path,

@@ -65,6 +65,7 @@ void node_hurry(struct node *node)
     node->hurried_until = clock_now() + HURRY_TIME;
     TAILQ_FOREACH (request, &node->unanswered, link)
         pthread_cond_broadcast(&request->done);
+    pthread_cond_broadcast(&node->idle);
 }
 
 static uint64_t check_hurried_locked(struct node *node, const struct request *request, uint64_t now)

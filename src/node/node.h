@@ -11,6 +11,7 @@
 #include "util/watchdog.h"
 
 #define NODE_TIMEOUT_DEFAULT (30 * SECOND)
+#define NODE_TIMEOUT_MAX_SECONDS 86400
 
 struct node_host;
 

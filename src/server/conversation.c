@@ -12,7 +12,7 @@
 
 #define HELLO_TIME (10 * SECOND)
 #define TIMEOUT_MIN SECOND
-#define TIMEOUT_MAX (86400 * SECOND)
+#define TIMEOUT_MAX (NODE_TIMEOUT_MAX_SECONDS * SECOND)
 /* What a caller with no lease may send. */
 #define SMALL_MESSAGE_MAX ((size_t)8 << 10)
 /* A caller that keeps to its window, and reads its answers, leaves no more than this unsent. */

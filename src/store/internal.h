@@ -68,6 +68,7 @@ struct store {
     /* Under `mutex`. */
     struct roll roll;
     bool quorum;
+    bool was_ours; /* some caller has found it so since store_take_lapse() last returned true */
     struct ledger ledger; /* as it will be saved, except that its map includes `fresh` */
     bool unsaved;         /* it has changes whose save can wait, such as a time */
     struct share shares[MEMBER_LIMIT];
@@ -124,10 +125,13 @@ static inline bool store_is_writable(const struct store *store)
 }
 
 /* Whether the nodes can be believed: no other daemon has used them, and none can have begun to. */
-static inline bool store_is_ours_locked(const struct store *store)
+static inline bool store_is_ours_locked(struct store *store)
 {
-    return !store->roll.superseded &&
-           (!store->roll.leased || roll_has_leases(&store->roll, clock_since_boot()));
+    const bool ours = !store->roll.superseded &&
+                      (!store->roll.leased || roll_has_leases(&store->roll, clock_since_boot()));
+
+    store->was_ours |= ours;
+    return ours;
 }
 
 static inline uint64_t store_size_limit(const struct store *store)

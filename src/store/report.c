@@ -65,7 +65,7 @@ static uint64_t count_bytes_locked(const struct store *store, const struct runma
     return bytes;
 }
 
-static uint32_t flags_locked(const struct store *store)
+static uint32_t flags_locked(struct store *store)
 {
     uint32_t flags = store_is_writable(store) ? 0 : EVENFS_STORE_READ_ONLY;
 
@@ -259,6 +259,16 @@ bool store_is_ours(struct store *store)
     LOCK(&store->mutex);
 
     return store_is_ours_locked(store);
+}
+
+bool store_take_lapse(struct store *store)
+{
+    LOCK(&store->mutex);
+
+    if (store_is_ours_locked(store) || !store->was_ours)
+        return false;
+    store->was_ours = false;
+    return true;
 }
 
 bool store_is_leased(struct store *store)

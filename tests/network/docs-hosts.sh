@@ -72,8 +72,8 @@ assert_store h1 '.health == "ok"'
 chmod 600 first-key
 expect 1 'wrong key' ssh h2 evenfsctl status --key first-key h3:/srv/evenfs
 
-expect 1 'mounted by h1' ssh h2 evenfs h2:/srv/evenfs /mnt
 find_daemon
+expect 1 'mounted by h1' ssh h2 evenfs h2:/srv/evenfs /mnt
 kill -KILL "$daemon"
 wait_daemon 137
 follow $page Takeover

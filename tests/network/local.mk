@@ -11,6 +11,7 @@ network_tests = \
 	tests/network/ctl-status.sh \
 	tests/network/ctl-umount.sh \
 	tests/network/docs-hosts.sh \
+	tests/network/lease-long.sh \
 	tests/network/lease-refusal.sh \
 	tests/network/lease-restart.sh \
 	tests/network/mount-lapse-failed.sh \

@@ -83,22 +83,32 @@ static void write_in_lapse(struct world *world)
     story_finish(world);
 }
 
-/* If nobody has taken over, a mount whose leases have lapsed goes on where it was. */
-static void mount_returns(struct world *world)
+static void lapse_and_return(struct world *world)
 {
-    story_start_some_job(world);
-    world_run_jobs(world, 0);
-    story_overwrite(world);
     BAY_FOREACH (bay, world->members)
         world_impair(world, bay);
     trouble_sever(world, 0, 0);
     for (unsigned second = 0; second < LEASE_SECONDS; second++)
         network_pass_second();
     EXPECT(world, !store_is_ours(world->store) && compound_read(world, 0) == -EIO);
+    EXPECT(world, store_take_lapse(world->store) && !store_take_lapse(world->store));
     store_tick(world->store);
     trouble_reconnect(world, 0);
     world_tick(world, LEASE_SECONDS);
     EXPECT(world, store_is_ours(world->store));
+}
+
+/*
+ * If nobody has taken over, a mount whose leases have lapsed goes on where it was. Whoever keeps a
+ * cache hears of each lapse, even without having looked in between.
+ */
+static void mount_returns(struct world *world)
+{
+    story_start_some_job(world);
+    world_run_jobs(world, 0);
+    story_overwrite(world);
+    lapse_and_return(world);
+    lapse_and_return(world);
     story_finish(world);
 }
 
