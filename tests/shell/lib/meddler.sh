@@ -48,13 +48,14 @@ release_job() {
 
 # creep_until COMMAND...: lets the job do about one round for each time that the command fails.
 creep_until() {
-    poll step_unless "$@"
+    until "$@"; do
+        allow_rounds 1
+        poll has_crept "$@"
+    done
 }
 
-step_unless() {
-    "$@" && return
-    ! has_used_its_rounds || allow_rounds 1
-    return 1
+has_crept() {
+    has_used_its_rounds || "$@"
 }
 
 # hold_midway JOB...: leaves it running but held, with some of its copies made and some not.

@@ -93,9 +93,19 @@ stop_daemons() {
     done
 }
 
+# A daemon that is killed while it waits in the kernel for its own mount would never end.
+abort_mounts() {
+    local target
+    while read -r target; do
+        [[ $target != "$sandbox"/* ]] ||
+            umount --internal-only --no-canonicalize --force --lazy "$target" || true
+    done < <(findmnt --list --noheadings --types fuse.evenfs --output TARGET)
+}
+
 leave_sandbox() {
     local status=$?
     thaw_filesystems
+    ((status == 0)) || abort_mounts
     ((status != 0)) || [[ ${unprivileged-} ]] || stop_daemons
 }
 
