@@ -149,7 +149,10 @@ void data_read(fuse_req_t request, fuse_ino_t inode, size_t size, off_t offset,
     const struct call call = {answer_read, request, inode, .offset = offset, .length = (off_t)size};
 
     (void)file;
-    queue_submit(&filesystem_of(request)->reads, &call);
+    if (filesystem_of(request)->stopping)
+        fuse_reply_err(request, ENOTCONN);
+    else
+        queue_submit(&filesystem_of(request)->reads, &call);
 }
 
 static int sync_handle(struct store *store, struct handle *handle)

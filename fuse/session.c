@@ -118,6 +118,12 @@ int session_open(struct fuse_session **result, struct filesystem *filesystem,
     return 0;
 }
 
+static void drop_cache(struct fuse_session *session)
+{
+    /* It fails if the kernel does not know the file, and then there is nothing to drop. */
+    (void)fuse_lowlevel_notify_inval_inode(session, FILE_INODE, 0, 0);
+}
+
 /*
  * Drops the kernel's cache of the file whenever the store ceases to be ours. That waits in the
  * kernel for the answer to each page's read or write, so the workers are stopped only after this.
@@ -132,9 +138,13 @@ static void watch(struct fuse_session *session, struct filesystem *filesystem, i
                                                    : LOCAL_PAUSE_MILLISECONDS) <= 0) {
         if (store_take_lapse(filesystem->store)) {
             store_hurry(filesystem->store);
-            /* It fails if the kernel does not know the file, and then there is nothing to drop. */
-            (void)fuse_lowlevel_notify_inval_inode(session, FILE_INODE, 0, 0);
+            drop_cache(session);
         }
+    }
+    /* After a signal the file may still be open, and another host is about to have the leases. */
+    if (ends[1].revents && store_is_leased(filesystem->store)) {
+        filesystem->stopping = true;
+        drop_cache(session);
     }
 }
 

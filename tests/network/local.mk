@@ -14,6 +14,7 @@ network_tests = \
 	tests/network/lease-long.sh \
 	tests/network/lease-refusal.sh \
 	tests/network/lease-restart.sh \
+	tests/network/mount-handover.sh \
 	tests/network/mount-lapse-failed.sh \
 	tests/network/mount-lapse-hung.sh \
 	tests/network/mount-lapse-stop.sh \
