@@ -78,13 +78,22 @@ void standing_tear(struct store *store, struct blocks blocks)
     store->events++;
 }
 
-void standing_await_outdated(struct store *store, unsigned member, struct blocks blocks)
+static void await_where(struct store *store, const struct runmap *books, uint64_t bits,
+                        struct blocks blocks)
 {
-    STRETCH_FOREACH (stretch, &store->ledger.accounts[member].standing, blocks.start, blocks.end) {
-        if (stretch.value & STANDING_OUTDATED)
+    STRETCH_FOREACH (stretch, books, blocks.start, blocks.end) {
+        if (stretch.value & bits)
             change_tears(store, (struct blocks){stretch.start, stretch.end}, TEAR_PLAIN,
                          TEAR_AWAITING);
     }
+}
+
+void standing_await_holders(struct store *store, unsigned member, struct blocks blocks)
+{
+    const struct account *account = &store->ledger.accounts[member];
+
+    await_where(store, &account->standing, STANDING_OUTDATED, blocks);
+    await_where(store, &account->damaged, UINT64_MAX, blocks);
 }
 
 bool standing_is_outdated(const struct store *store, unsigned member, struct blocks blocks)

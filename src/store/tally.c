@@ -115,9 +115,12 @@ static uint64_t find_by_bytes(const struct ballot *ballot, unsigned index)
 /* A write that reached some sectors of every copy leaves no copy that verifies. */
 static uint64_t take_as_it_is(const struct ballot *ballot, unsigned index)
 {
+    const bool dated_only = has_dated_entry(ballot, index);
+
     PAPER_FOREACH (paper, ballot) {
         if (tally_has_vote(paper, index) && !paper->holder->surplus &&
-            mark_has_data(paper->marks[index]) && mark_has_data(paper->checksums[index]))
+            (is_dated(paper, index) || !dated_only) && mark_has_data(paper->marks[index]) &&
+            mark_has_data(paper->checksums[index]))
             return paper->checksums[index];
     }
     return MARK_NONE;
@@ -210,6 +213,10 @@ static bool decide_block(struct ballot *ballot, unsigned index)
         winner = ballot->recent[index];
     const bool undated = !plain && winner != MARK_NONE && is_undated(ballot, index, winner);
     ballot->undated |= undated;
+    /* Either side of a torn write will do, but not what may be from a backup. */
+    if (undated && ballot->torn[index] &&
+        (has_dated_entry(ballot, index) || must_wait(ballot, silence)))
+        winner = MARK_NONE;
     tied |= undated && has_dated_entry(ballot, index);
     /* One side of a tie does not win by the other's absence, or by a change in the number of
      * copies. */

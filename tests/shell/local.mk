@@ -185,8 +185,10 @@ shell_tests = \
 	tests/shell/last-copy/remove-while-away.sh \
 	tests/shell/last-copy/replace-in-place.sh \
 	tests/shell/last-copy/replace-while-away.sh \
+	tests/shell/last-copy/rotten-at-crash.sh \
 	tests/shell/last-copy/stale-at-crash.sh \
 	tests/shell/last-copy/surplus-restaged.sh \
+	tests/shell/last-copy/undated-after-crash.sh \
 	tests/shell/layout/absent.sh \
 	tests/shell/layout/advice.sh \
 	tests/shell/layout/copies.sh \
