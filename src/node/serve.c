@@ -120,29 +120,42 @@ static int serve_note(struct site *site, struct request *request)
     return MIN(code, 0);
 }
 
-/* The manifest goes last. The lock's file stays, and so does litter, even in `subfiles`. */
+static int remove_entry(struct site *site, struct request *request, const char *name)
+{
+    return request_step(request) ? site->ops->remove(site->directory, name) : -ECANCELED;
+}
+
+static int remove_subfiles(struct site *site, struct request *request)
+{
+    const int code = remove_entry(site, request, NODE_SUBFILES);
+
+    /* A `subfiles` that holds other people's files, or is a mount point, is not ours alone. */
+    if (request->kind == REQUEST_WIPE && (code == -ENOTEMPTY || code == -EBUSY))
+        return 0;
+    return code == -ENOTEMPTY ? litter_check_subfiles(site, &(bool){false}) : code;
+}
+
+static int sync_removal(struct site *site, int code)
+{
+    return code == 0 || code == -ENOENT ? site->ops->sync_names(site->directory, ".") : code;
+}
+
+/*
+ * The state goes first and the manifest last, so that whatever a crash leaves is known for a node's
+ * remains. The lock's file stays, and so does litter, even in `subfiles`.
+ */
 static int clear(struct site *site, struct request *request)
 {
-    static const char *const names[] = {NODE_SUBFILES, NODE_STATE, NODE_MANIFEST};
     const bool keep_copies = request->flags & REQUEST_KEEP_COPIES;
     int code = keep_copies ? 0 : reindex_remove_all(site, request);
 
     record_files_close(site);
     /* What stands in the place of `subfiles` goes too, but not what it may lead to. */
-    if (code == -ENOTDIR)
-        code = 0;
-    for (size_t i = keep_copies; i < sizeof names / sizeof *names && (code == 0 || code == -ENOENT);
-         i++) {
-        code = request_step(request) ? site->ops->remove(site->directory, names[i]) : -ECANCELED;
-        /* A `subfiles` that holds other people's files, or is a mount point, is not ours alone. */
-        if (i == 0 && request->kind == REQUEST_WIPE && (code == -ENOTEMPTY || code == -EBUSY))
-            code = 0;
-        if (code == -ENOTEMPTY && i == 0)
-            code = litter_check_subfiles(site, &(bool){false});
-        if (code == 0 || code == -ENOENT)
-            code = site->ops->sync_names(site->directory, ".");
-    }
-    return code;
+    if (code == 0 || code == -ENOTDIR || code == -ENOENT)
+        code = sync_removal(site, remove_entry(site, request, NODE_STATE));
+    if (code == 0 && !keep_copies)
+        code = sync_removal(site, remove_subfiles(site, request));
+    return code < 0 ? code : sync_removal(site, remove_entry(site, request, NODE_MANIFEST));
 }
 
 static int serve_wipe(struct site *site, struct request *request)
