@@ -216,7 +216,11 @@ void data_write(fuse_req_t request, fuse_ino_t inode, const char *bytes, size_t 
     const struct call call = {answer_write,     request,       inode,       *file,
                               .offset = offset, .data = bytes, .size = size};
 
-    queue_submit(&filesystem_of(request)->writes, &call);
+    /* A written page stays in the cache, unless it is a mapping's and on its way out. */
+    if (filesystem_of(request)->stopping && !file->writepage)
+        fuse_reply_err(request, ENOTCONN);
+    else
+        queue_submit(&filesystem_of(request)->writes, &call);
 }
 
 static void answer_sync(const struct call *call)

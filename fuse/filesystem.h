@@ -23,7 +23,7 @@ struct filesystem {
     gid_t group;
     struct timespec mounted_at;
     struct workers workers;
-    atomic_bool stopping; /* reads are refused, so that the kernel's cache stays empty */
+    atomic_bool stopping; /* whatever would fill the kernel's cache is refused */
 
     struct queue reads;    /* and seeks */
     struct queue writes;   /* and all else that changes the file or syncs it */

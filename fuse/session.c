@@ -118,10 +118,29 @@ int session_open(struct fuse_session **result, struct filesystem *filesystem,
     return 0;
 }
 
-static void drop_cache(struct fuse_session *session)
+static void *drop_cache(void *session)
 {
     /* It fails if the kernel does not know the file, and then there is nothing to drop. */
     (void)fuse_lowlevel_notify_inval_inode(session, FILE_INODE, 0, 0);
+    return NULL;
+}
+
+/* The file may still be open, and another host is about to have the leases. They may yet lapse. */
+static void drop_cache_for_good(struct fuse_session *session, struct filesystem *filesystem)
+{
+    pthread_t dropper;
+
+    filesystem->stopping = true;
+    if (pthread_create(&dropper, NULL, drop_cache, session) != 0) {
+        store_hurry(filesystem->store);
+        drop_cache(session);
+        return;
+    }
+    while (pthread_tryjoin_np(dropper, NULL) == EBUSY) {
+        if (store_take_lapse(filesystem->store))
+            store_hurry(filesystem->store);
+        (void)poll(NULL, 0, LEASED_PAUSE_MILLISECONDS);
+    }
 }
 
 /*
@@ -141,11 +160,8 @@ static void watch(struct fuse_session *session, struct filesystem *filesystem, i
             drop_cache(session);
         }
     }
-    /* After a signal the file may still be open, and another host is about to have the leases. */
-    if (ends[1].revents && store_is_leased(filesystem->store)) {
-        filesystem->stopping = true;
-        drop_cache(session);
-    }
+    if (ends[1].revents && store_is_leased(filesystem->store))
+        drop_cache_for_good(session, filesystem);
 }
 
 int session_serve(struct fuse_session *session, struct filesystem *filesystem, int stop,
