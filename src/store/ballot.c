@@ -311,3 +311,15 @@ void ballot_find_unseen(struct store *store, struct copies *copies, struct span 
     LOCK(&store->mutex);
     copies_refresh_locked(store, copies);
 }
+
+void ballot_report_unverified(const struct ballot *ballot)
+{
+    if (ballot->unverified == 0)
+        return;
+    ballot->store->met_unverified = true;
+    log_write_once(ballot->store->log, LOG_WARNING,
+                   "%u block%s of extent %" PRIu32 ", at or after byte %" PRIu64
+                   ", had a write in flight and no copy that verifies; one copy is read as it is",
+                   ballot->unverified, text_plural(ballot->unverified), ballot->copies->extent,
+                   ballot->blocks.start * BLOCK_BYTES);
+}

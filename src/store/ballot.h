@@ -26,5 +26,7 @@ unsigned ballot_find_source(const struct ballot *ballot, const uint64_t *marks);
  */
 void ballot_find_unseen(struct store *store, struct copies *copies, struct span span,
                         struct runmap *blocks);
+/* For a caller that settles nothing: logs the torn blocks that were taken as they are, if any. */
+void ballot_report_unverified(const struct ballot *ballot);
 
 #endif

@@ -59,6 +59,7 @@ struct store {
     struct geometry geometry;
     struct log *log;
     struct members *members;
+    atomic_bool met_unverified;
 
     pthread_mutex_t sync_mutex;
     struct gate gate;

@@ -173,6 +173,7 @@ int repair_read(struct store *store, struct copies *copies, struct span span, ui
         code = ballot_fetch(&ballot, ballot.winners);
     if (code == 0)
         memcpy(data, ballot.data->bytes, span.count * BLOCK_BYTES);
+    ballot_report_unverified(&ballot);
     const bool damaged = shows_new_damage(&ballot) && has_heard_all(&ballot);
     PAPER_FOREACH (paper, &ballot)
         damage_report(&(struct damage){.erring = damaged && paper->error < 0}, &ballot, paper);

@@ -280,8 +280,10 @@ void repair_span(struct repair *repair, struct span span)
     }
     PAPER_FOREACH (paper, ballot)
         examine_copy(repair, paper);
-    if (repair->flags & REPAIR_LOOK_ONLY)
+    if (repair->flags & REPAIR_LOOK_ONLY) {
+        ballot_report_unverified(ballot);
         return;
+    }
     int code = prepare_rewriting(repair);
     repair_fail(repair, MEMBER_LIMIT, code);
     if (code < 0)

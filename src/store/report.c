@@ -271,6 +271,11 @@ bool store_take_lapse(struct store *store)
     return true;
 }
 
+bool store_has_met_unverified(struct store *store)
+{
+    return store->met_unverified;
+}
+
 bool store_is_leased(struct store *store)
 {
     LOCK(&store->mutex);

@@ -161,6 +161,8 @@ bool store_take_lapse(struct store *store);
 void store_hurry(struct store *store);
 /* Whether it has nodes on other hosts, and so leases that can lapse. A job may change that. */
 bool store_is_leased(struct store *store);
+/* Whether a torn block with no copy that verifies has been read as it is. The log says where. */
+bool store_has_met_unverified(struct store *store);
 /* How many more bytes can be written before the first disk fills. */
 uint64_t store_free_bytes(struct store *store);
 

@@ -177,14 +177,20 @@ static bool must_wait(const struct ballot *ballot, struct silence silence)
     return silence.voter_away && !ballot->store->options.degraded;
 }
 
-static uint64_t settle_torn(struct ballot *ballot, unsigned index, struct silence silence)
+/* Whether some holder that has not been heard may yet have a better copy of a torn block. */
+static bool may_yet_be_settled(const struct ballot *ballot, unsigned index, struct silence silence)
 {
     const bool errors_persist = ballot->verdicts[index] + ballot->second_look >= VERDICT_FAILING;
     const bool awaited = ballot->torn[index] == TEAR_AWAITING && silence.seated_away &&
                          !ballot->store->options.degraded;
 
-    if (awaited || must_wait(ballot, silence) || silence.hindrance ||
-        (silence.erring && !errors_persist))
+    return awaited || must_wait(ballot, silence) || silence.hindrance ||
+           (silence.erring && !errors_persist);
+}
+
+static uint64_t settle_torn(struct ballot *ballot, unsigned index, struct silence silence)
+{
+    if (may_yet_be_settled(ballot, index, silence))
         return MARK_NONE;
 
     uint64_t winner = take_as_it_is(ballot, index);
@@ -215,7 +221,7 @@ static bool decide_block(struct ballot *ballot, unsigned index)
     ballot->undated |= undated;
     /* Either side of a torn write will do, but not what may be from a backup. */
     if (undated && ballot->torn[index] &&
-        (has_dated_entry(ballot, index) || must_wait(ballot, silence)))
+        (has_dated_entry(ballot, index) || may_yet_be_settled(ballot, index, silence)))
         winner = MARK_NONE;
     tied |= undated && has_dated_entry(ballot, index);
     /* One side of a tie does not win by the other's absence, or by a change in the number of

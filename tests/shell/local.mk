@@ -36,6 +36,7 @@ shell_tests = \
 	tests/shell/crash/rot-ahead-of-writer.sh \
 	tests/shell/crash/scattered-away.sh \
 	tests/shell/crash/scattered.sh \
+	tests/shell/crash/unverified.sh \
 	tests/shell/crash/sync.sh \
 	tests/shell/create/65th-node.sh \
 	tests/shell/create/defaults.sh \

@@ -29,6 +29,7 @@ struct export_run {
     struct range_list lost;
     uint64_t done_bytes; /* of those that are not holes, the lost ones too */
     uint64_t errors;     /* the bad copies that it met */
+    bool unverified;     /* some torn block came out as it is */
     char *buffer;
 };
 
@@ -160,6 +161,10 @@ static void print_text(const struct export_run *run, int status)
         output_say(stream,
                    "%s had no good copy, and came out as zeros:", text_size(run->lost.total).text);
         ranges_print_lost(stream, &run->lost, SIZE_MAX, 2);
+    }
+    if (run->unverified) {
+        output_say(stream, "Some blocks were in flight at a crash and have no copy that verifies, "
+                           "so they may be torn or rotten. The warnings say where.");
     } else if (status == STATUS_DEGRADED) {
         output_say(stream, "%s, but every byte had a good copy.",
                    run->errors ? "Some copies are damaged" : "The store is degraded");
@@ -182,9 +187,10 @@ static int export_and_report(struct export_run *run, bool json, struct error *er
     if (code < 0)
         return code;
     run->errors = count_errors(run->info) - errors_before;
+    run->unverified = store_has_met_unverified(run->info->store);
 
     /* Every byte was tried, so what was read counts for more than what the store remembers. */
-    bool degraded = run->errors || run->info->status.health != EVENFS_HEALTH_OK;
+    bool degraded = run->errors || run->unverified || run->info->status.health != EVENFS_HEALTH_OK;
     int status = run->lost.count ? STATUS_LOST : (degraded ? STATUS_DEGRADED : STATUS_OK);
     if (json)
         print_json(run, status);

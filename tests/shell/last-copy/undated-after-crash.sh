@@ -1,6 +1,6 @@
 #!/bin/bash
 # After a crash, an old copy on a node that has lost its state does not decide a block in flight:
-# neither while the up-to-date holder is away, nor against that holder's checksum.
+# neither while the up-to-date holder is away or gives errors, nor against its checksum.
 # shellcheck source=tests/shell/lib/faults.sh
 source "$(dirname "$0")/../lib/faults.sh"
 
@@ -31,6 +31,16 @@ bring_back d1
 poll node_is 1 ok
 assert_range "$offset" $BLOCK
 poll is_healthy
+
+crash_and_restore 4
+fail_reads always "*/$(copy_on d1 "$extent") *"
+allow_ticks 0
+mount_store d1
+assert_unreadable "$offset"
+mend_reads
+release_ticks
+poll is_healthy
+assert_range "$offset" $BLOCK
 
 crash_and_restore 3
 flip 0 "$(copy_on d1 "$extent")"
