@@ -142,20 +142,50 @@ static void prepare(struct write *write)
     }
 }
 
+/* One copy may have gone back to a hole, so any word of data there outweighs it. */
+static void learn_old_marks(struct write *write, const uint64_t *marks)
+{
+    for (unsigned i = 0; i < write->span.count; i++) {
+        if (mark_has_data(marks[i]) ||
+            (marks[i] == MARK_HOLE && !mark_has_data(write->old_marks[i])))
+            write->old_marks[i] = marks[i];
+    }
+}
+
+/* A holder that was full has not got as far as its trailer, unless that shows the new mark. */
+static void ask_full_holder(struct write *write, unsigned member)
+{
+    uint64_t marks[SPAN_BLOCKS_MAX];
+
+    if (io_read_marks(write->store, member, write->copies->extent, write->span, marks) < 0)
+        return;
+    for (unsigned i = 0; i < write->span.count; i++)
+        marks[i] = marks[i] == write->marks[i] ? MARK_NONE : marks[i];
+    learn_old_marks(write, marks);
+}
+
+static void recall_unsynced(struct write *write)
+{
+    uint64_t marks[SPAN_BLOCKS_MAX];
+    LOCK(&write->store->mutex);
+
+    if (recent_find_locked(write->store, write->outcome.blocks, marks))
+        learn_old_marks(write, marks);
+}
+
 /*
  * After a disk has filled, makes the copies agree without using more space. Blocks that were holes
  * become holes again. The others take the new data, which some copy has already.
  */
 static void undo_growth(struct write *write)
 {
-    /* A holder that was full has not got as far as its trailer. */
-    for (unsigned i = 0; i < write->copies->count && write->old_marks[0] == MARK_UNREADABLE; i++) {
+    for (unsigned i = 0; i < write->copies->count; i++) {
         const struct attempt *attempt = &write->outcome.attempts[i];
 
         if (attempt->eligible && error_is_full(attempt->result))
-            (void)io_read_marks(write->store, write->copies->holders[i].member,
-                                write->copies->extent, write->span, write->old_marks);
+            ask_full_holder(write, write->copies->holders[i].member);
     }
+    recall_unsynced(write);
     for (unsigned i = 0; i < write->span.count; i++) {
         if (write->old_marks[i] == MARK_HOLE)
             write->marks[i] = MARK_HOLE;

@@ -6,7 +6,7 @@
 /* A write this long is likely part of a stream, and will not be written again. */
 #define STREAM_BLOCKS 32
 
-/* The old marks serve only to count blocks and to undo growth, so one copy's are enough. */
+/* One copy's old marks are enough to count blocks. To undo growth, others are asked too. */
 static void take_answer(struct write *write, unsigned index, struct request *request)
 {
     struct store *store = write->store;

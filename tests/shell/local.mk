@@ -260,6 +260,7 @@ shell_tests = \
 	tests/shell/space/job-fills-disk.sh \
 	tests/shell/space/job-too-big.sh \
 	tests/shell/space/loop-on-full-store.sh \
+	tests/shell/space/refusal-spares-data.sh \
 	tests/shell/space/statfs.sh \
 	tests/shell/space/subvolumes.sh \
 	tests/shell/space/xfs.sh
