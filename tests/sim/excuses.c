@@ -39,14 +39,14 @@ void oracle_note_change(struct world *world, uint64_t start, uint64_t end)
     }
 }
 
-/* A block that no holder can write stays as the failure left it, until one can. */
+/* A block that no seated holder can write stays as the failure left it, until one can. */
 void oracle_note_refusal(struct world *world)
 {
     struct inventory inventory;
 
     proof_take_inventory(world, &inventory);
     BLOCK_FOREACH (block) {
-        const bay_set holders = inventory_holders(&inventory, block);
+        const bay_set holders = inventory_holders(&inventory, block) & world->members;
 
         if (holders && !(holders & ~world->oracle.out) && model_is_uncertain(world->model, block))
             model_tag(world->model, block, TAG_FORFEIT);
