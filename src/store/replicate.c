@@ -89,7 +89,6 @@ static int begin_allocation(struct write *write)
         return code;
     for (unsigned i = 0; i < copies->count; i++)
         write->outcome.attempts[i].eligible = holder_is_seated(&copies->holders[i]);
-    write->witness = UINT_MAX;
     write_requests_make(write, has_succeeded, REQUEST_AFRESH, write->span);
     return 0;
 }
@@ -130,38 +129,11 @@ static void prepare(struct write *write)
     outcome->synced = blocks_meet(outcome->blocks, &store->ledger.torn) ||
                       blocks_meet(outcome->blocks, &store->ledger.unreadable) ||
                       (write->zeroing && store->ledger.ragged);
-    write->witness = UINT_MAX;
-    for (unsigned i = copies->count; i-- > 0;) {
-        const struct holder *holder = &copies->holders[i];
-
-        outcome->attempts[i].eligible =
+    HOLDER_FOREACH (holder, copies) {
+        outcome->attempts[holder - copies->holders].eligible =
             holder_is(holder, ROLES_WRITTEN) && holder_is_seated(holder) &&
             !standing_is_outdated(store, holder->member, outcome->blocks);
-        if (outcome->attempts[i].eligible && copies->blocks < store->geometry.extent_blocks)
-            write->witness = i;
     }
-}
-
-/* One copy may have gone back to a hole, so any word of data there outweighs it. */
-static void learn_old_marks(struct write *write, const uint64_t *marks)
-{
-    for (unsigned i = 0; i < write->span.count; i++) {
-        if (mark_has_data(marks[i]) ||
-            (marks[i] == MARK_HOLE && !mark_has_data(write->old_marks[i])))
-            write->old_marks[i] = marks[i];
-    }
-}
-
-/* A holder that was full has not got as far as its trailer, unless that shows the new mark. */
-static void ask_full_holder(struct write *write, unsigned member)
-{
-    uint64_t marks[SPAN_BLOCKS_MAX];
-
-    if (io_read_marks(write->store, member, write->copies->extent, write->span, marks) < 0)
-        return;
-    for (unsigned i = 0; i < write->span.count; i++)
-        marks[i] = marks[i] == write->marks[i] ? MARK_NONE : marks[i];
-    learn_old_marks(write, marks);
 }
 
 static void recall_unsynced(struct write *write)
@@ -170,7 +142,7 @@ static void recall_unsynced(struct write *write)
     LOCK(&write->store->mutex);
 
     if (recent_find_locked(write->store, write->outcome.blocks, marks))
-        learn_old_marks(write, marks);
+        write_requests_learn_old_marks(write, marks);
 }
 
 /*
@@ -179,12 +151,6 @@ static void recall_unsynced(struct write *write)
  */
 static void undo_growth(struct write *write)
 {
-    for (unsigned i = 0; i < write->copies->count; i++) {
-        const struct attempt *attempt = &write->outcome.attempts[i];
-
-        if (attempt->eligible && error_is_full(attempt->result))
-            ask_full_holder(write, write->copies->holders[i].member);
-    }
     recall_unsynced(write);
     for (unsigned i = 0; i < write->span.count; i++) {
         if (write->old_marks[i] == MARK_HOLE)
@@ -230,7 +196,8 @@ static void begin_overwrite(struct write *write)
     if (meets_unreadable(write))
         ballot_find_unseen(write->store, write->copies, write->span, &write->outcome.unseen);
     prepare(write);
-    write_requests_make(write, has_succeeded, 0, write->span);
+    const bool has_holes = write->copies->blocks < write->store->geometry.extent_blocks;
+    write_requests_make(write, has_succeeded, has_holes ? REQUEST_OLD_MARKS : 0, write->span);
 }
 
 static int end_overwrite(struct write *write)

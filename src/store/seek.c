@@ -4,7 +4,14 @@
 #include "store/io.h"
 #include "store/recent.h"
 
-/* Marks that no current copy can give are MARK_UNREADABLE, which counts as data. */
+static bool is_damaged(struct store *store, unsigned member, struct blocks blocks)
+{
+    LOCK(&store->mutex);
+
+    return blocks_meet(blocks, &store->ledger.accounts[member].damaged);
+}
+
+/* Marks that no sound, current copy can give are MARK_UNREADABLE, which counts as data. */
 static void read_marks(struct store *store, uint32_t extent, struct span span, uint64_t *marks)
 {
     const struct holder *chosen = NULL;
@@ -12,7 +19,9 @@ static void read_marks(struct store *store, uint32_t extent, struct span span, u
 
     copies_locate(store, extent, &copies);
     HOLDER_FOREACH (holder, &copies) {
-        if (holder->role == ROLE_CURRENT && (!chosen || io_is_slow(store, chosen->member)))
+        if (holder->role == ROLE_CURRENT &&
+            !is_damaged(store, holder->member, store_blocks_of(store, extent, span)) &&
+            (!chosen || io_is_slow(store, chosen->member)))
             chosen = holder;
     }
     for (unsigned i = 0; i < span.count; i++)

@@ -2,8 +2,15 @@
 
 #include "store/recent.h"
 
-static bool needs_ballot_locked(const struct store *store, struct blocks blocks)
+/* A copy that is known to be damaged may verify all the same, if it was outvoted. */
+static bool needs_ballot_locked(const struct store *store, const struct copies *copies,
+                                struct blocks blocks)
 {
+    HOLDER_FOREACH (holder, copies) {
+        if (holder->role == ROLE_CURRENT &&
+            blocks_meet(blocks, &store->ledger.accounts[holder->member].damaged))
+            return true;
+    }
     return blocks_meet(blocks, &store->ledger.torn) ||
            blocks_meet(blocks, &store->ledger.unreadable);
 }
@@ -19,7 +26,8 @@ void sources_find(struct store *store, uint32_t extent, struct span span, struct
     sources->allocated = copies.blocks > 0;
     sources->others = false;
     sources->count = 0;
-    if (!sources->allocated || needs_ballot_locked(store, store_blocks_of(store, extent, span)))
+    if (!sources->allocated ||
+        needs_ballot_locked(store, &copies, store_blocks_of(store, extent, span)))
         return;
     sources->recent =
         recent_find_locked(store, store_blocks_of(store, extent, span), sources->marks);

@@ -62,14 +62,23 @@ static bool has_only_holes(struct store *store, const struct copies *copies,
     return true;
 }
 
+static bool has_unsynced_writes(struct store *store, const struct copies *copies, struct span span)
+{
+    LOCK(&store->mutex);
+
+    return unsynced_meets(&store->recent, store_blocks_of(store, copies->extent, span));
+}
+
 /* Zeroing a span that is all holes would needlessly mark the absent holders as having missed it. */
 static bool is_blank(struct store *store, const struct copies *copies, struct span span)
 {
-    bool blank = !copies->torn && !copies->unreadable && copies_count(copies, ROLE(CURRENT)) > 0;
+    bool blank = !copies->torn && !copies->unreadable && copies_count(copies, ROLE(CURRENT)) > 0 &&
+                 !has_unsynced_writes(store, copies, span);
 
-    HOLDER_FOREACH (holder, copies)
-        blank =
-            blank && (holder->role != ROLE_CURRENT || has_only_holes(store, copies, holder, span));
+    HOLDER_FOREACH (holder, copies) {
+        if (holder_is(holder, ROLES_WRITTEN) && holder_is_seated(holder))
+            blank = blank && has_only_holes(store, copies, holder, span);
+    }
     return blank;
 }
 

@@ -6,7 +6,15 @@
 /* A write this long is likely part of a stream, and will not be written again. */
 #define STREAM_BLOCKS 32
 
-/* One copy's old marks are enough to count blocks. To undo growth, others are asked too. */
+void write_requests_learn_old_marks(struct write *write, const uint64_t *marks)
+{
+    for (unsigned i = 0; i < write->span.count; i++) {
+        if (mark_has_data(marks[i]) ||
+            (marks[i] == MARK_HOLE && !mark_has_data(write->old_marks[i])))
+            write->old_marks[i] = marks[i];
+    }
+}
+
 static void take_answer(struct write *write, unsigned index, struct request *request)
 {
     struct store *store = write->store;
@@ -16,8 +24,8 @@ static void take_answer(struct write *write, unsigned index, struct request *req
 
     attempt->result = answer->code;
     attempt->begun |= (answer->flags & ANSWER_BEGUN) != 0;
-    if (answer->marks)
-        memcpy(write->old_marks, answer->marks, write->span.count * sizeof *answer->marks);
+    if (answer->marks && attempt->eligible)
+        write_requests_learn_old_marks(write, answer->marks);
     /* A new file lacks all the other blocks, which catching up will see. */
     if (answer->flags & ANSWER_CREATED) {
         LOCK(&store->mutex);
@@ -49,10 +57,8 @@ void write_requests_make(struct write *write, attempt_fn *chosen, unsigned flags
              (write->outcome.synced ? REQUEST_DURABLY : 0);
     for (unsigned i = 0; i < copies->count; i++) {
         if (holder_is(&copies->holders[i], ROLES_WRITTEN) && chosen(&write->outcome.attempts[i]))
-            write->requests[i] =
-                make_request(write, flags | (i == write->witness ? REQUEST_OLD_MARKS : 0), span);
+            write->requests[i] = make_request(write, flags, span);
     }
-    write->witness = UINT_MAX;
 }
 
 /* A holder that no longer has its slices has changed nothing, and is sent the blocks themselves. */

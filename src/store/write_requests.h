@@ -15,7 +15,6 @@ struct write {
     struct buffer *data;
     bool zeroing;
     bool allocates;
-    unsigned witness; /* the holder that is asked for the old marks */
     uint64_t marks[SPAN_BLOCKS_MAX];
     uint64_t old_marks[SPAN_BLOCKS_MAX];
     struct outcome outcome;
@@ -32,5 +31,8 @@ void write_requests_make(struct write *write, attempt_fn *chosen, unsigned flags
 void write_requests_finish(struct write *write);
 /* Does both. */
 void write_requests_send(struct write *write, attempt_fn *chosen, unsigned flags, struct span span);
+
+/* Adds to `old_marks`. One copy may have gone back to a hole, so any word of data outweighs it. */
+void write_requests_learn_old_marks(struct write *write, const uint64_t *marks);
 
 #endif

@@ -124,6 +124,26 @@ static void seek_finds_unsynced_write(struct world *world)
     }
 }
 
+/* Bay 1 is stale elsewhere in the extent, and alone has an unsynced write that is then cut off. */
+static void cut_reaches_stale_holder(struct world *world)
+{
+    world_punch(world, BLOCK_BYTES, EXTENT_BYTES - BLOCK_BYTES);
+    EXPECT(world, world_sync(world));
+    compound_pull(world, bay_bit(1));
+    world_tick(world, 1);
+    world_write(world, 0, BLOCK_BYTES);
+    EXPECT(world, world_sync(world));
+    world_mend(world, bay_bit(1));
+    world_tick(world, 4);
+
+    world_write(world, HOLE_OFFSET, BLOCK_BYTES);
+    fall_back(world, 0);
+    world_truncate(world, BLOCK_BYTES);
+    world_truncate(world, EXTENT_BYTES);
+    (void)world_sync(world);
+    world_heal(world);
+}
+
 /* A repair makes a write durable on bay 0 alone. Bay 1 misses it, and is later the first back. */
 static void missed_sync_costs_the_vote(struct world *world)
 {
@@ -157,6 +177,7 @@ int main(int argc, char **argv)
         {"backup-cannot-outvote", 2, 2, backup_cannot_outvote},
         {"inherited-backup-cannot-outvote", 2, 2, inherited_backup_cannot_outvote},
         {"seek-finds-unsynced-write", 2, 2, seek_finds_unsynced_write},
+        {"cut-reaches-stale-holder", 2, 2, cut_reaches_stale_holder},
         {"missed-sync-costs-the-vote", 2, 2, missed_sync_costs_the_vote},
     };
 
