@@ -118,50 +118,63 @@ int session_open(struct fuse_session **result, struct filesystem *filesystem,
     return 0;
 }
 
-static void *drop_cache(void *session)
+static void *invalidate(void *session)
 {
     /* It fails if the kernel does not know the file, and then there is nothing to drop. */
     (void)fuse_lowlevel_notify_inval_inode(session, FILE_INODE, 0, 0);
     return NULL;
 }
 
-/* The file may still be open, and another host is about to have the leases. They may yet lapse. */
-static void drop_cache_for_good(struct fuse_session *session, struct filesystem *filesystem)
+static bool hurry_if_lapsed(struct store *store)
 {
-    pthread_t dropper;
+    const bool lapsed = store_take_lapse(store);
 
-    filesystem->stopping = true;
-    if (pthread_create(&dropper, NULL, drop_cache, session) != 0) {
-        store_hurry(filesystem->store);
-        drop_cache(session);
-        return;
-    }
-    while (pthread_tryjoin_np(dropper, NULL) == EBUSY) {
-        if (store_take_lapse(filesystem->store))
-            store_hurry(filesystem->store);
-        (void)poll(NULL, 0, LEASED_PAUSE_MILLISECONDS);
+    if (lapsed)
+        store_hurry(store);
+    return lapsed;
+}
+
+/*
+ * The kernel waits for the answer to each page's read or write, so another thread asks it, while
+ * this one watches the leases. If they lapse meanwhile, it starts over.
+ */
+static void drop_cache(struct fuse_session *session, struct store *store)
+{
+    pthread_t thread;
+
+    for (bool again = true; again;) {
+        again = false;
+        if (pthread_create(&thread, NULL, invalidate, session) != 0) {
+            invalidate(session);
+            return;
+        }
+        while (pthread_tryjoin_np(thread, NULL) == EBUSY) {
+            again |= hurry_if_lapsed(store);
+            (void)poll(NULL, 0, LEASED_PAUSE_MILLISECONDS);
+        }
     }
 }
 
 /*
- * Drops the kernel's cache of the file whenever the store ceases to be ours. That waits in the
- * kernel for the answer to each page's read or write, so the workers are stopped only after this.
+ * Drops the kernel's cache of the file whenever it may be wrong, and when a signal hands the store
+ * over to other hosts while the file is open. The workers must be running for that.
  */
 static void watch(struct fuse_session *session, struct filesystem *filesystem, int stop)
 {
+    struct store *store = filesystem->store;
     struct pollfd ends[] = {{.fd = filesystem->workers.ended, .events = POLLIN},
                             {.fd = stop, .events = POLLIN}};
 
     while (poll(ends, 2,
-                store_is_leased(filesystem->store) ? LEASED_PAUSE_MILLISECONDS
-                                                   : LOCAL_PAUSE_MILLISECONDS) <= 0) {
-        if (store_take_lapse(filesystem->store)) {
-            store_hurry(filesystem->store);
-            drop_cache(session);
-        }
+                store_is_leased(store) ? LEASED_PAUSE_MILLISECONDS : LOCAL_PAUSE_MILLISECONDS) <=
+           0) {
+        if (hurry_if_lapsed(store) || store_take_correction(store))
+            drop_cache(session, store);
     }
-    if (ends[1].revents && store_is_leased(filesystem->store))
-        drop_cache_for_good(session, filesystem);
+    if (ends[1].revents && store_is_leased(store)) {
+        filesystem->stopping = true;
+        drop_cache(session, store);
+    }
 }
 
 int session_serve(struct fuse_session *session, struct filesystem *filesystem, int stop,

@@ -33,9 +33,13 @@ static void list(struct damage *damage, const struct ballot *ballot, const struc
                  unsigned index)
 {
     const uint64_t block = ballot->blocks.start + index;
+    const bool news = runmap_set(&account_of(ballot, paper)->damaged, block, block + 1, 1);
+    const uint64_t mark = paper->marks[index];
 
+    if (news && (mark == MARK_HOLE || (mark_has_data(mark) && mark == paper->checksums[index])))
+        ballot->store->corrected = true;
     damage->blocks++;
-    damage->new_blocks += runmap_set(&account_of(ballot, paper)->damaged, block, block + 1, 1);
+    damage->new_blocks += news;
     damage->cause = damage->cause ? damage->cause : describe(paper, index);
 }
 

@@ -60,6 +60,7 @@ struct store {
     struct log *log;
     struct members *members;
     atomic_bool met_unverified;
+    atomic_bool corrected; /* for store_take_correction() */
 
     pthread_mutex_t sync_mutex;
     struct gate gate;

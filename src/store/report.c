@@ -271,6 +271,11 @@ bool store_take_lapse(struct store *store)
     return true;
 }
 
+bool store_take_correction(struct store *store)
+{
+    return atomic_exchange(&store->corrected, false);
+}
+
 bool store_has_met_unverified(struct store *store)
 {
     return store->met_unverified;

@@ -36,8 +36,11 @@ small_disk d1 4M
 echo '== a read and a seek after a dry run'
 begin 3
 go_back
+dd if=mnt/data iflag=nocache count=0 status=none
+not cmp -s original mnt/data
 expect 3 '6 damaged blocks' evenfsctl scrub --dry-run mnt
 assert_data original
+poll cmp -s original mnt/data
 assert_equal "$(xfs_io -r -c 'seek -d -r 0' mnt/data | grep -c ^DATA)" 12 'the runs of data'
 
 echo '== a write that the full disk refuses'
