@@ -19,6 +19,13 @@ enum standing {
     STANDING_ANY = 15,
 };
 
+/* What is wrong with a copy of a block. */
+enum flaw {
+    FLAW_NONE,
+    FLAW_ROTTEN,   /* it does not verify */
+    FLAW_OUTVOTED, /* it verifies, but differs from the majority, so it has no vote */
+};
+
 /* What may settle a block that a write may have reached in part. */
 enum tear {
     TEAR_NONE,
@@ -53,7 +60,7 @@ struct account {
     uint64_t checksum_errors;
     struct runmap standing; /* by block */
     struct runmap digests;  /* by span: of the entries that its doubted blocks should have */
-    struct runmap damaged;  /* blocks whose bad copy has been counted, and not repaired */
+    struct runmap damaged;  /* by block: the flaw that has been counted, and not repaired */
     struct runmap staged;   /* extents that the open job has given it */
 };
 

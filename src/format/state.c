@@ -93,7 +93,7 @@ static void code_member(struct codec *codec, struct roster *roster, struct ledge
     fields_errors(codec, account);
     code_blocks(codec, roster, &account->standing, STANDING_ANY);
     code_blocks(codec, roster, &account->digests, UINT64_MAX);
-    code_blocks(codec, roster, &account->damaged, 1);
+    code_blocks(codec, roster, &account->damaged, FLAW_OUTVOTED);
     fields_runs(codec, &account->staged, EXTENT_LIMIT, 1);
 }
 

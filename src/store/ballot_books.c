@@ -24,6 +24,10 @@ void ballot_books_read(struct ballot *ballot)
             memset(paper->standing + (run.start - blocks.start),
                    (int)(paper->holder->unlisted ? paper->suspicion : run.value | paper->suspicion),
                    run.end - run.start);
+        STRETCH_FOREACH (run, &account->damaged, blocks.start, blocks.end) {
+            for (uint64_t block = run.start; block < run.end && run.value == FLAW_OUTVOTED; block++)
+                paper->standing[block - blocks.start] |= STANDING_MISSED;
+        }
     }
 }
 

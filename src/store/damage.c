@@ -33,13 +33,17 @@ static void list(struct damage *damage, const struct ballot *ballot, const struc
                  unsigned index)
 {
     const uint64_t block = ballot->blocks.start + index;
-    const bool news = runmap_set(&account_of(ballot, paper)->damaged, block, block + 1, 1);
     const uint64_t mark = paper->marks[index];
+    const bool verifies =
+        mark == MARK_HOLE || (mark_has_data(mark) && mark == paper->checksums[index]);
+    struct runmap *listed = &account_of(ballot, paper)->damaged;
 
-    if (news && (mark == MARK_HOLE || (mark_has_data(mark) && mark == paper->checksums[index])))
-        ballot->store->corrected = true;
     damage->blocks++;
-    damage->new_blocks += news;
+    if (!runmap_get(listed, block)) {
+        runmap_set(listed, block, block + 1, verifies ? FLAW_OUTVOTED : FLAW_ROTTEN);
+        damage->new_blocks++;
+        ballot->store->corrected |= verifies;
+    }
     damage->cause = damage->cause ? damage->cause : describe(paper, index);
 }
 

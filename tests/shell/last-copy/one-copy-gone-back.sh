@@ -42,8 +42,19 @@ expect 3 '6 damaged blocks' evenfsctl scrub --dry-run mnt
 assert_data original
 poll cmp -s original mnt/data
 assert_equal "$(xfs_io -r -c 'seek -d -r 0' mnt/data | grep -c ^DATA)" 12 'the runs of data'
+unmount_store
+take_away d2 d3
+mount_store -o degraded d1
+assert_unreadable $((4 * BLOCK))
+bring_back d2
+poll node_is 2 ok
+assert_data original
+bring_back d3
+poll node_is 3 ok
 
 echo '== a write that the full disk refuses'
+begin 3
+go_back
 fill_disk d1
 for extent in "${EXTENTS[@]}"; do
     offset=$((extent * EXTENT + 4 * BLOCK))

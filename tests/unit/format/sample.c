@@ -50,7 +50,7 @@ static void sample_member(struct sample *sample, unsigned member, struct random 
     account->checksum_errors = any(random);
     sample_runs(&account->standing, random, STANDING_ANY);
     sample_runs(&account->digests, random, INT32_MAX);
-    sample_runs(&account->damaged, random, 1);
+    sample_runs(&account->damaged, random, FLAW_OUTVOTED);
     sample_runs(&account->staged, random, 1);
 }
 
