@@ -69,7 +69,7 @@ for moment in before after busy; do
     kill -KILL "${servers[@]}"
     release_ticks
     poll not is_readable
-    not wait $reader
+    not wait "$reader"
 
     release_calls
     exec 3<&-
