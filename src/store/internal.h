@@ -70,9 +70,9 @@ struct store {
     /* Under `mutex`. */
     struct roll roll;
     bool quorum;
+    bool unsaved;  /* the ledger has changes whose save can wait, such as a time */
     bool was_ours; /* some caller has found it so since store_take_lapse() last returned true */
     struct ledger ledger; /* as it will be saved, except that its map includes `fresh` */
-    bool unsaved;         /* it has changes whose save can wait, such as a time */
     struct share shares[MEMBER_LIMIT];
     uint64_t shrinks; /* counts the times that the size has fallen */
     uint64_t size;    /* becomes the ledger's once the data is synced */

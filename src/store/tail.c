@@ -13,16 +13,20 @@ enum purpose {
     PURPOSE_OVERWRITING, /* growing, by a write that covers the last block */
 };
 
+/* Not one that gives errors or is tied, since those may yet be read. */
 static bool is_lost(struct store *store, uint64_t block)
 {
     LOCK(&store->mutex);
 
-    return verdict_is_final(runmap_get(&store->ledger.unreadable, block));
+    return runmap_get(&store->ledger.unreadable, block) == VERDICT_LOST;
 }
 
 /* The end of a lost block cannot be zeroed, so no copy of it may ever count again. */
 static int outdate_every_copy(struct store *store, const struct copies *copies, uint64_t block)
 {
+    log_write(store->log, LOG_ERR,
+              "the file grows past the lost block at byte %" PRIu64 ", so its copies are given up",
+              block * BLOCK_BYTES);
     {
         LOCK(&store->mutex);
         HOLDER_FOREACH (holder, copies)
@@ -120,7 +124,8 @@ static int trim(struct store *store, enum purpose purpose)
     int code = trim_free(store, (uint32_t)howmany(size, store->geometry.extent_size), EXTENT_LIMIT);
     if (code == 0 && size % store->geometry.extent_size != 0)
         code = zero_rest_of_extent(store, size, purpose);
-    if (code < 0)
+    /* The write that is to cover the last block may yet fail. */
+    if (code < 0 || (purpose == PURPOSE_OVERWRITING && size % BLOCK_BYTES != 0))
         return code;
 
     LOCK(&store->mutex);

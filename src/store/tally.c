@@ -190,13 +190,28 @@ static bool may_yet_be_settled(const struct ballot *ballot, unsigned index, stru
 
 static uint64_t settle_torn(struct ballot *ballot, unsigned index, struct silence silence)
 {
-    if (may_yet_be_settled(ballot, index, silence))
+    if (ballot->torn[index] == TEAR_UNREADABLE || !silence.seated_heard ||
+        may_yet_be_settled(ballot, index, silence))
         return MARK_NONE;
 
     uint64_t winner = take_as_it_is(ballot, index);
     ballot->unverified += winner != MARK_NONE;
     /* Nothing of a stranded extent was ever durable, so it may go back to being a hole. */
     return winner == MARK_NONE && ballot->stranded && !silence.voter_away ? MARK_HOLE : winner;
+}
+
+/* Either side of a torn write will do, but what may be from a backup only as a last resort. */
+static bool may_undated_settle(const struct ballot *ballot, unsigned index, struct silence silence)
+{
+    return !has_dated_entry(ballot, index) && !may_yet_be_settled(ballot, index, silence);
+}
+
+/* One side of a tie does not win by the other's absence, or by a change in the number of copies. */
+static bool tie_stands(const struct ballot *ballot, unsigned index, struct silence silence,
+                       uint64_t winner)
+{
+    return silence.side_away || silence.erring || silence.hindrance ||
+           has_rival(ballot, index, winner);
 }
 
 static bool decide_block(struct ballot *ballot, unsigned index)
@@ -219,23 +234,17 @@ static bool decide_block(struct ballot *ballot, unsigned index)
         winner = ballot->recent[index];
     const bool undated = !plain && winner != MARK_NONE && is_undated(ballot, index, winner);
     ballot->undated |= undated;
-    /* Either side of a torn write will do, but not what may be from a backup. */
-    if (undated && ballot->torn[index] &&
-        (has_dated_entry(ballot, index) || may_yet_be_settled(ballot, index, silence)))
+    if (undated && ballot->torn[index] && !may_undated_settle(ballot, index, silence))
         winner = MARK_NONE;
     tied |= undated && has_dated_entry(ballot, index);
-    /* One side of a tie does not win by the other's absence, or by a change in the number of
-     * copies. */
-    tied |= old == VERDICT_TIED && (silence.side_away || silence.erring || silence.hindrance ||
-                                    has_rival(ballot, index, winner));
+    tied |= old == VERDICT_TIED && tie_stands(ballot, index, silence, winner);
     if (tied && !ballot->torn[index])
         winner = MARK_NONE;
 
     const bool verified = winner != MARK_NONE;
     if (!verified && index >= ballot->past_end)
         winner = MARK_HOLE;
-    else if (!verified && ballot->torn[index] && ballot->torn[index] != TEAR_UNREADABLE &&
-             silence.seated_heard)
+    else if (!verified && ballot->torn[index])
         winner = settle_torn(ballot, index, silence);
 
     ballot->winners[index] = winner;

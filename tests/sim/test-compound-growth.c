@@ -1,4 +1,4 @@
-/* The file grows, in another thread, at each call of the upkeep that finishes a failed cut. */
+/* The file grows after a cut that has failed. */
 #include <errno.h>
 #include <stdio.h>
 #include <unistd.h>
@@ -51,17 +51,21 @@ static void start_grower(void *context)
         usleep(100);
 }
 
+static void defer_cut(struct world *world, enum fault_kind failing, uint64_t size)
+{
+    compound_fail_copies(world, failing, ENOMEM);
+    EXPECT(world, store_truncate(world->store, size) == 0 && world_size(world) == size);
+    world_mend(world, ~0U);
+    model_truncate(world->model, size);
+    model_confirm(world->model);
+}
+
 /* Returns whether the upkeep made so many calls. */
 static bool grow_at(struct world *world, int call)
 {
     struct grower grower = {.store = world->store, .countdown = call};
 
-    compound_fail_copies(world, FAULT_WRITES, ENOMEM);
-    EXPECT(world, store_truncate(world->store, 100) == 0 && world_size(world) == 100);
-    world_mend(world, ~0U);
-    model_truncate(world->model, 100);
-    model_confirm(world->model);
-
+    defer_cut(world, FAULT_WRITES, 100);
     world->machine->context = &grower;
     world->machine->before_call = start_grower;
     store_tick(world->store);
@@ -78,6 +82,7 @@ static bool grow_at(struct world *world, int call)
     return started;
 }
 
+/* It grows in another thread, at each call of the upkeep that finishes the cut. */
 static void growth_awaits_recovery(struct world *world)
 {
     world_unmount(world);
@@ -92,10 +97,54 @@ static void growth_awaits_recovery(struct world *world)
     }
 }
 
+/* The write would have covered the last block, but cannot set the next region's bit. */
+static void covering_write_fails(struct world *world)
+{
+    static const uint8_t bytes[2 * BLOCK_BYTES];
+    const uint64_t edge = UINT64_C(64) << 20;
+    uint8_t tail[2000];
+
+    world_write(world, edge - BLOCK_BYTES, BLOCK_BYTES);
+    world_truncate(world, edge);
+    world_unmount(world);
+    EXPECT(world, world_mount(world, STORE_READ_WRITE, false));
+    defer_cut(world, FAULT_READS, edge - sizeof tail);
+
+    BAY_FOREACH (bay, world->members) {
+        world_impair(world, bay);
+        bay_add_fault(&world->machine->bays[bay],
+                      (struct fault){.kind = FAULT_WRITES, .error = ENOMEM});
+    }
+    EXPECT(world, store_write(world->store, bytes, sizeof bytes, edge - BLOCK_BYTES) < 0);
+    world_mend(world, ~0U);
+    world_tick(world, 4);
+    world_truncate(world, edge);
+    EXPECT(world, store_read(world->store, tail, sizeof tail, edge - sizeof tail) == sizeof tail);
+    EXPECT(world, memcmp(tail, bytes, sizeof tail) == 0);
+}
+
+/* Errors that have lasted make a block count as lost, but they may still pass. */
+static void last_block_gives_errors(struct world *world)
+{
+    defer_cut(world, FAULT_READS, 100);
+    BAY_FOREACH (bay, world->members)
+        world_impair(world, bay);
+    compound_fail_copies(world, FAULT_READS, EIO);
+    for (unsigned look = 0; look < 100 && compound_status(world).lost_bytes == 0; look++) {
+        compound_scrub(world);
+        store_tick(world->store);
+    }
+    EXPECT(world, compound_status(world).lost_bytes > 0);
+    EXPECT(world, store_extend(world->store, EXTENT_BYTES) == -EIO);
+    world_heal(world);
+}
+
 int main(int argc, char **argv)
 {
     static const struct story stories[] = {
         {"growth-awaits-recovery", 3, 2, growth_awaits_recovery},
+        {"covering-write-fails", 3, 2, covering_write_fails},
+        {"last-block-gives-errors", 3, 2, last_block_gives_errors},
     };
 
     return compound_main(argc, argv, stories, COUNT_OF(stories));
