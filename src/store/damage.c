@@ -37,13 +37,13 @@ static void list(struct damage *damage, const struct ballot *ballot, const struc
     const bool verifies =
         mark == MARK_HOLE || (mark_has_data(mark) && mark == paper->checksums[index]);
     struct runmap *listed = &account_of(ballot, paper)->damaged;
+    const uint64_t known = runmap_get(listed, block);
 
     damage->blocks++;
-    if (!runmap_get(listed, block)) {
-        runmap_set(listed, block, block + 1, verifies ? FLAW_OUTVOTED : FLAW_ROTTEN);
-        damage->new_blocks++;
-        ballot->store->corrected |= verifies;
-    }
+    damage->new_blocks += known == FLAW_NONE;
+    runmap_set(listed, block, block + 1, MAX(known, verifies ? FLAW_OUTVOTED : FLAW_ROTTEN));
+    if (verifies && known != FLAW_OUTVOTED)
+        ballot->store->corrected = ballot->store->unsaved = true;
     damage->cause = damage->cause ? damage->cause : describe(paper, index);
 }
 

@@ -89,4 +89,14 @@ static inline const struct holder *copies_find(const struct copies *copies, unsi
     return NULL;
 }
 
+/* Whether no seated holder is absent. */
+static inline bool copies_has_all_seated(const struct copies *copies)
+{
+    HOLDER_FOREACH (holder, copies) {
+        if (holder_is_seated(holder) && holder_is(holder, ROLES_ABSENT))
+            return false;
+    }
+    return true;
+}
+
 #endif

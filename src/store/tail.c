@@ -45,7 +45,8 @@ static int cut_last_block(struct store *store, struct copies *copies, uint64_t s
     int code = repair_read(store, copies, store_span_of(store, size, 1), data);
 
     if (code < 0)
-        return purpose == PURPOSE_GROWING && is_lost(store, size / BLOCK_BYTES)
+        return purpose == PURPOSE_GROWING && code == -EIO && copies_has_all_seated(copies) &&
+                       is_lost(store, size / BLOCK_BYTES)
                    ? outdate_every_copy(store, copies, size / BLOCK_BYTES)
                    : code;
     if (!copies->torn && memcmp(data + kept, zeros, BLOCK_BYTES - kept) == 0)

@@ -56,15 +56,6 @@ int trim_free(struct store *store, uint32_t start, uint32_t end)
     return code;
 }
 
-static bool are_all_seated_present(const struct copies *copies)
-{
-    HOLDER_FOREACH (holder, copies) {
-        if (holder_is_seated(holder) && holder_is(holder, ROLES_ABSENT))
-            return false;
-    }
-    return true;
-}
-
 /* The map's count of blocks is an estimate that never falls below 1, so the copies are read. */
 int trim_free_if_empty(struct store *store, struct copies *copies)
 {
@@ -73,7 +64,7 @@ int trim_free_if_empty(struct store *store, struct copies *copies)
     if (copies->blocks != 1)
         return 0;
     repair_extent(store, copies, 0, &result);
-    if (result.written_blocks > 0 || copies->torn || !are_all_seated_present(copies) ||
+    if (result.written_blocks > 0 || copies->torn || !copies_has_all_seated(copies) ||
         (result.failure < 0 && !error_is_full(result.failure)))
         return 0;
     int code = in_flight_set(store, copies->extent, copies->extent + 1);

@@ -183,6 +183,7 @@ shell_tests = \
 	tests/shell/last-copy/cancel.sh \
 	tests/shell/last-copy/fewer-copies.sh \
 	tests/shell/last-copy/read-only-disk.sh \
+	tests/shell/last-copy/lost-tail.sh \
 	tests/shell/last-copy/one-copy-gone-back.sh \
 	tests/shell/last-copy/remove-while-away.sh \
 	tests/shell/last-copy/replace-in-place.sh \

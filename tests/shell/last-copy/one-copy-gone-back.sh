@@ -52,6 +52,22 @@ assert_data original
 bring_back d3
 poll node_is 3 ok
 
+echo '== a copy that was listed as missing before'
+begin 3
+go_back
+mv "$(copy_on d1 0)" .
+remount_store
+expect 3 'damaged blocks' evenfsctl scrub --dry-run mnt
+mv W*0 d1/subfiles
+remount_store
+expect 3 'damaged blocks' evenfsctl scrub --dry-run mnt
+unmount_store
+take_away d2 d3
+mount_store -o degraded d1
+assert_unreadable $((4 * BLOCK))
+unmount_store
+bring_back d2 d3
+
 echo '== a write that the full disk refuses'
 begin 3
 go_back
