@@ -269,6 +269,8 @@ bool world_mount_unread(struct world *world, enum store_access access, bool degr
             !(given & ~world->ailing) ||
             (access == STORE_READ_WRITE && !degraded && !world_can_spare(world, world->ailing));
 
+        if (machine_halted(world->machine))
+            oracle_note_crash(world);
         oracle_check(world, "a mount that failed");
         if (!machine_halted(world->machine) && !excused)
             trial_fail(world->trial, "it does not mount: %s", error.text);
