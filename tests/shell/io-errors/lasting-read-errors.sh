@@ -37,8 +37,8 @@ expect 1 'd2.* is leaving, but may have the last good copies' evenfsctl wait mnt
 copy_is_right "$(copy_on d2 2)"
 
 mend_reads
-release_ticks
 expect 0 '' evenfsctl resume mnt
+release_ticks
 poll status_is '.job == null'
 assert_data original
 assert_whole 1 2=d3

@@ -42,5 +42,6 @@ mount_store -o degraded d1
 expect 1 'paused: .*last good copies of 4 KiB' evenfsctl replace mnt 2 d2
 assert_only_rot_is_refused
 write_at $((2 * BLOCK)) $BLOCK 3 original mnt/data
-evenfsctl resume mnt
+# It may have gone on by itself.
+evenfsctl resume mnt 2>stderr || grep 'no job is open' stderr
 assert_whole
