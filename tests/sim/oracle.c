@@ -160,7 +160,8 @@ static bool awaits_recovery(const struct world *world, const struct inventory *i
         !(inventory_holders(inventory, block) & ~reach))
         return false;
     /* Staged and surplus copies have no vote. */
-    if (proof_is_at_risk(world) && bay_count(inventory_holders(inventory, block)) > world->replicas)
+    if ((proof_is_at_risk(world) || model_is_unsynced(world->model, block)) &&
+        bay_count(inventory_holders(inventory, block)) > world->replicas)
         return true;
     return model_is_unsynced(world->model, block) &&
            !inventory_verifies(inventory, block, reach & ~world->oracle.suspects[block], reach);
