@@ -47,10 +47,7 @@ static void book_failure(struct store *store, const struct copies *copies,
     }
     RUN_FOREACH (run, &torn)
         standing_tear(store, (struct blocks){run->start, run->end});
-    HOLDER_FOREACH (holder, copies) {
-        if (holder_is(holder, ROLES_WRITTEN) && holder_is_seated(holder))
-            standing_await_holders(store, holder->member, blocks);
-    }
+    standing_await_holders(store, copies, blocks);
 }
 
 static void book_arrival(struct store *store, unsigned member, const struct outcome *outcome)

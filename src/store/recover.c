@@ -71,10 +71,7 @@ static void suspect_extent(struct store *store, uint32_t extent)
     }
     RUN_FOREACH (run, &begun)
         standing_tear(store, (struct blocks){run->start, run->end});
-    HOLDER_FOREACH (holder, &copies) {
-        if (holder_is(holder, ROLES_WRITTEN) && holder_is_seated(holder))
-            standing_await_holders(store, holder->member, whole);
-    }
+    standing_await_holders(store, &copies, whole);
 }
 
 static bool take_stock_locked(struct store *store)

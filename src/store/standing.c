@@ -88,12 +88,16 @@ static void await_where(struct store *store, const struct runmap *books, uint64_
     }
 }
 
-void standing_await_holders(struct store *store, unsigned member, struct blocks blocks)
+void standing_await_holders(struct store *store, const struct copies *copies, struct blocks blocks)
 {
-    const struct account *account = &store->ledger.accounts[member];
+    HOLDER_FOREACH (holder, copies) {
+        const struct account *account = &store->ledger.accounts[holder->member];
 
-    await_where(store, &account->standing, STANDING_OUTDATED, blocks);
-    await_where(store, &account->damaged, UINT64_MAX, blocks);
+        if (!holder_is(holder, ROLES_WRITTEN) || !holder_is_seated(holder))
+            continue;
+        await_where(store, &account->standing, STANDING_OUTDATED, blocks);
+        await_where(store, &account->damaged, UINT64_MAX, blocks);
+    }
 }
 
 bool standing_is_outdated(const struct store *store, unsigned member, struct blocks blocks)

@@ -5,6 +5,7 @@
 #ifndef EVENFS_STORE_STANDING_H
 #define EVENFS_STORE_STANDING_H
 
+#include "store/holders.h"
 #include "store/internal.h"
 
 /*
@@ -34,10 +35,10 @@ void standing_set_votes(const struct store *store, unsigned member, struct block
 /* Books that a write may have reached any part of the blocks, on any copy. */
 void standing_tear(struct store *store, struct blocks blocks);
 /*
- * After that, for a holder that was present: has recovery wait for every seated holder where this
- * one is known to be damaged, or has no vote although its bytes may match another's checksum.
+ * After that: has recovery wait for every seated holder where one that was present is known to be
+ * damaged, or has no vote although its bytes may match another's checksum.
  */
-void standing_await_holders(struct store *store, unsigned member, struct blocks blocks);
+void standing_await_holders(struct store *store, const struct copies *copies, struct blocks blocks);
 
 /* Sets the blocks' verdict, or with VERDICT_NONE says that they can be read. */
 void standing_set_verdict(struct store *store, struct blocks blocks, unsigned verdict);
