@@ -63,6 +63,12 @@ create_on() {
     evenfsctl create -r 3 --extent-size 64K "$@"
 }
 
+# is_readable MIB: whether the block there can be read through descriptor 3, which is open already,
+# since an open could drop the kernel's cache by itself.
+is_readable() {
+    perl -e 'sysseek(STDIN, shift() << 20, 0); exit(sysread(STDIN, $_, 4096) != 4096)' "$1" <&3
+}
+
 # elsewhere COMMAND...: runs it on h1, in a namespace that does not have the mount.
 elsewhere() {
     # shellcheck disable=SC2016 # for the inner shell

@@ -4,11 +4,6 @@
 # shellcheck source=tests/network/hosts-lib.sh
 source "$(dirname "$0")/hosts-lib.sh"
 
-# is_readable MIB
-is_readable() {
-    perl -e 'sysseek(STDIN, shift() << 20, 0); exit(sysread(STDIN, $_, 4096) != 4096)' "$1" <&3
-}
-
 write_first_page() {
     perl -e 'open(my $file, "+<&=3"); sysseek($file, 0, 0);
         syswrite($file, "x" x 4096) or die "$!"' 2>refusal

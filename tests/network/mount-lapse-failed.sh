@@ -5,10 +5,6 @@
 # shellcheck source=tests/network/hosts-lib.sh
 source "$(dirname "$0")/hosts-lib.sh"
 
-is_readable() {
-    perl -e 'sysseek(STDIN, 3 << 20, 0); exit(sysread(STDIN, $_, 4096) != 4096)' <&3
-}
-
 begin_read() {
     head -c 1 mnt/data &
     reader=$!
@@ -62,13 +58,13 @@ for moment in before after busy; do
     hold_ticks
     exec 3<mnt/data
     dd if=mnt/data iflag=nocache count=0 status=none
-    is_readable
+    is_readable 3
 
     hold_calls "read */$moment/*"
     "turn_$moment"
     kill -KILL "${servers[@]}"
     release_ticks
-    poll not is_readable
+    poll not is_readable 3
     not wait "$reader"
 
     release_calls

@@ -3,10 +3,6 @@
 # shellcheck source=tests/network/hosts-lib.sh
 source "$(dirname "$0")/hosts-lib.sh"
 
-is_readable() {
-    perl -e 'sysseek(STDIN, 3 << 20, 0); exit(sysread(STDIN, $_, 4096) != 4096)' <&3
-}
-
 start_hosts 2
 mkdir d3
 create_on "${at[1]}" "${at[2]}" d3
@@ -15,7 +11,7 @@ mount_store -o timeout=200 d3
 fill_store 4M
 exec 3<mnt/data
 dd if=mnt/data iflag=nocache count=0 status=none
-is_readable
+is_readable 3
 
 stop_process "${servers[1]}"
 stop_process "${servers[2]}"
@@ -24,7 +20,7 @@ head -c 1 mnt/data &
 reader=$!
 poll are_held 1
 kill -KILL "${servers[@]}"
-poll not is_readable
+poll not is_readable 3
 not wait $reader
 
 release_calls

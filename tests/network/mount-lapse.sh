@@ -6,11 +6,6 @@ source "$(dirname "$0")/hosts-lib.sh"
 start_hosts 4
 launcher=(on h4)
 
-# Through a descriptor that is open already, since an open could drop the cache by itself.
-is_readable() {
-    perl -e 'sysseek(STDIN, 0, 0); exit(sysread(STDIN, $_, 4096) != 4096)' <&3
-}
-
 # The store begins as a local one, and gains its leases while it is mounted.
 mkdir e{1..3} other
 evenfsctl create e{1..3}
@@ -23,24 +18,24 @@ exec 3<mnt/data
 cmp - original <&3
 
 cut_off h4
-poll not is_readable
+poll not is_readable 0
 expect 1 'Input/output error' stat mnt/data
 heal
-poll is_readable
+poll is_readable 0
 poll status_is '.health == "ok"'
 cmp mnt/data original
 
 cut_off h4
 first=$daemon
 launcher=(on h1)
-poll not is_readable
+poll not is_readable 0
 mnt=other mount_store "${at[1]}"
 write_at 0 $MiB 2 original other/data
 mnt=other unmount_store
 heal
 daemon=$first
 poll has_logged 'another host has taken over'
-not is_readable
+not is_readable 0
 expect 1 'Input/output error' cat mnt/data
 exec 3<&-
 umount mnt
