@@ -116,7 +116,7 @@ int blocks_serve_verify(struct site *site, struct request *request)
         if (code == 0)
             code = request_step(request) ? copy_read_marks(&copy, span, marks) : -ECANCELED;
         if (code == 0)
-            code = copy_read(&copy, span, marks, data);
+            code = copy_read_data(&copy, span, marks, data);
     }
     site->ops->hint(copy.open->file, NODE_HINT_FORGET, 0, 0);
     return code;

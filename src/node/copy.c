@@ -136,14 +136,12 @@ static unsigned run_length(const uint64_t *marks, unsigned start, unsigned count
     return end - start;
 }
 
-int copy_read(struct copy *copy, struct span span, const uint64_t *marks, uint8_t *data)
+int copy_read_data(struct copy *copy, struct span span, const uint64_t *marks, uint8_t *data)
 {
     for (unsigned i = 0, run = 0; i < span.count; i += run) {
         run = run_length(marks, i, span.count);
-        if (marks[i] == MARK_HOLE) {
-            memset(data + i * BLOCK_BYTES, 0, run * BLOCK_BYTES);
+        if (marks[i] == MARK_HOLE)
             continue;
-        }
         if (!mark_has_data(marks[i]))
             return -EBADMSG;
         int code = read_padded(copy, data + i * BLOCK_BYTES, run * BLOCK_BYTES,
@@ -156,6 +154,15 @@ int copy_read(struct copy *copy, struct span span, const uint64_t *marks, uint8_
         }
     }
     return 0;
+}
+
+int copy_read(struct copy *copy, struct span span, const uint64_t *marks, uint8_t *data)
+{
+    for (unsigned i = 0; i < span.count; i++) {
+        if (marks[i] == MARK_HOLE)
+            memset(data + i * BLOCK_BYTES, 0, BLOCK_BYTES);
+    }
+    return copy_read_data(copy, span, marks, data);
 }
 
 static bool read_block(struct copy *copy, unsigned block, uint8_t *data)

@@ -35,6 +35,8 @@ void copy_close(struct copy *copy);
 int copy_read_marks(struct copy *copy, struct span span, uint64_t *marks);
 /* Reads the blocks that `marks` describe. -EBADMSG if one has no mark, or fails its checksum. */
 int copy_read(struct copy *copy, struct span span, const uint64_t *marks, uint8_t *data);
+/* The same, except that `data` stays as it is where the blocks are holes. */
+int copy_read_data(struct copy *copy, struct span span, const uint64_t *marks, uint8_t *data);
 /*
  * Checksums what the blocks really hold, whatever their marks say; MARK_UNREADABLE where the disk
  * keeps giving an error. Returns the first error, even one that passed.

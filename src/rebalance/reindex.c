@@ -1,45 +1,86 @@
 #include "rebalance/reindex.h"
 
+/*
+ * Each copy that goes waits for a read of another node's copy. A node that has lost its seat gives
+ * up all that it has, so its sweep keeps this many reads going.
+ */
+#define LEAVER_THREADS 4
+
 struct sweep {
     struct store *store;
     unsigned member;
     unsigned flags; /* for store_retire_copy() */
+    unsigned threads;
     uint64_t upheavals;
-    int code; /* the first error; one file that gives it does not hold up the others */
-    bool unfinished;
     bool adopted; /* a stray has become a copy, which no list has shown yet */
+
+    pthread_mutex_t mutex; /* guards the rest, and a list's `next` */
+    int code;              /* the first error; one file that gives it does not hold up the others */
+    bool unfinished;
+    bool stopped;
     uint64_t last_blocks;
 };
 
-/* Returns whether to go on. */
-static bool note(struct sweep *sweep, int code)
+/* For each extent, how many of a node's files are to be retired. */
+struct list {
+    struct sweep *sweep;
+    const struct runmap *extents;
+    unsigned flags;
+    uint64_t next;
+};
+
+static void note(struct sweep *sweep, int code, uint64_t last_blocks)
 {
+    LOCK(&sweep->mutex);
+
+    sweep->last_blocks += last_blocks;
     sweep->unfinished |= code < 0;
+    sweep->stopped |= code == -ECANCELED || code == -ETIMEDOUT || code == -EROFS;
     if (sweep->code == 0 && code != -EAGAIN)
         sweep->code = code;
-    return code != -ECANCELED && code != -ETIMEDOUT && code != -EROFS;
 }
 
-/* Asks the node for a map of extents, and retires as many files of each as its value says. */
+static bool take_extent(struct list *list, uint32_t *extent)
+{
+    LOCK(&list->sweep->mutex);
+    const uint64_t found = runmap_next(list->extents, list->next);
+
+    if (list->sweep->stopped || found >= EXTENT_LIMIT)
+        return false;
+    *extent = (uint32_t)found;
+    list->next = found + 1;
+    return true;
+}
+
+static void retire_some(void *context, unsigned index)
+{
+    struct list *list = context;
+    struct sweep *sweep = list->sweep;
+
+    (void)index;
+    for (uint32_t extent = 0; take_extent(list, &extent);) {
+        uint64_t last_blocks = 0;
+        int code = 0;
+
+        for (uint64_t left = runmap_get(list->extents, extent); left > 0 && code == 0; left--)
+            code =
+                store_retire_copy(sweep->store, sweep->member, extent, list->flags, &last_blocks);
+        note(sweep, code, last_blocks);
+    }
+}
+
+/* Asks the node for a list, and retires what is on it. Returns whether to go on. */
 static bool retire_listed(struct sweep *sweep, enum request_kind kind, unsigned flags)
 {
     AUTO_REQUEST struct request *request =
         store_send(sweep->store, sweep->member, request_new(kind, 0));
     const struct answer *answer = store_wait(sweep->store, sweep->member, request);
+    struct list list = {.sweep = sweep, .extents = &answer->extents, .flags = sweep->flags | flags};
 
     sweep->adopted |= (answer->flags & ANSWER_CREATED) != 0;
-    if (!note(sweep, answer->code))
-        return false;
-    KEY_FOREACH (extent, &answer->extents, 0, EXTENT_LIMIT) {
-        int code = 0;
-
-        for (uint64_t left = runmap_get(&answer->extents, extent); left > 0 && code == 0; left--)
-            code = store_retire_copy(sweep->store, sweep->member, (uint32_t)extent,
-                                     sweep->flags | flags, &sweep->last_blocks);
-        if (!note(sweep, code))
-            return false;
-    }
-    return true;
+    note(sweep, answer->code, 0);
+    pool_run(store_node_host(sweep->store)->pool, sweep->threads, retire_some, &list);
+    return !sweep->stopped;
 }
 
 static void report(const struct sweep *sweep)
@@ -87,8 +128,8 @@ bool reindex_all(struct store *store, enum reindex_mode mode)
     if (view.seating.phase == PHASE_COMMITTED)
         return false;
     MEMBER_FOREACH (member, &view.seating) {
-        const bool anyhow =
-            mode == REINDEX_ACCEPT_LOSS && !seating_is_seated(&view.seating, member);
+        const bool seated = seating_is_seated(&view.seating, member);
+        const bool anyhow = mode == REINDEX_ACCEPT_LOSS && !seated;
 
         if (view.untidy[member] && view.present[member])
             sweeps[count++] = (struct sweep){
@@ -96,7 +137,9 @@ bool reindex_all(struct store *store, enum reindex_mode mode)
                 .member = member,
                 .flags =
                     (mode == REINDEX_QUICKLY ? RETIRE_UNREAD : 0) | (anyhow ? RETIRE_ANYHOW : 0),
+                .threads = seated ? 1 : LEAVER_THREADS,
                 .upheavals = view.upheavals,
+                .mutex = PTHREAD_MUTEX_INITIALIZER,
             };
     }
     pool_run(store_node_host(store)->pool, count, sweep_member, sweeps);
