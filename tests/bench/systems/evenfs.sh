@@ -135,7 +135,7 @@ job_result() {
 
 # timed_job NAME KIND [OPTION]...
 timed_job() {
-    cold
+    store_cold
     timed "$1" store_job "${@:2}"
 }
 
