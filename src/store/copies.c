@@ -44,11 +44,29 @@ bool copies_may_be_surplus_locked(const struct store *store, unsigned member)
     return may_be_surplus(&store->roll.seating, &store->ledger.accounts[member], member);
 }
 
+/* An extent's holders in the layout that was last asked about. */
+struct former {
+    const struct layout *layout;
+    seat_set holders;
+};
+
+static seat_set holders_in(struct former *former, const struct layout *layout, uint32_t extent)
+{
+    struct place place;
+
+    if (!former->layout || !layout_equals(former->layout, layout)) {
+        placement_find(layout, extent, &place);
+        *former = (struct former){.layout = layout, .holders = place.holders};
+    }
+    return former->holders;
+}
+
 static void list_surplus(const struct store *store, const struct seating *seating,
                          struct copies *copies)
 {
-    const struct layout *layout = &seating->layout;
-    struct place place = copies->place;
+    const seat_set now = copies->place.holders;
+    /* Most members have been through the same layouts, in the same order. */
+    struct former formers[NAMINGS_MAX] = {0};
 
     MEMBER_FOREACH (member, seating) {
         const struct account *account = &store->ledger.accounts[member];
@@ -56,16 +74,13 @@ static void list_surplus(const struct store *store, const struct seating *seatin
         if (!may_be_surplus(seating, account, member))
             continue;
         for (unsigned i = 0; i < account->naming_count && !copies_find(copies, member); i++) {
-            if (!layout_equals(layout, &account->namings[i])) {
-                layout = &account->namings[i];
-                placement_find(layout, copies->extent, &place);
-            }
-            if (place.holders & seat_bit(seating_seat_of(seating, member)))
+            const seat_set then = holders_in(&formers[i], &account->namings[i], copies->extent);
+
+            if (then & seat_bit(seating_seat_of(seating, member)))
                 copies->holders[copies->count++] =
                     (struct holder){.member = (uint8_t)member,
                                     .surplus = true,
-                                    .witness = place.holders != copies->place.holders &&
-                                               !(copies->place.holders & ~place.holders)};
+                                    .witness = then != now && !(now & ~then)};
         }
     }
 }
