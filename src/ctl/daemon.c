@@ -98,19 +98,15 @@ static int issue(int descriptor, dev_t expected, unsigned long request, void *ar
     return ioctl(descriptor, request, argument) < 0 ? -errno : 0;
 }
 
-int daemon_ask(const char *path, unsigned long request, struct evenfs_header *header,
-               struct error *error)
+int daemon_ask_found(const char *path, dev_t device, unsigned long request,
+                     struct evenfs_header *header, struct error *error)
 {
-    struct mount_entry mount = {0};
-    int code = daemon_find(path, PATH_TIMEOUT, &mount, error);
-
-    if (code < 0)
-        return code;
     int descriptor = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+
     if (descriptor < 0)
         return daemon_explain(path, -errno, error);
     *header = (struct evenfs_header){.version = EVENFS_IOCTL_VERSION};
-    code = issue(descriptor, mount.device, request, header);
+    const int code = issue(descriptor, device, request, header);
     (void)close(descriptor);
 
     if (code == 0)
@@ -123,6 +119,15 @@ int daemon_ask(const char *path, unsigned long request, struct evenfs_header *he
                          "again",
                          path);
     return code == -ENODEV ? refuse_unmounted(path, error) : daemon_explain(path, code, error);
+}
+
+int daemon_ask(const char *path, unsigned long request, struct evenfs_header *header,
+               struct error *error)
+{
+    struct mount_entry mount = {0};
+    const int code = daemon_find(path, PATH_TIMEOUT, &mount, error);
+
+    return code < 0 ? code : daemon_ask_found(path, mount.device, request, header, error);
 }
 
 bool daemon_find_store(const uint8_t store_id[16], bool read_only, struct mount_entry *mount)

@@ -28,5 +28,8 @@ bool daemon_find_store(const uint8_t store_id[16], bool read_only, struct mount_
  */
 int daemon_ask(const char *path, unsigned long request, struct evenfs_header *header,
                struct error *error);
+/* The same for a mount whose device daemon_find() has just given, without looking for it again. */
+int daemon_ask_found(const char *path, dev_t device, unsigned long request,
+                     struct evenfs_header *header, struct error *error);
 
 #endif

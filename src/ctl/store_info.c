@@ -18,13 +18,25 @@
 
 #define REFRESH_TRIES 5
 
+static int ask(const struct store_info *info, unsigned long request, struct evenfs_header *header,
+               struct error *error)
+{
+    return daemon_ask_found(info->target, info->mount_device, request, header, error);
+}
+
+/* Finds the mount anew, which then serves for the many requests that follow. */
 static int fetch_status(struct store_info *info, struct evenfs_status *status, struct error *error)
 {
+    struct mount_entry mount = {0};
+
     *status = (struct evenfs_status){0};
-    if (!info->store)
-        return daemon_ask(info->target, EVENFS_IOC_STATUS, &status->header, error);
-    store_report_status(info->store, status);
-    return 0;
+    if (info->store) {
+        store_report_status(info->store, status);
+        return 0;
+    }
+    const int code = daemon_find(info->target, PATH_TIMEOUT, &mount, error);
+    info->mount_device = mount.device;
+    return code < 0 ? code : ask(info, EVENFS_IOC_STATUS, &status->header, error);
 }
 
 static int fetch_layout(struct store_info *info, bool next, struct error *error)
@@ -35,7 +47,7 @@ static int fetch_layout(struct store_info *info, bool next, struct error *error)
     if (info->store)
         store_report_layout(info->store, &report);
     else
-        code = daemon_ask(info->target, EVENFS_IOC_LAYOUT, &report.header, error);
+        code = ask(info, EVENFS_IOC_LAYOUT, &report.header, error);
     if (code == 0)
         layout_info_read(next ? &info->next : &info->now, &report);
     return code;
@@ -77,10 +89,10 @@ static int fetch_node(struct store_info *info, unsigned index, struct error *err
             return error_set(error, -EIO, "the store does not report all of its nodes");
         return 0;
     }
-    const int code = daemon_ask(info->target, EVENFS_IOC_NODE, &node->header, error);
+    const int code = ask(info, EVENFS_IOC_NODE, &node->header, error);
     if (code < 0 || info->even_only)
         return code;
-    return daemon_ask(info->target, EVENFS_IOC_DISK, &disk->header, error);
+    return ask(info, EVENFS_IOC_DISK, &disk->header, error);
 }
 
 static int fetch_device(struct store_info *info, unsigned index, struct error *error)
@@ -91,7 +103,7 @@ static int fetch_device(struct store_info *info, unsigned index, struct error *e
     if (info->store)
         (void)store_report_device(info->store, &device);
     else
-        code = daemon_ask(info->target, EVENFS_IOC_DEVICE, &device.header, error);
+        code = ask(info, EVENFS_IOC_DEVICE, &device.header, error);
     text_format(info->devices[index], sizeof info->devices[index], "%s", device.name);
     /* An earlier release knows of no devices. */
     return code == -ENOTTY ? 0 : code;
@@ -106,7 +118,7 @@ static uint64_t fetch_speed(const struct store_info *info)
 
     if (info->store || job->kind == EVENFS_JOB_NONE || job->state != EVENFS_JOB_RUNNING)
         return 0;
-    if (daemon_ask(info->target, EVENFS_IOC_SPEED, &speed.header, &ignored) == -ENOTTY)
+    if (ask(info, EVENFS_IOC_SPEED, &speed.header, &ignored) == -ENOTTY)
         return job->done_bytes * 1000 / MAX(job->milliseconds, 1);
     return speed.id == job->id ? speed.bytes_per_second : 0;
 }

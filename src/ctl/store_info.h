@@ -12,6 +12,7 @@ struct store_info {
     struct store_host host;     /* that it runs on */
     char target[PATH_MAX];      /* where it is asked, as typed; both are empty if it is not */
     char mount_point[PATH_MAX]; /* that made absolute, and without the file's name */
+    dev_t mount_device;         /* of that mount, at the last refresh */
     bool in_use;                /* by a program that cannot be asked, so the report may be behind */
     char user[256]; /* what a server says of that program, as in "it is mounted by h1" */
     bool even_only; /* the daemon is of a release without shares or zones */
