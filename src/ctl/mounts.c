@@ -16,14 +16,14 @@
 /* A daemon answers reports without waiting for any node, so this is ample. */
 #define PATIENCE (10 * SECOND)
 
-struct survey *mounts_add(struct survey_list *list)
+struct overview *mounts_add(struct overview_list *list)
 {
-    list->surveys =
-        memory_grow(list->surveys, &list->capacity, list->count + 1, sizeof *list->surveys);
-    return memset(&list->surveys[list->count++], 0, sizeof *list->surveys);
+    list->overviews =
+        memory_grow(list->overviews, &list->capacity, list->count + 1, sizeof *list->overviews);
+    return memset(&list->overviews[list->count++], 0, sizeof *list->overviews);
 }
 
-int mounts_list(struct survey_list *list, bool with_binds, struct error *error)
+int mounts_list(struct overview_list *list, bool with_binds, struct error *error)
 {
     FILE *table = mount_table_open();
     struct mount_entry mount;
@@ -31,52 +31,53 @@ int mounts_list(struct survey_list *list, bool with_binds, struct error *error)
     if (!table)
         return error_system(error, -errno, "cannot read the table of mounts");
     while (mount_table_next(table, MOUNT_TYPE_EVENFS, &mount)) {
-        struct survey *covered = NULL;
+        struct overview *covered = NULL;
         bool known = false;
 
         for (size_t i = 0; i < list->count; i++) {
-            covered = strcmp(list->surveys[i].path, mount.path) == 0 ? &list->surveys[i] : covered;
-            known |= list->surveys[i].device == mount.device;
+            covered =
+                strcmp(list->overviews[i].path, mount.path) == 0 ? &list->overviews[i] : covered;
+            known |= list->overviews[i].device == mount.device;
         }
         if (known && !with_binds)
             continue;
-        struct survey *survey = covered ? covered : mounts_add(list);
-        survey->device = mount.device;
-        text_format(survey->path, sizeof survey->path, "%s", mount.path);
+        struct overview *overview = covered ? covered : mounts_add(list);
+        overview->device = mount.device;
+        text_format(overview->path, sizeof overview->path, "%s", mount.path);
     }
     (void)fclose(table);
     return 0;
 }
 
-void mounts_free(struct survey_list *list)
+void mounts_free(struct overview_list *list)
 {
     for (size_t i = 0; i < list->count; i++) {
-        store_info_close(list->surveys[i].info);
-        ranges_free(&list->surveys[i].lost);
+        store_info_close(list->overviews[i].info);
+        ranges_free(&list->overviews[i].lost);
     }
-    free(list->surveys);
-    *list = (struct survey_list){0};
+    free(list->overviews);
+    *list = (struct overview_list){0};
 }
 
-int mounts_complete(struct survey *survey)
+int mounts_complete(struct overview *overview)
 {
-    survey->code = store_info_events(survey->info, &survey->events, &survey->error);
-    if (survey->code == 0 && survey->info->status.health == EVENFS_HEALTH_LOST)
-        survey->code =
-            store_info_list(survey->info, EVENFS_RANGES_LOST, &survey->lost, &survey->error);
-    if (survey->code < 0) {
-        store_info_close(survey->info);
-        survey->info = NULL;
+    overview->code = store_info_events(overview->info, &overview->events, &overview->error);
+    if (overview->code == 0 && overview->info->status.health == EVENFS_HEALTH_LOST)
+        overview->code =
+            store_info_list(overview->info, EVENFS_RANGES_LOST, &overview->lost, &overview->error);
+    if (overview->code < 0) {
+        store_info_close(overview->info);
+        overview->info = NULL;
     }
-    return survey->code;
+    return overview->code;
 }
 
-static int explain(struct survey *survey, int code)
+static int explain(struct overview *overview, int code)
 {
-    const char *path = survey->path;
-    struct error *error = &survey->error;
+    const char *path = overview->path;
+    struct error *error = &overview->error;
 
-    survey->code = code;
+    overview->code = code;
     switch (code) {
     case -ENOTCONN:
     case -EACCES:
@@ -92,20 +93,20 @@ static int explain(struct survey *survey, int code)
     }
 }
 
-static int ask_at(struct survey *survey, const char *target, struct evenfs_job *job)
+static int ask_at(struct overview *overview, const char *target, struct evenfs_job *job)
 {
     struct evenfs_progress progress = {.id = job ? job->id : 0};
     struct mount_entry mount;
-    int code = daemon_find(target, PATH_TIMEOUT, &mount, &survey->error);
+    int code = daemon_find(target, PATH_TIMEOUT, &mount, &overview->error);
 
-    if (code == 0 && mount.device != survey->device)
+    if (code == 0 && mount.device != overview->device)
         return -ENODEV;
     if (code == 0)
-        code = store_info_open_mount(&survey->info, target, &survey->error);
+        code = store_info_open_mount(&overview->info, target, &overview->error);
     if (code == 0)
-        code = mounts_complete(survey);
+        code = mounts_complete(overview);
     if (code == 0 && progress.id &&
-        daemon_ask(target, EVENFS_IOC_PROGRESS, &progress.header, &survey->error) == 0)
+        daemon_ask(target, EVENFS_IOC_PROGRESS, &progress.header, &overview->error) == 0)
         *job = progress.job;
     return code;
 }
@@ -114,36 +115,36 @@ static int ask_at(struct survey *survey, const char *target, struct evenfs_job *
  * A mount is busy while it is asked, and nobody expects a monitor to make `umount` fail. So whoever
  * may do so asks through a private bind mount.
  */
-int mounts_ask(struct survey *survey, struct evenfs_job *job)
+int mounts_ask(struct overview *overview, struct evenfs_job *job)
 {
-    const int bound = open_tree(AT_FDCWD, survey->path, OPEN_TREE_CLONE | OPEN_TREE_CLOEXEC);
+    const int bound = open_tree(AT_FDCWD, overview->path, OPEN_TREE_CLONE | OPEN_TREE_CLOEXEC);
     char target[32];
 
     text_format(target, sizeof target, "/proc/self/fd/%d", bound);
-    const int code = ask_at(survey, bound < 0 ? survey->path : target, job);
+    const int code = ask_at(overview, bound < 0 ? overview->path : target, job);
     if (bound >= 0)
         close(bound);
     if (code < 0)
-        return explain(survey, code);
-    text_format(survey->info->target, PATH_MAX, "%s", survey->path);
-    text_format(survey->info->mount_point, PATH_MAX, "%s", survey->path);
+        return explain(overview, code);
+    text_format(overview->info->target, PATH_MAX, "%s", overview->path);
+    text_format(overview->info->mount_point, PATH_MAX, "%s", overview->path);
     return 0;
 }
 
-static int call_ask(void *survey)
+static int call_ask(void *overview)
 {
-    return mounts_ask(survey, NULL);
+    return mounts_ask(overview, NULL);
 }
 
 static void ask_one(void *list, unsigned index)
 {
-    struct survey *survey = &((struct survey_list *)list)->surveys[index];
+    struct overview *overview = &((struct overview_list *)list)->overviews[index];
 
-    if (timed_call(call_ask, survey, sizeof *survey, PATIENCE) == -ETIMEDOUT)
-        (void)explain(survey, -ETIMEDOUT);
+    if (timed_call(call_ask, overview, sizeof *overview, PATIENCE) == -ETIMEDOUT)
+        (void)explain(overview, -ETIMEDOUT);
 }
 
-void mounts_ask_all(struct survey_list *list)
+void mounts_ask_all(struct overview_list *list)
 {
     struct pool *pool = pool_new();
 
@@ -152,16 +153,16 @@ void mounts_ask_all(struct survey_list *list)
     pool_free(pool);
 }
 
-bool mounts_complain(const struct survey_list *list)
+bool mounts_complain(const struct overview_list *list)
 {
     bool well = true;
 
     for (size_t i = 0; i < list->count; i++) {
-        const struct survey *survey = &list->surveys[i];
+        const struct overview *overview = &list->overviews[i];
 
-        if (survey->code < 0)
-            output_complain("%s", survey->error.text);
-        well &= survey->code == 0 || survey->code == -EACCES;
+        if (overview->code < 0)
+            output_complain("%s", overview->error.text);
+        well &= overview->code == 0 || overview->code == -EACCES;
     }
     return well;
 }

@@ -5,17 +5,17 @@
 #include "util/scope.h"
 #include "util/text.h"
 
-struct survey {
+struct inventory {
     const struct candidates *candidates;
     struct node_hardware *hardware; /* for each node; zeroed if it has not told */
 };
 
-static bool share_a_disk(const struct survey *survey, unsigned first, unsigned second)
+static bool share_a_disk(const struct inventory *inventory, unsigned first, unsigned second)
 {
-    const struct node_hardware *a = &survey->hardware[first];
-    const struct node_hardware *b = &survey->hardware[second];
-    bool shared =
-        survey->candidates->facts[first].filesystem == survey->candidates->facts[second].filesystem;
+    const struct node_hardware *a = &inventory->hardware[first];
+    const struct node_hardware *b = &inventory->hardware[second];
+    bool shared = inventory->candidates->facts[first].filesystem ==
+                  inventory->candidates->facts[second].filesystem;
 
     for (unsigned i = 0; i < a->disk_count; i++) {
         for (unsigned j = 0; j < b->disk_count; j++)
@@ -36,16 +36,16 @@ static void name_nodes(struct error *warning, const struct node *first, const st
         error_set(warning, 0, "%s and %u other nodes", node_path(first), count - 1);
 }
 
-static bool find_shared_device(const struct survey *survey, struct error *warning)
+static bool find_shared_device(const struct inventory *inventory, struct error *warning)
 {
-    const struct candidates *candidates = survey->candidates;
+    const struct candidates *candidates = inventory->candidates;
 
     for (unsigned i = candidates->member_count; i < candidates->count; i++) {
         const struct node *other = NULL;
         unsigned sharing = 1;
 
         for (unsigned j = 0; j < candidates->count; j++) {
-            if (j != i && share_a_disk(survey, i, j) && sharing++ == 1)
+            if (j != i && share_a_disk(inventory, i, j) && sharing++ == 1)
                 other = candidates->nodes[j];
         }
         if (!other)
@@ -69,9 +69,9 @@ static int find_ancestor_on(const struct node_hardware *hardware, uint64_t files
 }
 
 /* Call it when no new node shares a filesystem with another node. */
-static bool find_bare_mount_point(const struct survey *survey, struct error *warning)
+static bool find_bare_mount_point(const struct inventory *inventory, struct error *warning)
 {
-    const struct candidates *candidates = survey->candidates;
+    const struct candidates *candidates = inventory->candidates;
 
     for (unsigned i = candidates->member_count; i < candidates->count; i++) {
         const char *path = node_path(candidates->nodes[i]);
@@ -79,7 +79,7 @@ static bool find_bare_mount_point(const struct survey *survey, struct error *war
         for (unsigned j = 0; j < candidates->count; j++) {
             const char *other = node_path(candidates->nodes[j]);
             const int length =
-                find_ancestor_on(&survey->hardware[j], candidates->facts[i].filesystem);
+                find_ancestor_on(&inventory->hardware[j], candidates->facts[i].filesystem);
 
             if (j == i || length == 0)
                 continue;
@@ -93,15 +93,15 @@ static bool find_bare_mount_point(const struct survey *survey, struct error *war
     return false;
 }
 
-static bool find_flaw(const struct survey *survey, enum node_flaw flaw, const char *description,
-                      struct error *warning)
+static bool find_flaw(const struct inventory *inventory, enum node_flaw flaw,
+                      const char *description, struct error *warning)
 {
-    const struct candidates *candidates = survey->candidates;
+    const struct candidates *candidates = inventory->candidates;
     const struct node *first[2] = {NULL};
     unsigned count = 0;
 
     for (unsigned i = candidates->member_count; i < candidates->count; i++) {
-        if ((survey->hardware[i].flaws & flaw) && count++ < 2)
+        if ((inventory->hardware[i].flaws & flaw) && count++ < 2)
             first[count - 1] = candidates->nodes[i];
     }
     if (count == 0)
@@ -112,9 +112,9 @@ static bool find_flaw(const struct survey *survey, enum node_flaw flaw, const ch
     return true;
 }
 
-static void trace(struct survey *survey)
+static void trace(struct inventory *inventory)
 {
-    const struct candidates *candidates = survey->candidates;
+    const struct candidates *candidates = inventory->candidates;
     struct request *requests[CANDIDATES_MAX];
 
     for (unsigned i = 0; i < candidates->count; i++)
@@ -125,7 +125,7 @@ static void trace(struct survey *survey)
         const struct answer *answer = node_wait(requests[i]);
 
         if (answer->code == 0)
-            survey->hardware[i] = *answer->hardware;
+            inventory->hardware[i] = *answer->hardware;
         request_release(requests[i]);
     }
 }
@@ -143,16 +143,16 @@ void candidates_list_risks(const struct candidates *candidates, candidates_risk_
                                 "mount the store twice"},
     };
     AUTO_FREE struct node_hardware *hardware = memory_new(candidates->count, sizeof *hardware);
-    struct survey survey = {candidates, hardware};
+    struct inventory inventory = {candidates, hardware};
     struct error warning;
 
     if (candidates->count == candidates->member_count)
         return;
-    trace(&survey);
-    if (find_shared_device(&survey, &warning) || find_bare_mount_point(&survey, &warning))
+    trace(&inventory);
+    if (find_shared_device(&inventory, &warning) || find_bare_mount_point(&inventory, &warning))
         each(context, warning.text);
     for (size_t i = 0; i < sizeof kinds / sizeof *kinds; i++) {
-        if (find_flaw(&survey, kinds[i].flaw, kinds[i].description, &warning))
+        if (find_flaw(&inventory, kinds[i].flaw, kinds[i].description, &warning))
             each(context, warning.text);
     }
 }

@@ -20,7 +20,7 @@ static int refuse_if_mounted(const struct invocation *invocation, struct error *
 {
     AUTO_FREE struct identity *identity =
         identity_ask(invocation->key_file, invocation->operands, 1);
-    ON_EXIT(mounts_free) struct survey_list list = {0};
+    ON_EXIT(mounts_free) struct overview_list list = {0};
 
     if (identity->code < 0) {
         *error = identity->error;
@@ -29,7 +29,7 @@ static int refuse_if_mounted(const struct invocation *invocation, struct error *
     const int code = mounts_list(&list, false, error);
     mounts_ask_all(&list);
     for (size_t i = 0; i < list.count; i++) {
-        const struct store_info *info = list.surveys[i].info;
+        const struct store_info *info = list.overviews[i].info;
 
         if (info && uuid_compare(info->status.store_id, identity->store_id) == 0)
             return error_set(error, -EBUSY,

@@ -17,7 +17,7 @@ struct directory {
 };
 
 struct listing {
-    struct survey_list stores;
+    struct overview_list stores;
     struct directory *directories; /* those that are nodes */
     unsigned directory_count;
 };
@@ -25,7 +25,7 @@ struct listing {
 static const struct store_info *find_store(const struct listing *listing, const uuid_t id)
 {
     for (size_t i = 0; i < listing->stores.count; i++) {
-        const struct store_info *info = listing->stores.surveys[i].info;
+        const struct store_info *info = listing->stores.overviews[i].info;
 
         if (info && uuid_compare(info->status.store_id, id) == 0)
             return info;
@@ -105,15 +105,15 @@ static unsigned count_present(const struct store_info *info)
 static void fill_store(const void *context, size_t index, struct table_row *row)
 {
     static const enum colour colours[] = {COLOUR_GREEN, COLOUR_YELLOW, COLOUR_RED};
-    const struct survey *survey = &((const struct listing *)context)->stores.surveys[index];
-    const struct store_info *info = survey->info;
+    const struct overview *overview = &((const struct listing *)context)->stores.overviews[index];
+    const struct store_info *info = overview->info;
 
     if (!info) {
         table_add(row, COLOUR_NONE, "-");
         table_add(row, COLOUR_RED, "unknown");
         table_add(row, COLOUR_NONE, "-");
         table_add(row, COLOUR_NONE, "-");
-        table_add(row, COLOUR_NONE, "%s", survey->path);
+        table_add(row, COLOUR_NONE, "%s", overview->path);
         return;
     }
     const struct evenfs_status *status = &info->status;
@@ -157,17 +157,17 @@ static void print_text(const struct listing *listing)
     }
 }
 
-static json_t *store_json(const struct survey *survey)
+static json_t *store_json(const struct overview *overview)
 {
-    const struct store_info *info = survey->info;
+    const struct store_info *info = overview->info;
     json_t *record = json_object();
 
     json_report_text(record, "id", info ? wording_id(info->status.store_id).text : NULL);
     json_report_text(record, "health", info ? store_info_health_name(&info->status) : "unknown");
-    json_report_text(record, "mount_point", info ? info->mount_point : survey->path);
+    json_report_text(record, "mount_point", info ? info->mount_point : overview->path);
     json_report_set(record, "mounted", json_boolean(!info || !info->store));
     json_report_set(record, "in_use", json_boolean(!info || !info->store || info->in_use));
-    json_report_text(record, "error", info ? NULL : survey->error.text);
+    json_report_text(record, "error", info ? NULL : overview->error.text);
     if (info) {
         json_report_text(record, "name", info->status.name);
         json_report_count(record, "size", info->status.size);
@@ -185,7 +185,7 @@ static void print_json(const struct listing *listing)
     json_t *directories = json_array();
 
     for (size_t i = 0; i < listing->stores.count; i++)
-        json_report_append(stores, store_json(&listing->stores.surveys[i]));
+        json_report_append(stores, store_json(&listing->stores.overviews[i]));
     for (unsigned i = 0; i < listing->directory_count; i++) {
         const struct identity *identity = listing->directories[i].identity;
         const unsigned seat = seat_of(listing, identity);

@@ -113,23 +113,23 @@ static int choose_couriers(struct watch_settings *settings, const struct invocat
     return code;
 }
 
-static const struct survey *find_mount(const struct survey_list *mounts, const char *path)
+static const struct overview *find_mount(const struct overview_list *mounts, const char *path)
 {
     for (size_t i = 0; i < mounts->count; i++)
-        if (strcmp(mounts->surveys[i].path, path) == 0)
-            return &mounts->surveys[i];
+        if (strcmp(mounts->overviews[i].path, path) == 0)
+            return &mounts->overviews[i];
     return NULL;
 }
 
 static int tend(struct monitor *monitor, struct error *error)
 {
-    ON_EXIT(mounts_free) struct survey_list mounts = {0};
+    ON_EXIT(mounts_free) struct overview_list mounts = {0};
     const int code = mounts_list(&mounts, !monitor->watches_all, error);
 
     if (code < 0)
         return code;
     for (size_t i = 0; i < mounts.count && monitor->watches_all; i++)
-        add_watch(monitor, mounts.surveys[i].path);
+        add_watch(monitor, mounts.overviews[i].path);
     if (monitor->count == 0 && monitor->settings.testing)
         add_watch(monitor, "");
     for (size_t i = 0; i < monitor->count; i++)

@@ -80,9 +80,9 @@ static void set_open_job(json_t *report, const struct store_info *info)
     json_report_set(job, "seconds_left", seconds ? json_integer((json_int_t)seconds) : json_null());
 }
 
-static json_t *store_json(const struct survey *survey)
+static json_t *store_json(const struct overview *overview)
 {
-    const struct store_info *info = survey->info;
+    const struct store_info *info = overview->info;
     const struct evenfs_status *status = &info->status;
     bool mounted = !info->store;
     json_t *report = json_object();
@@ -111,37 +111,37 @@ static json_t *store_json(const struct survey *survey)
     json_report_set(report, "imbalance_meaningful", json_boolean(balance_is_meaningful(info)));
     json_report_count(report, "damaged_blocks", status->damaged_blocks);
     json_report_count(report, "unreachable_bytes", status->unreachable_bytes);
-    ranges_set_lost(report, &survey->lost);
+    ranges_set_lost(report, &overview->lost);
     json_report_set(report, "nodes", nodes_json(info));
     set_open_job(report, info);
     set_job(report, "last_job", &status->last);
     set_job(report, "last_scrub", &status->scrub);
-    json_report_set(report, "events", events_json(&survey->events));
+    json_report_set(report, "events", events_json(&overview->events));
     return report;
 }
 
-static void print_all_json(const struct survey_list *list)
+static void print_all_json(const struct overview_list *list)
 {
     json_t *report = json_object();
     json_t *stores = json_array();
     json_t *unanswered = json_array();
 
     for (size_t i = 0; i < list->count; i++) {
-        const struct survey *survey = &list->surveys[i];
-        json_t *record = survey->info ? store_json(survey) : json_object();
+        const struct overview *overview = &list->overviews[i];
+        json_t *record = overview->info ? store_json(overview) : json_object();
 
-        if (!survey->info) {
-            json_report_text(record, "mount_point", survey->path);
-            json_report_text(record, "error", survey->error.text);
+        if (!overview->info) {
+            json_report_text(record, "mount_point", overview->path);
+            json_report_text(record, "error", overview->error.text);
         }
-        json_report_append(survey->info ? stores : unanswered, record);
+        json_report_append(overview->info ? stores : unanswered, record);
     }
     json_report_set(report, "stores", stores);
     json_report_set(report, "unanswered", unanswered);
     json_report_print(report);
 }
 
-static void print_text(const struct survey_list *list)
+static void print_text(const struct overview_list *list)
 {
     bool first = true;
 
@@ -149,18 +149,18 @@ static void print_text(const struct survey_list *list)
         output_say(stdout,
                    "No store is mounted. For one that is not, give any of its directories.");
     for (size_t i = 0; i < list->count; i++) {
-        const struct survey *survey = &list->surveys[i];
+        const struct overview *overview = &list->overviews[i];
 
-        if (!survey->info)
+        if (!overview->info)
             continue;
         if (!first)
             output_gap(stdout);
         first = false;
-        status_text_print(survey->info, &survey->lost, &survey->events);
+        status_text_print(overview->info, &overview->lost, &overview->events);
     }
 }
 
-static int gather(const struct invocation *invocation, struct survey_list *list,
+static int gather(const struct invocation *invocation, struct overview_list *list,
                   struct error *error)
 {
     const char *const *operands = invocation->operands;
@@ -172,36 +172,36 @@ static int gather(const struct invocation *invocation, struct survey_list *list,
         mounts_ask_all(list);
         return code;
     }
-    struct survey *survey = mounts_add(list);
+    struct overview *overview = mounts_add(list);
     /* For metrics, a daemon that is dead or hangs is a finding and not a failure. */
     if (invocation_has(invocation, OPTION_PROMETHEUS) && invocation->operand_count == 1 &&
         daemon_find(operands[0], PATH_GLANCE, &mount, error) == 0) {
-        daemon_mount_point(operands[0], survey->path);
-        survey->device = mount.device;
+        daemon_mount_point(operands[0], overview->path);
+        overview->device = mount.device;
         mounts_ask_all(list);
         return 0;
     }
-    const int code = store_info_open(&survey->info, invocation->key_file, operands,
+    const int code = store_info_open(&overview->info, invocation->key_file, operands,
                                      invocation->operand_count, error);
-    if (code == 0 && mounts_complete(survey) < 0)
-        *error = survey->error;
-    return code < 0 ? code : survey->code;
+    if (code == 0 && mounts_complete(overview) < 0)
+        *error = overview->error;
+    return code < 0 ? code : overview->code;
 }
 
 /* Known loss comes first. A store that cannot be asked may be worse off than a degraded one. */
-static int worst_status(const struct survey_list *list, bool all_answered)
+static int worst_status(const struct overview_list *list, bool all_answered)
 {
     int worst = STATUS_OK;
 
     for (size_t i = 0; i < list->count; i++)
-        if (list->surveys[i].info)
-            worst = MAX(worst, command_exit_status(&list->surveys[i].info->status, false, false));
+        if (list->overviews[i].info)
+            worst = MAX(worst, command_exit_status(&list->overviews[i].info->status, false, false));
     return all_answered || worst == STATUS_LOST ? worst : STATUS_FAILED;
 }
 
 int command_status(const struct invocation *invocation, struct error *error)
 {
-    ON_EXIT(mounts_free) struct survey_list list = {0};
+    ON_EXIT(mounts_free) struct overview_list list = {0};
     const bool json = invocation_has(invocation, OPTION_JSON);
     const bool metrics = invocation_has(invocation, OPTION_PROMETHEUS);
 
@@ -218,7 +218,7 @@ int command_status(const struct invocation *invocation, struct error *error)
     else if (invocation->operand_count == 0)
         print_all_json(&list);
     else
-        json_report_print(store_json(list.surveys));
+        json_report_print(store_json(list.overviews));
     (void)fflush(stdout);
     const bool all_answered = mounts_complain(&list);
     /* A script that kept the old file on any other status would go on showing a healthy store. */

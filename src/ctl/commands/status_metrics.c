@@ -140,12 +140,12 @@ static void put_node(struct sheet *sheet, const struct store_info *info, unsigne
     sheet->labels[length] = '\0';
 }
 
-static void put_store(struct sheet *sheet, const struct survey *survey)
+static void put_store(struct sheet *sheet, const struct overview *overview)
 {
-    const struct store_info *info = survey->info;
+    const struct store_info *info = overview->info;
 
     *sheet->labels = '\0';
-    add_label(sheet, "mount_point", info ? info->mount_point : survey->path);
+    add_label(sheet, "mount_point", info ? info->mount_point : overview->path);
     if (!info || !info->store)
         put(sheet, "up", info != NULL, "Whether the daemon of the mount has answered.");
     if (!info)
@@ -158,12 +158,12 @@ static void put_store(struct sheet *sheet, const struct survey *survey)
         put_node(sheet, info, i);
 }
 
-void status_metrics_print(const struct survey_list *list)
+void status_metrics_print(const struct overview_list *list)
 {
     AUTO_FREE struct sheet *sheet = memory_new(1, sizeof *sheet);
 
     for (size_t i = 0; i < list->count; i++)
-        put_store(sheet, &list->surveys[i]);
+        put_store(sheet, &list->overviews[i]);
     for (size_t i = 0; i < sheet->count; i++) {
         AUTO_FREE struct family *family = sheet->families[i];
         const bool counts = strstr(family->name, "_total") != NULL;

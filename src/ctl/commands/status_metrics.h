@@ -5,6 +5,6 @@
 #include "ctl/mounts.h"
 
 /* A mount that has not answered has only evenfs_up, at 0. */
-void status_metrics_print(const struct survey_list *list);
+void status_metrics_print(const struct overview_list *list);
 
 #endif

@@ -20,7 +20,7 @@ void look_end(struct look *look)
     *look = (struct look){0};
 }
 
-static _Noreturn void be_child(const struct look *look, struct survey survey)
+static _Noreturn void be_child(const struct look *look, struct overview overview)
 {
     struct sight *sight = look->sight;
 
@@ -28,17 +28,17 @@ static _Noreturn void be_child(const struct look *look, struct survey survey)
     /* If this is left behind, it must not keep the monitor's log open. */
     dup2(look->report, STDOUT_FILENO);
     dup2(look->report, STDERR_FILENO);
-    if (mounts_ask(&survey, &sight->job) == 0) {
-        sight->info = *survey.info;
-        status_text_print(survey.info, &survey.lost, &survey.events);
+    if (mounts_ask(&overview, &sight->job) == 0) {
+        sight->info = *overview.info;
+        status_text_print(overview.info, &overview.lost, &overview.events);
         (void)fflush(stdout);
     }
-    sight->error = survey.error;
-    sight->code = survey.code;
+    sight->error = overview.error;
+    sight->code = overview.code;
     _exit(0);
 }
 
-int look_start(struct look *look, const struct survey *mount, const struct evenfs_job *job,
+int look_start(struct look *look, const struct overview *mount, const struct evenfs_job *job,
                struct error *error)
 {
     look_end(look);

@@ -8,7 +8,7 @@
 #include "ctl/mounts.h"
 
 struct sight {
-    int code; /* as in a survey; if it is negative, only the error is set */
+    int code; /* as in an overview; if it is negative, only the error is set */
     struct error error;
     struct store_info info;
     struct evenfs_job job; /* the job given to look_start(), as it is now */
@@ -26,7 +26,7 @@ struct look {
  * Ends the previous look first. The caller must have no other threads. The child also fetches the
  * current state of `job`, by its id.
  */
-int look_start(struct look *look, const struct survey *mount, const struct evenfs_job *job,
+int look_start(struct look *look, const struct overview *mount, const struct evenfs_job *job,
                struct error *error);
 /* The text of `status`, for free(). */
 char *look_read_report(const struct look *look);

@@ -137,7 +137,7 @@ static void note_mount(struct store_watch *watch, bool mounted)
     look_end(&watch->look);
 }
 
-static void look_if_due(struct store_watch *watch, const struct survey *mount)
+static void look_if_due(struct store_watch *watch, const struct overview *mount)
 {
     struct look *look = &watch->look;
     struct error error;
@@ -152,7 +152,7 @@ static void look_if_due(struct store_watch *watch, const struct survey *mount)
         take_failure(watch, code, error.text);
 }
 
-void watch_tend(struct store_watch *watch, const struct survey *mount)
+void watch_tend(struct store_watch *watch, const struct overview *mount)
 {
     if (mount && mount->device != watch->device)
         note_mount(watch, false);

@@ -45,7 +45,7 @@ struct store_watch *watch_new(const struct watch_settings *settings, const char 
 void watch_free(struct store_watch *watch);
 
 /* To be called at least once in each interval. `mount` is NULL while no store is at its path. */
-void watch_tend(struct store_watch *watch, const struct survey *mount);
+void watch_tend(struct store_watch *watch, const struct overview *mount);
 /* Takes note of a child's end, with its status from waitpid(2), if it is one of this one's. */
 void watch_reap(struct store_watch *watch, pid_t child, int status);
 
