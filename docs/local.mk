@@ -12,6 +12,7 @@ nobase_dist_doc_DATA += docs/operating.md
 nobase_dist_doc_DATA += docs/performance.md
 nobase_dist_doc_DATA += docs/questions.md
 nobase_dist_doc_DATA += docs/recovering.md
+nobase_dist_doc_DATA += docs/removal.png
 nobase_dist_doc_DATA += docs/replacing.md
 nobase_dist_doc_DATA += docs/testing.md
 nobase_dist_doc_DATA += docs/vm-image.md

@@ -91,9 +91,8 @@ def growth:
     [.[0].size_mib * (1, 10) | "\(size) (s)"] as $sizes
     | table(["", "plain files: " + $sizes[0], $sizes[1], "ratio", "evenfs: " + $sizes[0], $sizes[1],
              "ratio", "≤ 11, or ≤ plain files"];
-        (["write", "write"], ["scrub", "scrub"], (("remove", "add", "replace") | [., "copy"]))
-            as [$step, $plain_step]
-        | [times("files"; $plain_step)] as $plain
+        ("write", "scrub", "remove") as $step
+        | [times("files"; $step)] as $plain
         | [times("evenfs"; $step)] as $evenfs
         | [$step, $plain[], $evenfs[], ($evenfs[2] | verdict(. <= ([11, $plain[2]] | max)))]);
 

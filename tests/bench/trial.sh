@@ -9,7 +9,7 @@
 #   system_start_on_hosts  likewise, on the hosts of hosts.sh
 #   system_remove          takes a node away, and records how long that took and what it did
 #   system_add             likewise
-#   system_jobs NAME       times a scrub and the changes of nodes, or what stands for them
+#   system_jobs NAME       times a scrub and a removal, or what stands for them
 #   system_stop
 set -Eeuo pipefail
 shopt -s inherit_errexit

@@ -44,8 +44,9 @@ measure_store() {
     store_unmount
 }
 
+# Each disk gets 16 KiB, and so one inode, for each extent.
 measure() {
-    need_space $((${extents:?} / 24))
+    size_mib=$((${extents:?} / 256)) mount_node_disks
     measure_store 5
     record renamed "$(count_copies)"
     sync

@@ -17,10 +17,14 @@ system_start() {
     export files=(mnt/data)
 }
 
-system_start_on_disks() {
+mount_node_disks() {
     local n
     make_disks
     for n in {1..5}; do mount_ext4 "disk$n" "node$n"; done
+}
+
+system_start_on_disks() {
+    mount_node_disks
     system_start 5
 }
 
@@ -155,5 +159,5 @@ system_add() {
 
 system_jobs() {
     local job
-    for job in scrub remove add replace; do timed_job "$1.$job" "$job"; done
+    for job in scrub remove; do timed_job "$1.$job" "$job"; done
 }

@@ -11,11 +11,11 @@ system_start() {
     export files=(node{1..3}/data)
 }
 
-# A scrub reads every copy, and each other job writes anew a fifth of what the nodes hold.
+# A scrub reads every copy, and a removal writes anew a fifth of what the nodes hold.
 system_jobs() {
     fio_record "$1.scrub" '.read.runtime / 1000' --rw=read --bs=1m
     cold
-    timed "$1.copy" copy_a_fifth
+    timed "$1.remove" copy_a_fifth
 }
 
 copy_a_fifth() {
