@@ -82,6 +82,7 @@ struct ledger {
     struct runmap torn;       /* for each block that a write may have reached in part, its tear */
     struct runmap unreadable; /* for each block that was found so, its verdict */
     bool ragged;              /* what lies past the size may not be zeros */
+    bool halted;              /* no change can be acknowledged until a later state is saved */
     uint64_t unlisted_damage; /* bad copies of blocks that are in no member's list */
     struct account accounts[MEMBER_LIMIT];
     struct job_records jobs;

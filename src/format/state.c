@@ -10,6 +10,9 @@
 /* Each feature is a bit that announces more fields, so that they need no new format. */
 #define FEATURES_KNOWN UINT64_C(0)
 
+#define FLAG_RAGGED 1U
+#define FLAG_HALTED 2U
+
 static void code_blocks(struct codec *codec, const struct roster *roster, struct runmap *map,
                         uint64_t maximum)
 {
@@ -97,6 +100,17 @@ static void code_member(struct codec *codec, struct roster *roster, struct ledge
     fields_runs(codec, &account->staged, EXTENT_LIMIT, 1);
 }
 
+static void code_flags(struct codec *codec, struct ledger *ledger)
+{
+    uint32_t flags = (ledger->ragged ? FLAG_RAGGED : 0) | (ledger->halted ? FLAG_HALTED : 0);
+
+    codec_u32(codec, &flags, FLAG_RAGGED | FLAG_HALTED);
+    if (!codec->decoding)
+        return;
+    ledger->ragged = flags & FLAG_RAGGED;
+    ledger->halted = flags & FLAG_HALTED;
+}
+
 static void code_state(struct codec *codec, struct roster *roster, struct ledger *ledger)
 {
     fields_identity(codec, roster, ledger);
@@ -104,7 +118,7 @@ static void code_state(struct codec *codec, struct roster *roster, struct ledger
     fields_file(codec, roster, ledger);
     code_blocks(codec, roster, &ledger->torn, TEAR_LAST);
     code_blocks(codec, roster, &ledger->unreadable, VERDICT_TIED);
-    codec_bool(codec, &ledger->ragged);
+    code_flags(codec, ledger);
     codec_u64(codec, &ledger->unlisted_damage);
     fields_jobs(codec, &ledger->jobs);
     fields_open_scrub(codec, &ledger->jobs);

@@ -165,8 +165,11 @@ static int begin(struct members *members, struct save *save, uint64_t *ticket, b
         return -EIO;
     if (is_done(members, *ticket, for_change))
         return 0;
-    /* Without a quorum, only one save is made: it tells the members that are left who is absent. */
-    if (!roll_has_quorum(&members->roll) && (for_change || !members->manifests_due))
+    /*
+     * Without a quorum, only one save is made: it tells the members that are left who is absent,
+     * and what those have missed.
+     */
+    if (!roll_has_quorum(&members->roll) && !members->manifests_due)
         return -EROFS;
     begin_locked(members, save, for_change);
     return 1;

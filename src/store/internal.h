@@ -70,6 +70,7 @@ struct store {
     /* Under `mutex`. */
     struct roll roll;
     bool quorum;
+    bool closing;  /* nobody will change the file any more */
     bool unsaved;  /* the ledger has changes whose save can wait, such as a time */
     bool was_ours; /* some caller has found it so since store_take_lapse() last returned true */
     struct ledger ledger; /* as it will be saved, except that its map includes `fresh` */

@@ -119,6 +119,7 @@ static struct buffer *encode(void *context, const struct roster *roster)
     runmap_subtract(&ledger->map, &store->fresh.waiting);
     runmap_subtract(&ledger->map, &store->fresh.syncing);
     runmap_subtract(&ledger->map, &store->stranded);
+    ledger->halted = store->closing || !store->quorum;
     struct buffer *body = state_encode(roster, ledger);
     runmap_clear(&ledger->map);
     ledger->map = whole;

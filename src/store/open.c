@@ -127,20 +127,31 @@ void store_announce_close(struct store *store)
     members_announce_close(store->members);
 }
 
+/*
+ * The last saves are made even if the checkpoint fails. They tell the next mount exactly what the
+ * absent nodes have missed, so that it need not doubt all that is in flight.
+ */
+static int stop_writing(struct store *store)
+{
+    {
+        LOCK(&store->mutex);
+        store->closing = true;
+    }
+    int code = sync_checkpoint(store, true);
+
+    /* Two saves leave both slots of the state alike, so that either can be lost. */
+    for (unsigned i = 0; i < 2; i++) {
+        members_want_save(store->members);
+        const int saved = members_save(store->members);
+        code = code < 0 ? code : saved;
+    }
+    return code == 0 && store->losses > store->losses_told ? -EIO : code;
+}
+
 int store_close(struct store *store)
 {
-    int code = 0;
+    const int code = store_is_writable(store) ? stop_writing(store) : 0;
 
-    if (store_is_writable(store)) {
-        code = sync_checkpoint(store, true);
-        /* Two saves leave both slots of the state alike, so that either can be lost. */
-        for (unsigned i = 0; i < 2 && code == 0; i++) {
-            members_want_save(store->members);
-            code = members_save(store->members);
-        }
-        if (code == 0 && store->losses > store->losses_told)
-            code = -EIO;
-    }
     free_store(store);
     return code;
 }

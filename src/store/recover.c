@@ -41,7 +41,7 @@ static void leave_out(struct runmap *target, const struct runmap *other, struct 
 /*
  * Marks the blocks that an unrecorded write may have changed. Such a write can have begun only on a
  * block for which some holder was present and up to date. It can have been acknowledged only if
- * that holder was seated, and the block was neither torn nor unreadable.
+ * that holder was seated, the block was neither torn nor unreadable, and the store had not halted.
  */
 static void suspect_extent(struct store *store, uint32_t extent)
 {
@@ -54,7 +54,7 @@ static void suspect_extent(struct store *store, uint32_t extent)
     HOLDER_FOREACH (holder, &copies) {
         if (holder_is(holder, ROLES_WRITTEN))
             standing_set_votes(store, holder->member, whole, &begun, 1);
-        if (holder_is(holder, ROLES_WRITTEN) && holder_is_seated(holder))
+        if (holder_is(holder, ROLES_WRITTEN) && holder_is_seated(holder) && !store->ledger.halted)
             standing_set_votes(store, holder->member, whole, &acknowledged, 1);
     }
     leave_out(&acknowledged, &store->ledger.torn, whole);

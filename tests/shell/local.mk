@@ -10,6 +10,7 @@ shell_tests = \
 	tests/shell/absence/moved-nodes.sh \
 	tests/shell/absence/node-vanishes.sh \
 	tests/shell/absence/quorum-mount.sh \
+	tests/shell/absence/quorum-unmount.sh \
 	tests/shell/absence/quorum-write.sh \
 	tests/shell/access/allow-other.sh \
 	tests/shell/access/denied.sh \

@@ -70,6 +70,46 @@ static void wait_outlives_remount(struct world *world)
     world_heal(world);
 }
 
+/*
+ * Bays 1 and 2 go one after the other, each just after a write beside the first extent. Nobody
+ * knows that bay 1 has the last copy of it.
+ */
+static void lose_quorum_beside_first_extent(struct world *world)
+{
+    compound_delete_copy(world, 0, 0);
+    compound_delete_copy(world, 2, 0);
+    for (unsigned bay = 1; bay <= 2; bay++) {
+        world_write(world, compound_offset(1), BLOCK_BYTES);
+        EXPECT(world, world_sync(world));
+        world_write(world, compound_offset(2), BLOCK_BYTES);
+        compound_pull(world, bay_bit(bay));
+        (void)world_sync(world);
+    }
+}
+
+static void expect_first_extent_back(struct world *world)
+{
+    world_mend(world, ~0U);
+    EXPECT(world, world_mount_unread(world, STORE_READ_WRITE, false));
+    EXPECT(world, compound_read(world, 0) == BLOCK_BYTES);
+    world_heal(world);
+}
+
+static void unmount_without_quorum_doubts_nobody(struct world *world)
+{
+    lose_quorum_beside_first_extent(world);
+    world_unmount(world);
+    expect_first_extent_back(world);
+}
+
+static void crash_without_quorum_doubts_nobody(struct world *world)
+{
+    lose_quorum_beside_first_extent(world);
+    world_tick(world, 1);
+    world_cut_power(world);
+    expect_first_extent_back(world);
+}
+
 static void loss_goes_with_its_extent(struct world *world)
 {
     world_truncate(world, compound_offset(NEW_EXTENT) + EXTENT_BYTES);
@@ -209,6 +249,8 @@ int main(int argc, char **argv)
         {"sync-outlives-deleted-extent", 3, 2, sync_outlives_deleted_extent},
         {"recovery-awaits-good-copy", 3, 2, recovery_awaits_good_copy},
         {"wait-outlives-remount", 3, 2, wait_outlives_remount},
+        {"unmount-without-quorum-doubts-nobody", 3, 3, unmount_without_quorum_doubts_nobody},
+        {"crash-without-quorum-doubts-nobody", 3, 3, crash_without_quorum_doubts_nobody},
         {"loss-goes-with-its-extent", 3, 3, loss_goes_with_its_extent},
         {"full-node-stops-no-other", 3, 3, full_node_stops_no_other},
         {"lone-recovery-is-noticed", 3, 3, lone_recovery_is_noticed},

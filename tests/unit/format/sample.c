@@ -99,6 +99,7 @@ static void sample_file(struct ledger *ledger, struct random *random, uint32_t e
                        .ctime = {2, 3}},
     };
     ledger->ragged = random_next(random) % 2;
+    ledger->halted = random_next(random) % 2;
     ledger->size = (uint64_t)EXTENT_LIMIT * extent_size - ledger->ragged;
     ledger->unlisted_damage = any(random);
     ledger->jobs.next_id = any(random);
@@ -220,6 +221,7 @@ static void require_same_ledger(const struct ledger *a, const struct ledger *b)
     SAME(size);
     SAME(unlisted_damage);
     SAME(ragged);
+    SAME(halted);
     SAME(jobs.next_id);
     SAME_BYTES(jobs.open);
     SAME_BYTES(jobs.last);
