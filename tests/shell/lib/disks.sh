@@ -92,9 +92,10 @@ write_and_fall_back() {
     done
 }
 
+# Where the write went into a hole, some kernels give EIO in place of the old zeros.
 has_fallen_back() {
     xfs_io -r -c 'fadvise -d 0 1m' "$1"
-    not copy_is_right "$1"
+    ! copy_is_right "$1"
 }
 
 # turn_read_only DIR: reports an error to the ext4 of a real_disk, which then refuses all writes.
