@@ -100,9 +100,13 @@ static int change_file(struct store *store, const struct fuse_attr *wanted, int 
 
 static void answer_set(const struct call *call)
 {
-    struct store *store = filesystem_store(call->request);
-    int result = call->inode == FILE_INODE ? change_file(store, call->data, call->mode) : -EPERM;
+    struct filesystem *filesystem = filesystem_of(call->request);
+    const struct fuse_attr *wanted = call->data;
+    int result =
+        call->inode == FILE_INODE ? change_file(filesystem->store, wanted, call->mode) : -EPERM;
 
+    if (result < 0 && call->mode & FUSE_SET_ATTR_SIZE)
+        cache_suspect(&filesystem->cache, (off_t)wanted->size, CACHE_END);
     if (result < 0)
         fuse_reply_err(call->request, -result);
     else

@@ -64,15 +64,19 @@ void data_open(fuse_req_t request, fuse_ino_t inode, struct fuse_file_info *file
     handle->mappable = (file->flags & O_ACCMODE) == O_RDWR;
     file->fh = (uintptr_t)handle;
     /* SEEK_DATA cannot see a mapping's dirty pages. Dropping the cache writes them out first. */
-    file->keep_cache = !add_handle(filesystem, handle) && store_is_ours(filesystem->store);
+    file->keep_cache = !add_handle(filesystem, handle) && store_is_ours(filesystem->store) &&
+                       cache_is_sound(&filesystem->cache);
     file->noflush = !handle->writable;
     if (fuse_reply_open(request, file) != 0)
         free_handle(filesystem, handle);
 }
 
-/* After ENOSYS the kernel would pass every later request of that kind without asking. */
 static void reply_synced(fuse_req_t request, int result)
 {
+    /* Whoever hears of a lost write may open the file again at once, to see what is left. */
+    if (result == -EIO)
+        cache_suspect(&filesystem_of(request)->cache, 0, CACHE_END);
+    /* After ENOSYS the kernel would pass every later request of that kind without asking. */
     fuse_reply_err(request, result == -ENOSYS ? EIO : -result);
 }
 
@@ -192,6 +196,9 @@ static void conclude_write(const struct call *call, ssize_t result)
         }
     }
 
+    if (result < 0)
+        cache_suspect(&filesystem_of(call->request)->cache, call->offset,
+                      call->offset + (off_t)call->size);
     /* The kernel ignores a short count for a mapping, and makes EIO of one for a direct write. */
     if (result < 0 && (done == 0 || file->writepage || (file->flags & O_DIRECT)))
         fuse_reply_err(call->request, (int)-result);
@@ -294,8 +301,11 @@ static void answer_allocate(const struct call *call)
                           (uint64_t)call->length);
 
     /* Zeroing is a write, and is how a loop device passes on some. */
-    if (result < 0 && result != -EOPNOTSUPP && (mode & ~FALLOC_FL_KEEP_SIZE))
+    if (result < 0 && result != -EOPNOTSUPP && (mode & ~FALLOC_FL_KEEP_SIZE)) {
         handle_of(&call->file)->refusal = result;
+        cache_suspect(&filesystem_of(call->request)->cache, call->offset,
+                      call->offset + call->length);
+    }
     /* ENOSYS would turn off every mode for good. */
     fuse_reply_err(call->request, result == -ENOSYS ? EOPNOTSUPP : -result);
 }

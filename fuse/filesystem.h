@@ -6,6 +6,7 @@
 #include <pthread.h>
 #include <sys/queue.h>
 
+#include "cache.h"
 #include "queue.h"
 #include "rebalance/rebalancer.h"
 #include "workers.h"
@@ -15,7 +16,7 @@
 #define FILESYSTEM_WRITERS 8
 #define FILESYSTEM_COMMANDS 8
 
-/* The session's user data. Only the queues and the handles change while requests are served. */
+/* The session's user data. While requests are served, the cache, queues and handles change. */
 struct filesystem {
     struct store *store;
     struct rebalancer *rebalancer;
@@ -23,6 +24,7 @@ struct filesystem {
     gid_t group;
     struct timespec mounted_at;
     struct workers workers;
+    struct cache cache;
     atomic_bool stopping; /* whatever would fill the kernel's cache is refused */
 
     struct queue reads;    /* and seeks */

@@ -2,6 +2,8 @@ bin_PROGRAMS += evenfs
 evenfs_SOURCES = \
 	fuse/attributes.c \
 	fuse/buffer.c \
+	fuse/cache.c \
+	fuse/cache.h \
 	fuse/callbacks.h \
 	fuse/data.c \
 	fuse/filesystem.c \

@@ -20,11 +20,6 @@
 /* The store is open by now, so a disk that takes longer is not just spinning up. */
 #define RESOLVE_TIME SECOND
 
-/* Well within the margin by which a lease ends here before it does on its node. */
-#define LEASED_PAUSE_MILLISECONDS 50
-/* A local store may gain remote nodes, but no new lease lapses within this time. */
-#define LOCAL_PAUSE_MILLISECONDS 500
-
 /* Makes the path canonical, in place. */
 static int resolve(void *path)
 {
@@ -118,73 +113,44 @@ int session_open(struct fuse_session **result, struct filesystem *filesystem,
     return 0;
 }
 
-static void *invalidate(void *session)
-{
-    /* It fails if the kernel does not know the file, and then there is nothing to drop. */
-    (void)fuse_lowlevel_notify_inval_inode(session, FILE_INODE, 0, 0);
-    return NULL;
-}
-
-static bool hurry_if_lapsed(struct store *store)
-{
-    const bool lapsed = store_take_lapse(store);
-
-    if (lapsed)
-        store_hurry(store);
-    return lapsed;
-}
-
 /*
- * The kernel waits for the answer to each page's read or write, so another thread asks it, while
- * this one watches the leases. If they lapse meanwhile, it starts over.
+ * Tends the kernel's cache until the session ends. If a signal hands the store over to other hosts
+ * while the file is open, the whole cache goes.
  */
-static void drop_cache(struct fuse_session *session, struct store *store)
+static void watch(struct filesystem *filesystem, int stop)
 {
-    pthread_t thread;
+    struct cache *cache = &filesystem->cache;
+    struct pollfd events[] = {{.fd = filesystem->workers.ended, .events = POLLIN},
+                              {.fd = stop, .events = POLLIN},
+                              {.fd = cache->wanted, .events = POLLIN}};
 
-    for (bool again = true; again;) {
-        again = false;
-        if (pthread_create(&thread, NULL, invalidate, session) != 0) {
-            invalidate(session);
-            return;
-        }
-        while (pthread_tryjoin_np(thread, NULL) == EBUSY) {
-            again |= hurry_if_lapsed(store);
-            (void)poll(NULL, 0, LEASED_PAUSE_MILLISECONDS);
-        }
-    }
-}
-
-/*
- * Drops the kernel's cache of the file whenever it may be wrong, and when a signal hands the store
- * over to other hosts while the file is open. The workers must be running for that.
- */
-static void watch(struct fuse_session *session, struct filesystem *filesystem, int stop)
-{
-    struct store *store = filesystem->store;
-    struct pollfd ends[] = {{.fd = filesystem->workers.ended, .events = POLLIN},
-                            {.fd = stop, .events = POLLIN}};
-
-    while (poll(ends, 2,
-                store_is_leased(store) ? LEASED_PAUSE_MILLISECONDS : LOCAL_PAUSE_MILLISECONDS) <=
-           0) {
-        if (hurry_if_lapsed(store) || store_take_correction(store))
-            drop_cache(session, store);
-    }
-    if (ends[1].revents && store_is_leased(store)) {
+    while (poll(events, 3, cache_pause(cache)) <= 0 || !(events[0].revents || events[1].revents))
+        cache_tend(cache);
+    if (events[1].revents && store_is_leased(filesystem->store)) {
         filesystem->stopping = true;
-        drop_cache(session, store);
+        cache_suspect(cache, 0, CACHE_END);
+        cache_tend(cache);
     }
+}
+
+static int run_workers(struct fuse_session *session, struct filesystem *filesystem, int stop)
+{
+    const int code = workers_start(&filesystem->workers, session, WORKERS_MAX);
+
+    if (code < 0)
+        return code;
+    watch(filesystem, stop);
+    return workers_stop(&filesystem->workers);
 }
 
 int session_serve(struct fuse_session *session, struct filesystem *filesystem, int stop,
                   struct error *error)
 {
-    int code = workers_start(&filesystem->workers, session, WORKERS_MAX);
+    int code = cache_open(&filesystem->cache, session, filesystem->store);
 
     if (code == 0) {
-        watch(session, filesystem, stop);
-        code = workers_stop(&filesystem->workers);
+        code = run_workers(session, filesystem, stop);
+        cache_close(&filesystem->cache);
     }
     return code < 0 ? error_system(error, code, "cannot serve the kernel's requests") : 0;
 }

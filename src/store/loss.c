@@ -132,5 +132,6 @@ void loss_book_unsynced(struct store *store, unsigned member, uint32_t extent)
                   count, text_plural(count), first->start * BLOCK_BYTES);
         strand_if_fresh(store, extent);
         store->losses++;
+        store->corrected = true;
     }
 }

@@ -154,7 +154,10 @@ int store_set_attributes(struct store *store, const struct store_attributes *att
 bool store_is_ours(struct store *store);
 /* True once for each time that it has ceased to be ours, however briefly it had been. */
 bool store_take_lapse(struct store *store);
-/* Whether a copy that verifies has been outvoted since the last call. It may have been read. */
+/*
+ * Whether bytes that a caller may have cached have ceased to be the file's since the last call: a
+ * copy that verifies has been outvoted, or a write has been lost.
+ */
 bool store_take_correction(struct store *store);
 /*
  * For when its leases have lapsed: has the calls under way end within moments, by dropping the

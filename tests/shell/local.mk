@@ -119,6 +119,7 @@ shell_tests = \
 	tests/shell/file/names.sh \
 	tests/shell/file/qemu-img.sh \
 	tests/shell/file/read-write.sh \
+	tests/shell/file/refused.sh \
 	tests/shell/file/truncate.sh \
 	tests/shell/file/year-2038.sh \
 	tests/shell/format-1/away.sh \

@@ -18,6 +18,8 @@ come_back() {
     break_disk d2
     tell writer 'Input/output error' fsync
     tell writer '.*' close
+    # Nor does the kernel's cache go on showing what was lost.
+    expect 1 'Input/output error' dd if=mnt/data of=block bs=$BLOCK skip=$((offset / BLOCK)) count=1
     release_ticks
 
     replug_disk "d$1"

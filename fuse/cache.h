@@ -1,0 +1,47 @@
+/*
+ * Dropping the kernel's cache of the file when it may differ from the store. The kernel waits for
+ * the answer to each page's read or write before it drops that page, so no worker may ask it to.
+ * Workers note what is suspect, and the session's own thread has it dropped.
+ */
+#ifndef EVENFS_FUSE_CACHE_H
+#define EVENFS_FUSE_CACHE_H
+
+#include <fuse_lowlevel.h>
+#include <pthread.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "store/store.h"
+
+/* As the end of a range: whatever the kernel has. */
+#define CACHE_END INT64_MAX
+
+struct cache {
+    struct fuse_session *session;
+    struct store *store;
+    int wanted; /* an eventfd, which is readable while something waits to be dropped */
+
+    pthread_mutex_t mutex; /* guards the rest */
+    off_t start;           /* of one range that covers all that waits */
+    off_t end;
+    bool dropping;
+};
+
+int cache_open(struct cache *cache, struct fuse_session *session, struct store *store);
+void cache_close(struct cache *cache);
+
+/*
+ * Has the range dropped within moments, and the file's attributes with it. Call it before replying
+ * to a change that failed: the kernel may keep the bytes that were refused, or miss the part of the
+ * change that was made.
+ */
+void cache_suspect(struct cache *cache, off_t start, off_t end);
+/* Whether all that was suspect has been dropped. */
+bool cache_is_sound(struct cache *cache);
+
+/* How many milliseconds may pass between two calls to cache_tend(). */
+int cache_pause(const struct cache *cache);
+/* Drops what is suspect, by the workers' word or the store's. The workers must be running. */
+void cache_tend(struct cache *cache);
+
+#endif
