@@ -46,11 +46,20 @@ void cache_suspect(struct cache *cache, off_t start, off_t end)
     (void)eventfd_write(cache->wanted, 1);
 }
 
-bool cache_is_sound(struct cache *cache)
+void cache_suspect_until_open(struct cache *cache)
 {
     LOCK(&cache->mutex);
 
-    return cache->start >= cache->end && !cache->dropping;
+    cache->awaits_open = true;
+}
+
+bool cache_may_be_kept(struct cache *cache)
+{
+    LOCK(&cache->mutex);
+    const bool suspect = cache->start < cache->end || cache->dropping || cache->awaits_open;
+
+    cache->awaits_open = false;
+    return !suspect;
 }
 
 int cache_pause(const struct cache *cache)

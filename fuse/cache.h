@@ -25,6 +25,7 @@ struct cache {
     off_t start;           /* of one range that covers all that waits */
     off_t end;
     bool dropping;
+    bool awaits_open;
 };
 
 int cache_open(struct cache *cache, struct fuse_session *session, struct store *store);
@@ -36,8 +37,13 @@ void cache_close(struct cache *cache);
  * change that was made.
  */
 void cache_suspect(struct cache *cache, off_t start, off_t end);
-/* Whether all that was suspect has been dropped. */
-bool cache_is_sound(struct cache *cache);
+/*
+ * For a mapping's page that could not be written back. The next open drops the cache. Doing so at
+ * once would undo the program's bytes under its hands, and would wait for more such writes.
+ */
+void cache_suspect_until_open(struct cache *cache);
+/* For an open: whether it may keep the cache. If not, the caller must see that it does not. */
+bool cache_may_be_kept(struct cache *cache);
 
 /* How many milliseconds may pass between two calls to cache_tend(). */
 int cache_pause(const struct cache *cache);

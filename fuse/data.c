@@ -64,8 +64,9 @@ void data_open(fuse_req_t request, fuse_ino_t inode, struct fuse_file_info *file
     handle->mappable = (file->flags & O_ACCMODE) == O_RDWR;
     file->fh = (uintptr_t)handle;
     /* SEEK_DATA cannot see a mapping's dirty pages. Dropping the cache writes them out first. */
-    file->keep_cache = !add_handle(filesystem, handle) && store_is_ours(filesystem->store) &&
-                       cache_is_sound(&filesystem->cache);
+    const bool maybe_mapped = add_handle(filesystem, handle);
+    file->keep_cache =
+        cache_may_be_kept(&filesystem->cache) && !maybe_mapped && store_is_ours(filesystem->store);
     file->noflush = !handle->writable;
     if (fuse_reply_open(request, file) != 0)
         free_handle(filesystem, handle);
@@ -175,6 +176,7 @@ static void conclude_write(const struct call *call, ssize_t result)
 {
     const struct fuse_file_info *file = &call->file;
     struct store *store = filesystem_store(call->request);
+    struct cache *cache = &filesystem_of(call->request)->cache;
     struct handle *handle = handle_of(file);
     size_t done = 0;
 
@@ -196,9 +198,10 @@ static void conclude_write(const struct call *call, ssize_t result)
         }
     }
 
-    if (result < 0)
-        cache_suspect(&filesystem_of(call->request)->cache, call->offset,
-                      call->offset + (off_t)call->size);
+    if (result < 0 && file->writepage)
+        cache_suspect_until_open(cache);
+    else if (result < 0)
+        cache_suspect(cache, call->offset, call->offset + (off_t)call->size);
     /* The kernel ignores a short count for a mapping, and makes EIO of one for a direct write. */
     if (result < 0 && (done == 0 || file->writepage || (file->flags & O_DIRECT)))
         fuse_reply_err(call->request, (int)-result);

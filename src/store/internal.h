@@ -61,6 +61,7 @@ struct store {
     struct members *members;
     atomic_bool met_unverified;
     atomic_bool corrected; /* for store_take_correction() */
+    atomic_bool read_torn; /* a reader may have been given one side of a block that is still torn */
 
     pthread_mutex_t sync_mutex;
     struct gate gate;

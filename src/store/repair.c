@@ -162,6 +162,8 @@ int repair_read(struct store *store, struct copies *copies, struct span span, ui
     struct ballot ballot;
     int code = 0;
 
+    if (copies->torn)
+        store->read_torn = true;
     ballot_open(&ballot, store, copies);
     ballot.hasty = true;
     ballot_count(&ballot, span);

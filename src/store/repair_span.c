@@ -259,6 +259,10 @@ static void settle_torn_locked(struct repair *repair)
     }
     if (!any)
         return;
+    if (repair->store->read_torn)
+        repair->store->corrected = true;
+    if (repair->store->ledger.torn.count == 0)
+        repair->store->read_torn = false;
     PAPER_FOREACH (paper, ballot)
         doubt_locked(repair, paper, settled);
     repair->unverified += ballot->unverified;

@@ -156,7 +156,7 @@ bool store_is_ours(struct store *store);
 bool store_take_lapse(struct store *store);
 /*
  * Whether bytes that a caller may have cached have ceased to be the file's since the last call: a
- * copy that verifies has been outvoted, or a write has been lost.
+ * copy that verifies has been outvoted, a write lost, or a torn block settled after it was read.
  */
 bool store_take_correction(struct store *store);
 /*

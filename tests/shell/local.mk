@@ -12,6 +12,7 @@ shell_tests = \
 	tests/shell/absence/quorum-mount.sh \
 	tests/shell/absence/quorum-unmount.sh \
 	tests/shell/absence/quorum-write.sh \
+	tests/shell/absence/torn-then-settled.sh \
 	tests/shell/access/allow-other.sh \
 	tests/shell/access/denied.sh \
 	tests/shell/access/export-without-root.sh \

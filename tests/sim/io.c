@@ -57,6 +57,12 @@ static bool has_unreadable_end(const struct world *world, int result, uint64_t s
            (splits_unreadable_block(world, start) || splits_unreadable_block(world, end));
 }
 
+/* The rest of the last block must become zeros before the file can grow from `size` to `end`. */
+static bool cannot_grow(const struct world *world, int result, uint64_t size, uint64_t end)
+{
+    return result == -EIO && end > size && splits_unreadable_block(world, size);
+}
+
 void world_write(struct world *world, uint64_t offset, size_t length)
 {
     uint8_t data[WRITE_MAX];
@@ -72,6 +78,7 @@ void world_write(struct world *world, uint64_t offset, size_t length)
         noise = i % 16 ? noise >> 4 : random_next(&world->random);
         data[i] = (offset + i) % 2 ? (uint8_t)noise : world->stamp;
     }
+    const uint64_t size = world_size(world);
     oracle_note_change(world, offset, offset + length);
     model_write(world->model, data, length, offset);
     int result = 0;
@@ -83,7 +90,8 @@ void world_write(struct world *world, uint64_t offset, size_t length)
     }
     conclude(world, "a write", result,
              (result == -ENOSPC && world->cramped) ||
-                 has_unreadable_end(world, result, offset, offset + length));
+                 has_unreadable_end(world, result, offset, offset + length) ||
+                 cannot_grow(world, result, size, offset + length));
 }
 
 void world_punch(struct world *world, uint64_t offset, uint64_t length)
@@ -104,10 +112,13 @@ void world_truncate(struct world *world, uint64_t size)
         return;
     trial_say(world->trial, "truncate to %" PRIu64 " (extent %" PRIu64 ")", size,
               size / world->extent_size);
-    oracle_note_change(world, MIN(size, world_size(world)), MAX(size, world_size(world)) + 1);
+    const uint64_t old_size = world_size(world);
+    oracle_note_change(world, MIN(size, old_size), MAX(size, old_size) + 1);
     model_truncate(world->model, size);
     int result = store_truncate(world->store, size);
-    conclude(world, "a truncate", result, has_unreadable_end(world, result, size, size));
+    conclude(world, "a truncate", result,
+             has_unreadable_end(world, result, size, size) ||
+                 cannot_grow(world, result, old_size, size));
 }
 
 bool world_sync(struct world *world)

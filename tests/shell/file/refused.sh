@@ -27,4 +27,5 @@ done
 
 expect 1 'Read-only file system' xfs_io -c 'mmap 0 65536' -c 'mwrite 0 8192' -c 'msync -s 0 8192' \
     -c fsync mnt/data
-poll cache_is_right
+cmp original mnt/data
+cache_is_right
