@@ -11,8 +11,8 @@ struct sweep {
     unsigned member;
     unsigned flags; /* for store_retire_copy() */
     unsigned threads;
-    uint64_t upheavals;
     bool adopted; /* a stray has become a copy, which no list has shown yet */
+    uint64_t upheavals;
 
     pthread_mutex_t mutex; /* guards the rest, and a list's `next` */
     int code;              /* the first error; one file that gives it does not hold up the others */

@@ -57,10 +57,10 @@ static bool has_unreadable_end(const struct world *world, int result, uint64_t s
            (splits_unreadable_block(world, start) || splits_unreadable_block(world, end));
 }
 
-/* The rest of the last block must become zeros before the file can grow from `size` to `end`. */
-static bool cannot_grow(const struct world *world, int result, uint64_t size, uint64_t end)
+/* The rest of the last block must become zeros before the file can grow over it. */
+static bool cannot_grow(const struct world *world, int result, uint64_t from, uint64_t to)
 {
-    return result == -EIO && end > size && splits_unreadable_block(world, size);
+    return result == -EIO && to > from && splits_unreadable_block(world, from);
 }
 
 void world_write(struct world *world, uint64_t offset, size_t length)
