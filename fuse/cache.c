@@ -50,16 +50,22 @@ void cache_suspect_until_open(struct cache *cache)
 {
     LOCK(&cache->mutex);
 
-    cache->awaits_open = true;
+    cache->refusals++;
 }
 
-bool cache_may_be_kept(struct cache *cache)
+bool cache_may_be_kept(struct cache *cache, uint64_t *ticket)
 {
     LOCK(&cache->mutex);
-    const bool suspect = cache->start < cache->end || cache->dropping || cache->awaits_open;
 
-    cache->awaits_open = false;
-    return !suspect;
+    *ticket = cache->refusals;
+    return cache->start >= cache->end && !cache->dropping && cache->dropped == cache->refusals;
+}
+
+void cache_note_release(struct cache *cache, uint64_t ticket)
+{
+    LOCK(&cache->mutex);
+
+    cache->dropped = MAX(cache->dropped, ticket);
 }
 
 int cache_pause(const struct cache *cache)

@@ -25,7 +25,8 @@ struct cache {
     off_t start;           /* of one range that covers all that waits */
     off_t end;
     bool dropping;
-    bool awaits_open;
+    uint64_t refusals; /* of mappings' pages */
+    uint64_t dropped;  /* how many of those an open is known to have dropped */
 };
 
 int cache_open(struct cache *cache, struct fuse_session *session, struct store *store);
@@ -42,8 +43,12 @@ void cache_suspect(struct cache *cache, off_t start, off_t end);
  * once would undo the program's bytes under its hands, and would wait for more such writes.
  */
 void cache_suspect_until_open(struct cache *cache);
-/* For an open: whether it may keep the cache. If not, the caller must see that it does not. */
-bool cache_may_be_kept(struct cache *cache);
+/*
+ * For an open: whether it may keep the cache. The kernel drops it only after the reply, so other
+ * opens may not keep it either, until `ticket` is handed in at the release.
+ */
+bool cache_may_be_kept(struct cache *cache, uint64_t *ticket);
+void cache_note_release(struct cache *cache, uint64_t ticket);
 
 /* How many milliseconds may pass between two calls to cache_tend(). */
 int cache_pause(const struct cache *cache);

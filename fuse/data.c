@@ -14,6 +14,7 @@
 struct handle {
     LIST_ENTRY(handle) link;
     struct store_cursor cursor;
+    uint64_t cache_ticket;
     atomic_int refusal; /* the error of one of its own writes, until an fsync has reported it */
     bool writable;
     bool mappable;
@@ -65,8 +66,8 @@ void data_open(fuse_req_t request, fuse_ino_t inode, struct fuse_file_info *file
     file->fh = (uintptr_t)handle;
     /* SEEK_DATA cannot see a mapping's dirty pages. Dropping the cache writes them out first. */
     const bool maybe_mapped = add_handle(filesystem, handle);
-    file->keep_cache =
-        cache_may_be_kept(&filesystem->cache) && !maybe_mapped && store_is_ours(filesystem->store);
+    file->keep_cache = cache_may_be_kept(&filesystem->cache, &handle->cache_ticket) &&
+                       !maybe_mapped && store_is_ours(filesystem->store);
     file->noflush = !handle->writable;
     if (fuse_reply_open(request, file) != 0)
         free_handle(filesystem, handle);
@@ -104,6 +105,7 @@ static void answer_release(const struct call *call)
     /* A mapping can be written after the last close. */
     if (handle->writable)
         (void)store_flush(filesystem_store(call->request), &handle->cursor);
+    cache_note_release(&filesystem_of(call->request)->cache, handle->cache_ticket);
     free_handle(filesystem_of(call->request), handle);
     fuse_reply_err(call->request, 0);
 }
